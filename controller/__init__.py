@@ -1,0 +1,10 @@
+"""Lane-free automated traffic on stock SUMO. docs/api.md describes these names; all else is private."""
+
+from controller._api import Strategy
+from controller._errors import InputError, RunError
+from controller._results.summary import Summary
+from controller._road import Fleet
+from controller._run import run
+from controller._scenario import Scenario, load_scenario
+
+__all__ = ["Fleet", "InputError", "RunError", "Scenario", "Strategy", "Summary", "load_scenario", "run"]

@@ -1,0 +1,62 @@
+"""The base class of every strategy, with TrafficFluid-Sim's names and meanings."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from controller._api.commands import Commands
+from controller._api.road import RoadQueries
+from controller._api.vehicles import VehicleQueries
+from controller._scenario import Scenario
+
+
+class Strategy(VehicleQueries, RoadQueries, Commands):
+    """Override the callbacks, and call the rest on `self`, from `simulation_initialize` on.
+
+    `defaults` declares the strategy's parameters. The scenario's `strategy.parameters` are then
+    checked against their names and types. Without it they are passed on as they are.
+    """
+
+    defaults: ClassVar[Mapping[str, Any] | None] = None
+
+    @property
+    def scenario(self) -> Scenario:
+        """Every setting of the run."""
+        return self._world.scenario
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """The scenario's `strategy.parameters`, filled up from `defaults`."""
+        return self._world.scenario.strategy.parameters
+
+    def get_time_step_length(self) -> float:
+        """In seconds."""
+        return self._world.scenario.step_s
+
+    def get_current_time_step(self) -> int:
+        """The number of steps taken so far."""
+        return self._world.step
+
+    def get_seed(self) -> int:
+        """The scenario's seed."""
+        return self._world.scenario.seed
+
+    def simulation_initialize(self) -> None:
+        """Called once, with a ring's vehicles in place and before their `event_vehicle_enter`."""
+
+    def simulation_step(self) -> None:
+        """Called before every step: apply accelerations here."""
+
+    def simulation_finalize(self) -> None:
+        """Called once, after the last step."""
+
+    def event_vehicle_enter(self, vehicle: int) -> None:
+        """Called when the vehicle has been put on the road."""
+
+    def event_vehicle_exit(self, vehicle: int, has_arrived: bool) -> None:
+        """Called just before the vehicle is taken off. `has_arrived` is false if it missed its exit."""
+
+    def event_vehicles_collide(self, first: int, second: int) -> None:
+        """Called after each step in which two bodies overlapped. The vehicles carry on."""
+
+    def event_vehicle_out_of_bounds(self, vehicle: int) -> None:
+        """Called after each step in which a body was past an edge of the road."""

@@ -1,0 +1,116 @@
+"""The API's questions about vehicles."""
+
+from bisect import bisect_left, bisect_right
+
+from controller._api.world import World
+from controller._road import Fleet
+
+EDGE = 0
+
+
+class VehicleQueries:
+    """Part of `Strategy`. An id that is not on the road raises KeyError."""
+
+    _world: World
+
+    @property
+    def fleet(self) -> Fleet:
+        """All vehicles at once, as read-only arrays."""
+        return self._world.fleet
+
+    def get_all_ids(self) -> list[int]:
+        """The vehicles on the road, in the order of the fleet's rows."""
+        return list(self._world.fleet.ids.tolist())
+
+    def get_lane_free_ids(self) -> list[int]:
+        """The same as `get_all_ids`: no vehicle keeps to lanes."""
+        return self.get_all_ids()
+
+    def get_vehicle_name(self, vehicle: int) -> str:
+        """The name given to `insert_new_vehicle`, or else the id as text."""
+        self._world.row(vehicle)
+        return self._world.names.get(vehicle, str(vehicle))
+
+    def get_veh_type_name(self, vehicle: int) -> str:
+        """The name of the vehicle's class."""
+        kind = int(self._world.fleet.vehicle_class[self._world.row(vehicle)])
+        return self._world.scenario.vehicles.classes[kind].name
+
+    def get_veh_length(self, vehicle: int) -> float:
+        """In metres."""
+        return self._world.fleet.length_m.item(self._world.row(vehicle))
+
+    def get_veh_width(self, vehicle: int) -> float:
+        """In metres."""
+        return self._world.fleet.width_m.item(self._world.row(vehicle))
+
+    def get_position_x(self, vehicle: int) -> float:
+        """The centre along the road, wrapped on a ring."""
+        return self._world.fleet.x_m.item(self._world.row(vehicle))
+
+    def get_position_y(self, vehicle: int) -> float:
+        """The centre's distance from the road's nominal right edge."""
+        return self._world.fleet.y_m.item(self._world.row(vehicle))
+
+    def get_speed_x(self, vehicle: int) -> float:
+        """In m/s, never negative."""
+        return self._world.fleet.vx_mps.item(self._world.row(vehicle))
+
+    def get_speed_y(self, vehicle: int) -> float:
+        """In m/s, positive to the left."""
+        return self._world.fleet.vy_mps.item(self._world.row(vehicle))
+
+    def get_desired_speed(self, vehicle: int) -> float:
+        """In m/s."""
+        return self._world.fleet.desired_speed_mps.item(self._world.row(vehicle))
+
+    def get_edge_of_vehicle(self, vehicle: int) -> int:
+        """The whole road is one edge."""
+        self._world.row(vehicle)
+        return EDGE
+
+    def am_i_on_acceleration_lane(self, vehicle: int) -> bool:
+        """Whether any part of the vehicle is on the on-ramp."""
+        x, ramp = self.get_position_x(vehicle), self._world.scenario.road.on_ramp
+        outside = self.get_position_y(vehicle) - self.get_veh_width(vehicle) / 2 < -1e-6
+        return bool(outside and ramp and ramp.extent_m[0] <= x <= ramp.extent_m[1])
+
+    def get_all_neighbor_ids_front(self, vehicle: int, distance: float) -> list[int]:
+        """Those whose centres are up to `distance` ahead, at most half a ring, nearest first."""
+        world = self._world
+        ids, x, places = world.by_position()
+        place, ring = places[world.row(vehicle)], world.road.ring_length_m
+        limit = x[place] + min(distance, ring / 2)
+        ahead = ids[place + 1 : bisect_right(x, limit)]
+        return ahead + ids[: bisect_right(x, limit - ring)] if world.road.is_ring else ahead
+
+    def get_all_neighbor_ids_back(self, vehicle: int, distance: float) -> list[int]:
+        """Those whose centres are up to `distance` behind, at most half a ring, nearest first."""
+        world = self._world
+        ids, x, places = world.by_position()
+        place, ring = places[world.row(vehicle)], world.road.ring_length_m
+        limit = x[place] - min(distance, ring / 2)
+        behind = ids[bisect_left(x, limit) : place][::-1]
+        return behind + ids[bisect_left(x, limit + ring) :][::-1] if world.road.is_ring else behind
+
+    def get_relative_distance_x(self, ego: int, other: int) -> float:
+        """Other's centre less the ego's; on a ring, the shorter way round."""
+        return self._world.road.gap(self.get_position_x(ego), self.get_position_x(other))
+
+    def get_relative_distance_y(self, ego: int, other: int) -> float:
+        """Other's centre less the ego's."""
+        return self.get_position_y(other) - self.get_position_y(ego)
+
+    def get_distance_to_road_boundaries_at(
+        self, vehicle: int, dx: float = 0.0, dy: float = 0.0
+    ) -> tuple[float, float, float, float]:
+        """(left distance, right distance, left speed, right speed), seen from the centre + (dx, dy).
+
+        The distances are positive on the road. The speeds are how fast each edge moves to the left
+        as the vehicle drives along it.
+        """
+        x, y = self.get_position_x(vehicle) + dx, self.get_position_y(vehicle) + dy
+        around = [x - 0.005, x, x + 0.005]
+        right, left = (edge.tolist() for edge in self._world.road.edges_over(around, around))
+        rate = self.get_speed_x(vehicle) / 0.01
+        return left[1] - y, y - right[1], rate * (left[2] - left[0]), rate * (right[2] - right[0])

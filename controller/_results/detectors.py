@@ -1,0 +1,58 @@
+"""detectors.csv: count and flow per detector and interval."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from controller._api.road import detector_name
+from controller._results.folder import reading
+from controller._road import Array, Indices
+from controller._scenario import Scenario
+
+_COLUMNS = ("detector", "x_m", "begin_s", "end_s", "count", "flow_veh_per_h")
+
+
+class DetectorLog:
+    """Appends each interval as it ends."""
+
+    def __init__(self, path: Path, scenario: Scenario, positions_m: list[float]) -> None:
+        self._file = path.open("w", newline="", encoding="utf-8")
+        self._writer = csv.writer(self._file, lineterminator="\n")
+        self._writer.writerow(_COLUMNS)
+        self._step_s, self._interval = scenario.step_s, scenario.detector_steps
+        self._positions_m = positions_m
+        self._counts = np.zeros(len(positions_m), np.int64)
+        self._begin = self._step = 0
+
+    def add(self, crossings: Indices) -> None:
+        """One step's counts."""
+        self._counts += crossings
+        self._step += 1
+        if self._step - self._begin == self._interval:
+            self._end_interval()
+
+    def close(self) -> None:
+        """The last interval may be shorter."""
+        with self._file:
+            if self._step > self._begin:
+                self._end_interval()
+
+    def _end_interval(self) -> None:
+        begin, end = (round(step * self._step_s, 3) for step in (self._begin, self._step))
+        for i, (x, count) in enumerate(zip(self._positions_m, self._counts.tolist(), strict=True)):
+            self._writer.writerow([detector_name(i), x, begin, end, count, round(count * 3600 / (end - begin), 1)])
+        self._file.flush()
+        self._counts[:] = 0
+        self._begin = self._step
+
+
+def read_flows(path: Path, detectors: int, simulated_s: float) -> tuple[Array, Array]:
+    """The limits of the intervals, and the flows with a column per detector."""
+    with reading(path), path.open(newline="", encoding="utf-8") as file:
+        rows = [(float(row["end_s"]), float(row["flow_veh_per_h"])) for row in csv.DictReader(file)]
+        table = np.array(rows).reshape(len(rows) // detectors, detectors, 2)
+        limits = np.append(0, table[:, 0, 0])
+        if abs(limits[-1] - simulated_s) > 1e-3 or not np.isfinite(table).all():
+            raise ValueError(f"it does not hold the run's {simulated_s:g} s")
+        return limits, table[:, :, 1]

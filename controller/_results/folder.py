@@ -1,0 +1,130 @@
+"""A run's folder: claiming one, writing to it safely, and reading it back."""
+
+import contextlib
+import itertools
+import json
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from controller._errors import InputError, describe_os_error
+from controller._results.summary import Summary
+from controller._scenario import Scenario, dump_scenario, load_scenario
+
+SUMMARY = "summary.json"
+SCENARIO = "scenario.yaml"
+DETECTORS = "detectors.csv"
+TRAJECTORIES = "trajectories.parquet"
+SUMO = "sumo"
+SWEEP = "sweep.json"
+RUNS = "runs.csv"
+REPORT = "report.html"
+FIGURES = "figures"
+DEFAULT_PARENT = Path("results")
+
+
+def slug(text: str) -> str:
+    """The text, cut down to what is safe in a file's name anywhere."""
+    return re.sub(r"[^A-Za-z0-9._]+", "-", text).strip("-.")[:60] or "run"
+
+
+def new_run_folder(scenario: Scenario) -> Path:
+    """Create a folder named after the run, numbered if that name is taken."""
+    density = f"-{scenario.density_veh_per_km:g}" if scenario.is_ring else ""
+    name = f"{slug(scenario.name)}{density}-seed{scenario.seed}"
+    with refusing_unwritable(DEFAULT_PARENT):
+        DEFAULT_PARENT.mkdir(exist_ok=True)
+        for number in itertools.count(1):
+            folder = DEFAULT_PARENT / (name if number == 1 else f"{name}-{number}")
+            with contextlib.suppress(FileExistsError):
+                folder.mkdir()
+                break
+    return folder
+
+
+def refuse_if_taken(folder: Path) -> None:
+    """Refuse a folder that holds anything that results would overwrite."""
+    for name in (SUMMARY, SCENARIO, DETECTORS, TRAJECTORIES, SUMO, SWEEP, RUNS, REPORT, FIGURES):
+        if os.path.lexists(folder / name):
+            raise InputError(f"{folder} already holds results ({name}); choose another folder or remove it")
+
+
+def claim(folder: Path, scenario: Scenario) -> None:
+    """Start a run's folder. Of two runs that race for one, the second is refused."""
+    refuse_if_taken(folder)
+    with refusing_unwritable(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / SCENARIO).touch(exist_ok=False)
+        try:
+            write_atomically(folder / SCENARIO, dump_scenario(scenario))
+        except OSError:
+            (folder / SCENARIO).unlink()
+            raise
+
+
+@contextlib.contextmanager
+def refusing_unwritable(folder: Path) -> Iterator[None]:
+    """A place that cannot be written to from the outset is bad input."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {describe_os_error(error)}") from None
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary name, which takes the place of `path` only once it is whole."""
+    temporary = path.with_name(f".{os.getpid()}.{path.name}")
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """Readers see the old file or the new one, never a part."""
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="")
+
+
+@contextlib.contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Name the file, whatever is wrong with it."""
+    try:
+        yield
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing") from None
+    except ValidationError as invalid:
+        first = invalid.errors()[0]
+        raise InputError(f"{path} is damaged: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+
+
+def read_versioned(path: Path) -> object:
+    """A JSON file of ours, unless a later release wrote it."""
+    content = json.loads(path.read_bytes())
+    if content["format_version"] > 1:
+        raise InputError(f"{path} has format_version {content['format_version']}; upgrade lanefree to read it")
+    return content
+
+
+def read_summary(folder: Path) -> Summary:
+    """Raises InputError if it is missing or damaged."""
+    with reading(folder / SUMMARY):
+        return Summary.model_validate(read_versioned(folder / SUMMARY), strict=True)
+
+
+def read_scenario(folder: Path) -> Scenario:
+    """A saved scenario names every key, so one that does not has been cut short."""
+    with reading(folder / SCENARIO):
+        if not re.search(rb"\nsumo:\s+home:.*\s+options:", (folder / SCENARIO).read_bytes(), re.DOTALL):
+            raise ValueError("it is cut short")
+        return load_scenario(folder / SCENARIO)

@@ -1,0 +1,72 @@
+"""trajectories.parquet: a row per vehicle and step, streamed to and from disk."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from controller._results.folder import reading
+from controller._road import Array, Fleet
+
+_COLUMNS = (
+    "time_s",
+    "vehicle",
+    "x_m",
+    "y_m",
+    "vx_mps",
+    "vy_mps",
+    "ax_mps2",
+    "ay_mps2",
+    "length_m",
+    "width_m",
+    "desired_speed_mps",
+    "target_speed_mps",
+)
+_SCHEMA = pa.schema([(name, pa.int64() if name == "vehicle" else pa.float64()) for name in _COLUMNS])
+_REPEATING = ["time_s", "vehicle", "length_m", "width_m", "desired_speed_mps"]
+_ROWS_PER_GROUP = 50_000
+
+
+class TrajectoryLog:
+    """Holds one row group in memory. A group always ends with a whole step."""
+
+    def __init__(self, path: Path) -> None:
+        self._file = path.open("wb")
+        self._writer = pq.ParquetWriter(
+            self._file, _SCHEMA, use_dictionary=_REPEATING, write_page_checksum=True
+        )
+        self._steps: list[tuple[np.ndarray, ...]] = []
+        self._rows = 0
+
+    def add(self, time_s: float, before: Fleet, after: Fleet, target_speeds: Array) -> None:
+        """The state at `time_s`, with the accelerations that led from it to `after`."""
+        if not len(before):
+            return
+        state = before.ids, before.x_m, before.y_m, before.vx_mps, before.vy_mps
+        rest = before.length_m, before.width_m, before.desired_speed_mps, target_speeds
+        self._steps.append((np.full(len(before), time_s), *state, after.ax_mps2, after.ay_mps2, *rest))
+        self._rows += len(before)
+        if self._rows >= _ROWS_PER_GROUP:
+            self._flush()
+
+    def close(self) -> None:
+        """Write what is left, and the footer without which the file cannot be read."""
+        with self._file, self._writer:
+            self._flush()
+
+    def _flush(self) -> None:
+        steps, self._steps, self._rows = self._steps, [], 0
+        if steps:
+            columns = [np.concatenate(parts) for parts in zip(*steps, strict=True)]
+            self._writer.write_table(pa.table(columns, schema=_SCHEMA))
+
+
+def read_groups(path: Path) -> Iterator[dict[str, Array]]:
+    """The columns by name, for some whole steps at a time."""
+    with reading(path), path.open("rb") as source:
+        file = pq.ParquetFile(source, page_checksum_verification=True)
+        for group in range(file.num_row_groups):
+            table = file.read_row_group(group, use_threads=False)
+            yield {name: table[name].to_numpy() for name in _COLUMNS}

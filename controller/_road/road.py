@@ -1,0 +1,57 @@
+"""One model for ring and highway: a length, and two edges that may vary along it."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from controller._road.edges import Edge
+from controller._road.fleet import Array
+from controller._scenario.road import RoadSettings
+
+
+class Road:
+    """y = 0 is the nominal right edge, so ramps lie at negative y."""
+
+    def __init__(self, settings: RoadSettings) -> None:
+        self.length_m = settings.length_m
+        self.is_ring = settings.kind == "ring"
+        self.ring_length_m = self.length_m if self.is_ring else math.inf
+
+        left = [(x, settings.width_m - inset) for x, inset in settings.left_inset_m or [(0.0, 0.0)]]
+        main = list(settings.right_inset_m) or [(0.0, 0.0)]
+        ramps = sorted(
+            point
+            for ramp in settings.ramps.values()
+            for point in [
+                (ramp.extent_m[0], 0.0),
+                (ramp.start_m, -ramp.width_m),
+                (ramp.end_m, -ramp.width_m),
+                (ramp.extent_m[1], 0.0),
+            ]
+        )
+        self.left = Edge(left, -1, self.ring_length_m)
+        self.right = Edge(ramps or main, 1, self.ring_length_m)
+        self.right_without_ramps = Edge(main, 1, self.ring_length_m)
+        self.is_straight = len(left) == len(ramps or main) == 1
+        self.outermost_m = (min(y for _, y in ramps or main), max(y for _, y in left))
+        # What is road all the way along.
+        self.through_m = (max(y for _, y in main), min(y for _, y in left))
+
+    def wrap(self, x: Array) -> Array:
+        """Positions brought onto the ring's first lap."""
+        return x % self.length_m if self.is_ring else x
+
+    def gap(self, ego_x: float, other_x: float) -> float:
+        """Other less ego. The shorter way round, because a ring wraps."""
+        return math.remainder(other_x - ego_x, self.ring_length_m)
+
+    def edges_over(self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True) -> tuple[Array, Array]:
+        """The innermost y of the right and the left edge on each stretch."""
+        right = self.right if ramps else self.right_without_ramps
+        return right.over(start, end), self.left.over(start, end)
+
+    def outline(self, points: int = 1001) -> tuple[Array, Array, Array]:
+        """x, and both edges there, for drawing."""
+        x = np.linspace(0, self.length_m, points)
+        return x, *self.edges_over(x, x)

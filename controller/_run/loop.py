@@ -1,0 +1,86 @@
+"""One step of the closed loop."""
+
+from collections import defaultdict
+from time import perf_counter
+
+import numpy as np
+
+from controller._api import World
+from controller._results.recorder import Recorder
+from controller._road import Array
+from controller._run.setup import Setup
+from controller._run.traffic import Traffic, strategy_code
+from controller._safety.checks import off_road, overlapping_pairs
+from controller._scenario.vehicles import TOP_SPEED_MPS
+from controller._simulator import Simulator
+
+
+class Loop:
+    """Joins a strategy to SUMO."""
+
+    def __init__(self, setup: Setup, simulator: Simulator, recorder: Recorder) -> None:
+        self._setup = setup
+        self._simulator = simulator
+        self._recorder = recorder
+        self.world = setup.strategy._world = World(setup.scenario, setup.road)
+        self.traffic = Traffic(setup, self.world, simulator)
+        self.time_split_s: dict[str, float] = defaultdict(float)
+        self._lap_start = 0.0
+
+    def step(self) -> None:
+        """Let the strategy act, shield, step SUMO, check, record, then let vehicles come and go."""
+        setup, world, strategy = self._setup, self.world, self._setup.strategy
+        road, step_s = setup.road, setup.scenario.step_s
+        self._lap_start = perf_counter()
+
+        with strategy_code(world):
+            strategy.simulation_step()
+        before, target_speeds = world.fleet, world.commands[2]
+        ax, ay = self._possible_commands()
+        self._lap("strategy")
+
+        interventions = setup.shield.correct(before, ax, ay) if setup.shielded else 0
+        self._lap("shield")
+
+        step = self._simulator.step(before, ax, ay)
+        world.advance(step.fleet)
+        world.unread_crossings += step.crossings
+        self._lap("sumo")
+
+        overlaps = overlapping_pairs(before, step.fleet, step_s, road.ring_length_m)
+        collisions = sorted({tuple(sorted(before.ids[[i, j]].tolist())) for i, j in overlaps})
+        departures = before.ids[off_road(before, step.fleet, step_s, road.right, road.left)].tolist()
+        self._lap("checks")
+
+        self._recorder.add_motion(before, step.fleet, step.crossings, target_speeds)
+        self._recorder.add_safety(collisions, step.collisions, departures, interventions)
+        self._recorder.add_plans(world.plan_times_us, world.emergencies)
+        world.plan_times_us, world.emergencies = [], 0
+        self._lap("recording")
+
+        with strategy_code(world):
+            for pair in collisions:
+                strategy.event_vehicles_collide(*pair)
+            for vehicle in departures:
+                strategy.event_vehicle_out_of_bounds(vehicle)
+        self.traffic.update()
+        self._lap("entries_and_exits")
+
+    def finalize(self) -> None:
+        """After the last step."""
+        with strategy_code(self.world):
+            self._setup.strategy.simulation_finalize()
+
+    def _possible_commands(self) -> tuple[Array, Array]:
+        """No vehicle reverses, or passes the top speed on either axis."""
+        fleet, step_s = self.world.fleet, self._setup.scenario.step_s
+        ax, ay, _ = self.world.commands
+        return (
+            np.clip(ax, -fleet.vx_mps / step_s, (TOP_SPEED_MPS - fleet.vx_mps) / step_s),
+            np.clip(ay, (-TOP_SPEED_MPS - fleet.vy_mps) / step_s, (TOP_SPEED_MPS - fleet.vy_mps) / step_s),
+        )
+
+    def _lap(self, part: str) -> None:
+        now = perf_counter()
+        self.time_split_s[part] += now - self._lap_start
+        self._lap_start = now

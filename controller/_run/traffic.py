@@ -1,0 +1,95 @@
+"""Vehicles coming and going, kept in step between SUMO, the world and the strategy."""
+
+import contextlib
+from collections.abc import Iterator
+
+from controller._api import World
+from controller._errors import InputError, RunError
+from controller._road import Fleet
+from controller._road.fleet import join
+from controller._run.entrances import Entrance
+from controller._run.journeys import Journeys
+from controller._run.setup import Setup
+from controller._simulator import Simulator
+from controller._strategies.loading import users_traceback
+
+
+@contextlib.contextmanager
+def strategy_code(world: World) -> Iterator[None]:
+    """Report an exception with the user's own traceback and the step."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        when = f"step {world.step} ({world.step * world.scenario.step_s:g} s)"
+        raise RunError(f"the strategy failed at {when}:\n{users_traceback(error)}") from error
+
+
+class Traffic:
+    """The only place where the fleet gains or loses a row."""
+
+    def __init__(self, setup: Setup, world: World, simulator: Simulator) -> None:
+        self._setup = setup
+        self._world = world
+        self._simulator = simulator
+        self._entrances = [] if setup.road.is_ring else [Entrance(world, ramp=False)]
+        self._entrances += [Entrance(world, ramp=True)] if setup.scenario.road.on_ramp else []
+        self._inserted = len(setup.fleet)
+        self.journeys = Journeys(world)
+
+    @property
+    def demanded(self) -> int:
+        """All that were placed, requested by the strategy, or due at an entrance."""
+        return self._inserted + len(self._world.requests) + sum(e.demanded for e in self._entrances)
+
+    def start(self) -> None:
+        """Place the first vehicles, and those that the strategy adds as it initialises."""
+        self._add(self._setup.fleet)
+        with strategy_code(self._world):
+            self._setup.strategy.simulation_initialize()
+        self._announce(self._setup.fleet)
+        self._admit_requests()
+        if self._setup.shielded and (unsafe := self._world.requests[:1]):
+            name = self._world.names[int(unsafe[0].ids[0])]
+            raise InputError(
+                f"unsafe start: vehicle {name!r} could not brake to a stop without touching another "
+                "or leaving the road; give it more room or less speed"
+            )
+
+    def update(self) -> None:
+        """After a step: take off those that leave, then let in those that can enter."""
+        world = self._world
+        if not world.road.is_ring and (leaving := self.journeys.find_leaving()).any():
+            for vehicle in world.fleet.ids[leaving].tolist():
+                arrived = self.journeys.end(vehicle)
+                with strategy_code(world):
+                    self._setup.strategy.event_vehicle_exit(vehicle, arrived)
+            self._simulator.remove(leaving)
+            world.remove(leaving)
+        self._admit_requests()
+        for entrance in self._entrances:
+            entrance.admit(self._try_to_enter)
+        self.journeys.queue(len(world.requests) + sum(e.demanded - e.entered for e in self._entrances))
+
+    def _admit_requests(self) -> None:
+        for request in list(self._world.requests):
+            if self._try_to_enter(request, only_if_safe=self._setup.shielded):
+                self._world.requests.remove(request)
+                self._inserted += 1
+
+    def _try_to_enter(self, vehicle: Fleet, only_if_safe: bool = True) -> bool:
+        fleet = self._world.fleet
+        if only_if_safe and self._setup.shield.unsafe_rows(join(fleet, vehicle), len(fleet)):
+            return False
+        self._add(vehicle)
+        self._announce(vehicle)
+        return True
+
+    def _add(self, entering: Fleet) -> None:
+        self._simulator.insert(entering)
+        self._world.add(entering)
+        self.journeys.begin(entering)
+
+    def _announce(self, entering: Fleet) -> None:
+        with strategy_code(self._world):
+            for vehicle in entering.ids.tolist():
+                self._setup.strategy.event_vehicle_enter(vehicle)

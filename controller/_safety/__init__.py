@@ -1,0 +1,1 @@
+"""Checks that see what happens between steps, and the shield that prevents it."""

@@ -1,0 +1,168 @@
+"""Builds a scenario from layers: the files it extends, its own file, then overrides."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from controller._errors import InputError, describe_os_error
+from controller._resources import resource
+from controller._scenario import yaml_text
+from controller._scenario.messages import explain, suggest
+from controller._scenario.scenario import Scenario
+from controller._scenario.yaml_text import KeyPath
+
+Source = Scenario | str | os.PathLike[str]
+
+_MAX_EXTENDS = 10
+_MOST_ERRORS_SHOWN = 10
+
+
+@dataclass
+class _Layer:
+    origin: str
+    content: dict[str, Any]
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+
+
+def load_scenario(source: Source = "paper", overrides: Mapping[str, object] | None = None) -> Scenario:
+    """Load a YAML file, a shipped name or a Scenario, and apply overrides by dotted key.
+
+    For example, `load_scenario("paper", {"road.length_m": 2000})`. Raises InputError.
+    """
+    if isinstance(source, Scenario):
+        layers = [_Layer(source.name, source.model_dump(mode="json"))]
+    else:
+        layers = _read_layers(os.fspath(source), Path(), _MAX_EXTENDS)
+    layers += [_override(key, value) for key, value in (overrides or {}).items()]
+    content: dict[str, Any] = {}
+    for layer in layers:
+        content = _merged(content, layer.content, Scenario())
+    try:
+        return Scenario.model_validate(content)
+    except ValidationError as invalid:
+        errors = invalid.errors()[:_MOST_ERRORS_SHOWN]
+        raise InputError("\n".join(f"{_place(e, layers)}: {explain(e, Scenario)}" for e in errors)) from None
+
+
+def parse_assignment(text: str, option: str) -> tuple[str, Any]:
+    """Split KEY=VALUE, reading the value as a scenario file would."""
+    key, equals, value = text.partition("=")
+    if not (equals and key.strip() and value.strip()):
+        raise InputError(f"{option} {text}: write it as KEY=VALUE, such as road.length_m=2000")
+    return key.strip(), yaml_text.parse(value, f"{option} {key}").content
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    """Every setting as YAML. Loading it gives an equal scenario."""
+    return yaml.dump(
+        scenario.model_dump(mode="json"), Dumper=_Dumper, sort_keys=False, allow_unicode=True
+    )
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        looks_typed = not isinstance(yaml_text.resolve_plain(yaml_text.Plain(data)), str)
+        return self.represent_scalar("tag:yaml.org,2002:str", data, "'" if looks_typed else None)
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)
+
+
+def _shipped_names() -> list[str]:
+    return sorted(entry.name.removesuffix(".yaml") for entry in resource("_data", "scenarios").iterdir())
+
+
+def _read_layers(source: str, folder: Path, extends_left: int) -> list[_Layer]:
+    """A shipped name wins over a file of that name, which `./` selects."""
+    path = folder / source
+    try:
+        if source in _shipped_names():
+            origin, data = source, resource("_data", "scenarios", f"{source}.yaml").read_bytes()
+        else:
+            with path.open("rb") as file:
+                origin, data = str(path), file.read(yaml_text.MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file or shipped scenario{suggest(source, _shipped_names())}") from None
+    except OSError as error:
+        raise InputError(describe_os_error(error)) from None
+
+    document = yaml_text.parse(yaml_text.decode(data, origin), origin)
+    content = {} if document.content is None else document.content
+    if not isinstance(content, dict):
+        raise InputError(f"{origin}: a scenario is a set of keys, such as 'density_veh_per_km: 200'")
+    content.setdefault("name", path.stem)
+    _anchor_paths(content, path.parent)
+    layer = _Layer(origin, content, document.lines)
+    base = content.pop("extends", None)
+    if base is None:
+        return [layer]
+    if not isinstance(base, str) or not base.isprintable():
+        raise InputError(f"{origin}, line {layer.lines['extends',]}: extends must name one scenario")
+    if not extends_left:
+        raise InputError(f"{origin}: extends runs in a circle, or past the limit of {_MAX_EXTENDS} files")
+    return [*_read_layers(base, path.parent, extends_left - 1), layer]
+
+
+def _anchor_paths(content: dict[str, Any], folder: Path) -> None:
+    """Make file names absolute, so that a saved scenario runs from any folder."""
+    strategy, sumo = content.get("strategy"), content.get("sumo")
+    if isinstance(strategy, dict) and isinstance(name := strategy.get("name"), str) and ":" in name:
+        file, _, class_name = name.rpartition(":")
+        content["strategy"] = strategy | {"name": f"{_absolute(file, folder)}:{class_name}"}
+    if isinstance(sumo, dict) and isinstance(home := sumo.get("home"), str) and home:
+        content["sumo"] = sumo | {"home": _absolute(home, folder)}
+
+
+def _absolute(name: str, folder: Path) -> str:
+    return os.path.abspath(folder / os.path.expanduser(name))  # noqa: PTH100, PTH111; these never raise
+
+
+def _override(key: str, value: object) -> _Layer:
+    parts = key.split(".")
+    if len(parts) > yaml_text.MAX_DEPTH:
+        raise InputError(f"override: a key is nested deeper than the limit of {yaml_text.MAX_DEPTH} levels")
+    for part in reversed(parts[1:]):
+        value = {part: value}
+    layer = _Layer("override", {parts[0]: value})
+    _anchor_paths(layer.content, Path())
+    return layer
+
+
+def _merged(base: Mapping[str, Any], layer: Mapping[str, Any], defaults: object) -> dict[str, Any]:
+    """Sections merge key by key, and an empty one changes nothing. Lists are replaced whole."""
+    result = dict(base)
+    for key, value in layer.items():
+        default = vars(defaults).get(key) if isinstance(defaults, BaseModel) else None
+        if isinstance(value, dict):
+            result[key] = _merged(base[key] if isinstance(base.get(key), dict) else {}, value, default)
+        elif value is not None or not isinstance(default, BaseModel | dict):
+            result[key] = value
+    return result
+
+
+def _place(error: ErrorDetails, layers: list[_Layer]) -> str:
+    """The last layer that gave the key, or a key that the message names, with its line."""
+    path = error["loc"]
+    named = [(*path, *word.split(".")) for word in re.findall(r"[a-z]+[_.][\w.]*\w", error["msg"])]
+    for candidates in (named, *([path[:n]] for n in range(len(path), 0, -1))):
+        for layer in reversed(layers):
+            for key in candidates:
+                if _gives(layer.content, key):
+                    return f"{layer.origin}, line {layer.lines[key]}" if key in layer.lines else layer.origin
+    return layers[-1].origin
+
+
+def _gives(content: Any, path: KeyPath) -> bool:
+    for part in path:
+        in_list = isinstance(content, list) and isinstance(part, int) and part < len(content)
+        if not (in_list or (isinstance(content, dict) and part in content)):
+            return False
+        content = content[part]
+    return True

@@ -1,0 +1,55 @@
+"""Settings of the MPC agent, on top of those of the problem that it solves."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fda_ext import Settings
+from fda_ext._settings import NonNegative, Positive, Section
+
+
+class Triggers(Section):
+    """What makes a vehicle plan again, besides a new obstacle."""
+
+    application_share: Annotated[NonNegative, Field(le=1)] = 0.5
+    deviation_x_m: NonNegative = 0.2
+    deviation_y_m: NonNegative = 0.1
+
+
+class DesiredSpeed(Section):
+    """Limits that adapt the desired speed to the vehicle's own and to the traffic ahead."""
+
+    increment_mps: Positive = 15.0
+    dense_increment_mps: Positive = 9.0
+    dense_above_veh_per_km: NonNegative = 150.0
+
+
+class Guidance(Section):
+    """Lateral desired speeds, which the paper leaves at zero."""
+
+    sorting_gain: NonNegative = 0.0
+    ramp_speed_mps: Positive = 1.0
+    ramp_emphasis: Positive = 30.0
+    exit_distance_m: Positive = 900.0
+
+
+class ControllerSettings(Settings):
+    """The `controller` section."""
+
+    min_zone_m: Positive = 100.0
+    planning_order: Literal["downstream_first", "upstream_first", "by_id"] = "downstream_first"
+    conflict_test: Literal["same_step", "any_step"] = "same_step"
+    triggers: Triggers = Triggers()
+    desired_speed: DesiredSpeed = DesiredSpeed()
+    guidance: Guidance = Guidance()
+
+    @property
+    def application_steps(self) -> int:
+        """The most steps for which one plan is applied."""
+        return max(1, round(self.triggers.application_share * self.horizon_steps))
+
+    @model_validator(mode="after")
+    def _check_step(self) -> Self:
+        if abs(self.step_s - round(self.step_s, 3)) > 1e-12:
+            raise ValueError("step_s must be a whole number of milliseconds, as SUMO's clock is")
+        return self

@@ -1,0 +1,126 @@
+"""A whole scenario, and the checks that span its sections."""
+
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, JsonValue, model_validator
+
+from controller._scenario.mpc import ControllerSettings
+from controller._scenario.road import Demand, RoadSettings
+from controller._scenario.vehicles import Vehicles
+from controller._scenario.yaml_text import resolve_plain
+from fda_ext._settings import NonNegative, Positive, Section, Whole
+
+MAX_VEHICLES = 100_000
+_LONGEST_DEFAULT_WARMUP_S = 300.0
+
+
+class Detectors(Section):
+    """Evenly spaced induction loops across the whole road."""
+
+    count: Annotated[Whole, Field(ge=1, le=1000)] = 5
+    interval_s: Positive = 30.0
+
+
+class Safety(Section):
+    """The shield, and the fallback manoeuvre that it keeps available."""
+
+    shield: bool = False
+    braking_mps2: Annotated[Positive, Field(ge=0.5, le=20)] = 4.0
+    lateral_braking_mps2: Annotated[Positive, Field(ge=0.5, le=20)] = 2.0
+
+
+class StrategySettings(Section):
+    """A shipped strategy's name or FILE.py:CLASS, and that strategy's own parameters."""
+
+    name: str = "mpc"
+    parameters: Annotated[dict[str, JsonValue], BeforeValidator(resolve_plain)] = Field(default_factory=dict)
+
+
+class SumoSettings(Section):
+    """Another installation than the wheel's, and extra command-line options."""
+
+    home: str | None = None
+    options: tuple[str, ...] = ()
+
+
+class Scenario(Section):
+    """Everything that decides a run's results."""
+
+    format_version: Annotated[Whole, Field(ge=1, le=1)] = 1
+    name: Annotated[str, Field(min_length=1, max_length=200)] = "paper"
+    seed: Annotated[Whole, Field(ge=0, lt=2**31)] = 1
+    density_veh_per_km: Positive = 200.0
+    duration_s: Positive = 600.0
+    warmup_s: NonNegative | None = None
+    road: RoadSettings = RoadSettings()
+    demand: Demand = Demand()
+    vehicles: Vehicles = Vehicles()
+    detectors: Detectors = Detectors()
+    controller: ControllerSettings = ControllerSettings()
+    safety: Safety = Safety()
+    strategy: StrategySettings = StrategySettings()
+    sumo: SumoSettings = SumoSettings()
+
+    @property
+    def step_s(self) -> float:
+        """The step of the simulation, which is the controller's."""
+        return self.controller.step_s
+
+    @property
+    def steps(self) -> int:
+        """The length of the run, warm-up included."""
+        return round(self.duration_s / self.step_s)
+
+    @property
+    def warmup_steps(self) -> int:
+        """The steps before measuring starts: by default half the run, and at most 300 s."""
+        if self.warmup_s is None:
+            return min(self.steps // 2, round(_LONGEST_DEFAULT_WARMUP_S / self.step_s))
+        return round(self.warmup_s / self.step_s)
+
+    @property
+    def detector_steps(self) -> int:
+        """The detectors' interval in whole steps."""
+        return max(1, round(self.detectors.interval_s / self.step_s))
+
+    @property
+    def is_ring(self) -> bool:
+        """Whether the road closes on itself."""
+        return self.road.kind == "ring"
+
+    @property
+    def ring_vehicles(self) -> int:
+        """The whole number of vehicles nearest to the density."""
+        return round(self.density_veh_per_km * self.road.length_m / 1000)
+
+    @model_validator(mode="after")
+    def _check_times(self) -> Self:
+        if self.steps < 1:
+            raise ValueError(f"duration_s ({self.duration_s:g}) is shorter than one step")
+        if self.warmup_steps >= self.steps:
+            raise ValueError(
+                f"warmup_s ({self.warmup_s:g}) must be shorter than duration_s ({self.duration_s:g}), "
+                "which includes it"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_traffic(self) -> Self:
+        widths = {"road.width_m": self.road.width_m}
+        widths |= {f"road.{key}.width_m": ramp.width_m for key, ramp in self.road.ramps.items()}
+        for key, width in widths.items():
+            for kind in self.vehicles.classes:
+                if kind.width_m > width:
+                    raise ValueError(
+                        f"vehicle class {kind.name!r} (width_m {kind.width_m:g}) is wider than "
+                        f"{key} ({width:g})"
+                    )
+        if self.is_ring and self.ring_vehicles < 1:
+            raise ValueError(f"density_veh_per_km ({self.density_veh_per_km:g}) gives no vehicle")
+        if self.is_ring and any(flow for _, flow in self.demand.veh_per_h):
+            raise ValueError("demand.veh_per_h needs road.kind: open; a ring takes a density")
+        if not self.road.on_ramp and any(flow for _, flow in self.demand.ramp_veh_per_h):
+            raise ValueError("demand.ramp_veh_per_h needs a road.on_ramp")
+        if not self.road.off_ramp and self.demand.exit_share:
+            raise ValueError("demand.exit_share needs a road.off_ramp")
+        return self

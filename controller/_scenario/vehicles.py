@@ -1,0 +1,62 @@
+"""Settings of the fleet."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fda_ext._settings import NonNegative, Number, Positive, Section, Whole
+
+# No command takes a vehicle past this. SUMO's routes and run-out are sized by it.
+TOP_SPEED_MPS = 100.0
+
+_Speed = Annotated[Positive, Field(le=TOP_SPEED_MPS)]
+
+
+class VehicleClass(Section):
+    """Classes are drawn at random, in proportion to `share`."""
+
+    name: Annotated[str, Field(min_length=1, max_length=100)]
+    length_m: Annotated[Number, Field(ge=0.5, le=40)]
+    width_m: Annotated[Number, Field(ge=0.3)]
+    share: NonNegative = 1.0
+    max_desired_speed_mps: _Speed = TOP_SPEED_MPS
+
+
+_PAPER_CLASSES = tuple(
+    VehicleClass(name=name, length_m=length, width_m=width)
+    for name, length, width in [
+        ("I", 3.2, 1.6),
+        ("II", 3.4, 1.7),
+        ("III", 3.9, 1.7),
+        ("IV", 4.25, 1.8),
+        ("V", 4.55, 1.82),
+        ("VI", 4.6, 1.77),
+        ("VII", 5.15, 1.84),
+        ("VIII", 5.2, 1.88),
+    ]
+)
+
+
+class Vehicles(Section):
+    """Who drives, how fast they would like to, and how they stand on a ring at the start."""
+
+    classes: Annotated[tuple[VehicleClass, ...], Field(max_length=1000)] = _PAPER_CLASSES
+    desired_speed_mps: tuple[_Speed, _Speed] = (25.0, 35.0)
+    placement: Literal["strips", "none"] = "strips"
+    strips: Annotated[Whole, Field(ge=1, le=300)] | None = None
+    jitter: Annotated[NonNegative, Field(le=1)] = 0.5
+
+    @property
+    def widest_m(self) -> float:
+        """The width of the widest class that can be drawn."""
+        return max(c.width_m for c in self.classes if c.share)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.desired_speed_mps[0] > self.desired_speed_mps[1]:
+            raise ValueError("desired_speed_mps must be [lowest, highest]")
+        if not any(c.share for c in self.classes):
+            raise ValueError("classes needs at least one class with a share above 0")
+        if len({c.name for c in self.classes}) < len(self.classes):
+            raise ValueError("two classes have the same name")
+        return self

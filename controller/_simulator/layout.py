@@ -1,0 +1,49 @@
+"""How the road maps onto SUMO's edges and its plane."""
+
+import math
+
+import numpy as np
+
+from controller._road import Array, Road
+from controller._scenario import Scenario
+from controller._scenario.vehicles import TOP_SPEED_MPS
+
+# SUMO's collision check is quadratic in the vehicles on an edge, so edges are short.
+_EDGE_M = 200.0
+
+
+class Layout:
+    """SUMO's road has one width throughout, because edges that differ break lateral positions.
+
+    The real edges exist in the controller, and as shapes in sumo-gui. An open road has a run-out,
+    so that SUMO never removes a vehicle before we do.
+    """
+
+    def __init__(self, scenario: Scenario, road: Road, lanes: int | None) -> None:
+        self.road = road
+        self.lanes = lanes or 1
+        self.right_m, left = road.outermost_m
+        self.lane_width_m = (left - self.right_m) / self.lanes
+        run_out = 0 if road.is_ring else TOP_SPEED_MPS * scenario.step_s + 50
+        self.length_m = road.length_m + run_out
+        self.edges = max(2, round(self.length_m / _EDGE_M))
+        self.edge_m = round(self.length_m / self.edges, 9)
+        count = scenario.detectors.count
+        self.detectors_m = [(i + 0.5) * road.length_m / count for i in range(count)]
+
+    def locate(self, x: float) -> tuple[int, float]:
+        """The edge, and the position on it."""
+        edge, position = divmod(x % self.length_m, self.edge_m)
+        return int(edge) % self.edges, position
+
+    def lane_centre(self, lane: Array | float) -> Array | float:
+        """The y from which SUMO counts lateral positions in a lane."""
+        return self.right_m + (lane + 0.5) * self.lane_width_m
+
+    def point(self, x: Array, y: Array | float) -> tuple[Array, Array]:
+        """Road coordinates in the plane. A ring starts at its lowest point, heading right."""
+        offset = y - (self.right_m + self.lanes * self.lane_width_m / 2) + np.zeros_like(x)
+        if not self.road.is_ring:
+            return x, offset
+        radius = self.length_m / math.tau
+        return (radius - offset) * np.sin(x / radius), radius - (radius - offset) * np.cos(x / radius)

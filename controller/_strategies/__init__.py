@@ -1,0 +1,1 @@
+"""The shipped strategies, and loading a user's."""

@@ -1,0 +1,103 @@
+"""Potential lines, written from the equations of TUM-VT/LaneFreeDrive against the public API.
+
+Each vehicle aims at a lateral line that its desired speed decides. Neighbours push it away
+through an elliptic force field, and a safe speed keeps it behind its leader.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from controller._api import Strategy
+from controller._road import Array, Indices
+
+_LINE_MARGIN_M = 1.2
+_LATERAL_DAMPING = 0.65
+_EDGE_GAIN = 1.0
+
+
+class PotentialLines(Strategy):
+    """docs/scenarios.md says what each parameter is."""
+
+    defaults = {  # noqa: RUF012
+        "look_ahead_m": Field(50.0, gt=0),
+        "field_time_gap_s": Field(0.7, ge=0),
+        "field_length_factor": Field(1.8, gt=0),
+        "field_width_factor": Field(1.3, gt=0),
+        "line_gain": Field(0.12, ge=0),
+        "nudge": Field(1.5, ge=0),
+        "repulse": Field(1.5, ge=0),
+        "acceleration_mps2": Field(2.6, gt=0),
+        "braking_mps2": Field(4.5, gt=0),
+        "reaction_s": Field(0.5, ge=0),
+        "min_gap_m": Field(0.0, ge=0),
+    }
+
+    def simulation_step(self) -> None:
+        fleet, p, step_s = self.fleet, self.parameters, self.get_time_step_length()
+        force_x, force_y = np.zeros((2, len(fleet)))
+        safe_speed = np.full(len(fleet), np.inf)
+        for behind, ahead, dx in self._pairs():
+            push_x, push_y = self._force(behind, ahead, dx)
+            force_x[behind] -= p["repulse"] * push_x
+            force_y[behind] -= p["repulse"] * push_y
+            force_x[ahead] += p["nudge"] * push_x
+            force_y[ahead] += p["nudge"] * push_y
+            safe_speed[behind] = np.minimum(safe_speed[behind], self._safe_speed(behind, ahead, dx))
+
+        cruise = np.minimum(p["acceleration_mps2"] * step_s, fleet.desired_speed_mps - fleet.vx_mps)
+        ax = np.minimum(cruise + force_x, (safe_speed - fleet.vx_mps) / step_s)
+        self.apply_accelerations(np.maximum(ax, -p["braking_mps2"]), self._steer(force_y))
+
+    def _pairs(self) -> Iterator[tuple[Indices, Indices, Array]]:
+        """Rows behind, rows ahead and their distances: first each one's next neighbour, and so on."""
+        road, count = self.scenario.road, len(self.fleet)
+        order = np.argsort(self.fleet.x_m, kind="stable")
+        x = self.fleet.x_m[order]
+        two_laps = np.append(x, x + (road.length_m if road.kind == "ring" else np.inf))
+        for places in range(1, count):
+            dx = two_laps[places : places + count] - x
+            near = np.flatnonzero(dx <= self.parameters["look_ahead_m"])
+            if not len(near):
+                return
+            yield order[near], order[(near + places) % count], dx[near]
+
+    def _force(self, behind: Indices, ahead: Indices, dx: Array) -> tuple[Array, Array]:
+        """1 / ([(2dx/a)² + (2dy/c)²]⁶ + 1), along the line from the centre behind to that ahead."""
+        f, p = self.fleet, self.parameters
+        dy = f.y_m[ahead] - f.y_m[behind]
+        closing = np.tanh(dy) * (f.vy_mps[behind] - f.vy_mps[ahead])
+        a = p["field_length_factor"] * (f.length_m[behind] + f.length_m[ahead])
+        a += p["field_time_gap_s"] * (f.vx_mps[behind] + f.vx_mps[ahead])
+        c = p["field_width_factor"] * (f.width_m[behind] + f.width_m[ahead])
+        c += 0.5 * (closing + np.sqrt(closing**2 + 1e-4))
+        strength = 1 / (((2 * dx / a) ** 2 + (2 * dy / c) ** 2) ** 6 + 1) / (np.hypot(dx, dy) + 1e-9)
+        return strength * dx, strength * dy
+
+    def _safe_speed(self, behind: Indices, ahead: Indices, dx: Array) -> Array:
+        """-τb + √((τb)² + v_lead² + 2b (gap - g_min)), where the one ahead is in the way."""
+        f, p = self.fleet, self.parameters
+        in_the_way = np.abs(f.y_m[ahead] - f.y_m[behind]) < (f.width_m[behind] + f.width_m[ahead]) / 2
+        gap = dx - (f.length_m[behind] + f.length_m[ahead]) / 2 - p["min_gap_m"]
+        lag = p["reaction_s"] * p["braking_mps2"]
+        square = lag**2 + f.vx_mps[ahead] ** 2 + 2 * p["braking_mps2"] * gap
+        return np.where(in_the_way, np.sqrt(np.maximum(square, 0)) - lag, np.inf)
+
+    def _steer(self, force_y: Array) -> Array:
+        """Towards the vehicle's line, within the bounds that keep it on the road."""
+        f, step_s = self.fleet, self.get_time_step_length()
+        sight = f.length_m + f.vx_mps * (1 + f.vx_mps / (2 * self.parameters["braking_mps2"]))
+        right, left = self.get_road_boundaries(f.x_m - f.length_m / 2, f.x_m + sight)
+        slowest, fastest = self.scenario.vehicles.desired_speed_mps
+        rank = np.interp(f.desired_speed_mps, (slowest, fastest + 1e-9), (0, 1))
+        main_right = np.maximum(right, 0)
+        line = main_right + _LINE_MARGIN_M + rank * (left - main_right - 2 * _LINE_MARGIN_M)
+        line = np.where(f.exiting, right + f.width_m / 2, line)
+        ay = self.parameters["line_gain"] * (line - f.y_m) - _LATERAL_DAMPING * f.vy_mps + force_y
+
+        gain = min(_EDGE_GAIN, step_s**-2)
+        damping = (2 * np.sqrt(gain) - gain * step_s / 2) * f.vy_mps
+        lowest = gain * (right + f.width_m / 2 - f.y_m) - damping
+        highest = gain * (left - f.width_m / 2 - f.y_m) - damping
+        return np.asarray(np.clip(ay, lowest, highest))

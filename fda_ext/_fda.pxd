@@ -1,0 +1,95 @@
+# The Feasible Direction Algorithm: choose a direction, search along it, repeat.
+
+from fda_ext._cost cimport KernelBuffers, evaluate_cost
+from fda_ext._directions cimport Gradient, gauss_newton, polak_ribiere, sweep_costates
+from fda_ext._model cimport Direction, Problem, Trajectory, roll_out
+
+cdef enum Status:
+    CONVERGED, ITERATION_LIMIT, STALLED
+
+cdef struct Stopping:
+    int max_iterations
+    double cost_tolerance, gradient_tolerance
+
+cdef struct Workspace:
+    Trajectory* best
+    Trajectory* trial
+    Trajectory trajectories[2]
+    Direction direction
+    Gradient gradients[2]
+    KernelBuffers buffers
+    int iterations, evaluations
+
+
+cdef inline void evaluate(const Problem* problem, Workspace* work, Trajectory* path) noexcept nogil:
+    evaluate_cost(problem, path, &work.buffers)
+    work.evaluations += 1
+
+
+cdef inline double try_step(const Problem* problem, Workspace* work, double step) noexcept nogil:
+    """Evaluate a step. Returns where a parabola through it is lowest, within a factor of 10."""
+    roll_out(problem, work.best, &work.direction, step, work.trial)
+    evaluate(problem, work, work.trial)
+    cdef double linear = -work.direction.slope * step
+    cdef double bend = max(work.trial.cost - work.best.cost + linear, linear / 20)
+    return step * max(linear / (2 * bend), 0.1)
+
+
+cdef inline double search_step(const Problem* problem, Workspace* work, double step) noexcept nogil:
+    """Shorten the step until the cost falls enough, take it and return it. 0 means failure."""
+    cdef double shorter
+    for _ in range(10):
+        shorter = try_step(problem, work, step)
+        if work.trial.cost < work.best.cost + 1e-4 * work.direction.slope * step:
+            work.best, work.trial = work.trial, work.best
+            return step
+        step = shorter
+    return 0
+
+
+cdef inline Status minimise_polak_ribiere(
+    const Problem* problem, const Stopping* stop, Workspace* work
+) noexcept nogil:
+    cdef Gradient* gradient
+    cdef Gradient* previous = NULL
+    cdef double step = 0.1
+    while True:
+        gradient = &work.gradients[work.iterations % 2]
+        sweep_costates(problem, work.best, gradient, &work.direction)
+        if gradient.norm2 <= stop.gradient_tolerance * stop.gradient_tolerance:
+            return CONVERGED
+        if work.iterations >= stop.max_iterations:
+            return ITERATION_LIMIT
+        work.iterations += 1
+        polak_ribiere(problem.K, gradient, previous, &work.direction)
+        # Conjugate directions need the line's minimum, not just a decrease: estimate it first.
+        step = search_step(problem, work, try_step(problem, work, step))
+        if step > 0:
+            previous = gradient
+        elif previous:
+            previous, step = NULL, 0.1
+        else:
+            return STALLED
+
+
+cdef inline Status minimise_gauss_newton(
+    const Problem* problem, const Stopping* stop, Workspace* work
+) noexcept nogil:
+    cdef Gradient* gradient = &work.gradients[0]
+    cdef double promised
+    while True:
+        gauss_newton(problem, work.best, &work.direction)
+        promised = -work.direction.slope / 2
+        # A warm start is held to a tighter test. Else its error would build up from plan to plan
+        # until it passed the tolerance, and the acceleration would move in jumps.
+        if promised <= stop.cost_tolerance * (1.0 if work.iterations else 0.1):
+            return CONVERGED
+        if work.iterations >= stop.max_iterations:
+            return ITERATION_LIMIT
+        work.iterations += 1
+        if search_step(problem, work, 1.0) == 0:
+            # Clipping can spoil the direction next to a bound. The gradient still descends.
+            sweep_costates(problem, work.best, gradient, &work.direction)
+            polak_ribiere(problem.K, gradient, NULL, &work.direction)
+            if search_step(problem, work, 1.0) == 0:
+                return STALLED

@@ -1,0 +1,64 @@
+# What a planning vehicle knows of another, and the cheap bounds that let it skip most of them.
+
+from libc.math cimport fabs, sqrt
+
+from fda_ext._kernel cimport Shape
+
+# The ranges that a trajectory keeps within, over the horizon.
+cdef struct Envelope:
+    float vx_min, vx_max, y_min, y_max, vy_max
+
+cdef struct Obstacle:
+    const float* rows  # the published trajectory, from the present step on
+    int stride
+    float length, width
+    Envelope envelope
+
+cdef struct Neighbour:
+    const Obstacle* obstacle
+    float gap  # its centre less the ego's, now
+    bint included  # in the cost
+
+# An obstacle is negligible where both parts of its ellipsoid have passed these levels.
+cdef struct Cutoff:
+    float inner, outer
+
+
+cdef inline float power(float x, int n) noexcept nogil:
+    """x^n for an even n."""
+    cdef float result = x * x
+    for _ in range(1, n // 2):
+        result *= x * x
+    return result
+
+
+cdef inline float least_dx(
+    const Envelope* ego, const Neighbour* other, float seconds
+) noexcept nogil:
+    """A lower bound on the distance between the centres along the road, within this time."""
+    cdef const Envelope* o = &other.obstacle.envelope
+    cdef float closing = ego.vx_max - o.vx_min if other.gap > 0 else o.vx_max - ego.vx_min
+    return max(<float>fabs(other.gap) - seconds * max(closing, <float>0), <float>0)
+
+
+cdef inline float least_dy(const Envelope* ego, const Envelope* o) noexcept nogil:
+    return max(ego.y_min - o.y_max, o.y_min - ego.y_max, <float>0)
+
+
+cdef inline bint is_negligible(
+    const Shape* s, Cutoff cutoff, const Envelope* ego, const Neighbour* other, float L, float W,
+    float horizon,
+) noexcept nogil:
+    """Whether the obstacle's cost stays under the cutoff at every step.
+
+    The cost falls with |a| and |b|, so it is bounded by the least distances over the largest axes.
+    """
+    cdef const Envelope* o = &other.obstacle.envelope
+    cdef float d1 = L + s.omega1 * (ego.vx_max + o.vx_max)
+    cdef float a = 2 * least_dx(ego, other, horizon + s.omega1 / 2) / d1
+    cdef float inner = power(a, s.p1), outer = power(2 * a, s.p3)
+    if inner >= cutoff.inner and outer >= cutoff.outer:
+        return True
+    cdef float q = ego.vy_max + o.vy_max
+    cdef float b = 2 * least_dy(ego, o) / (W + s.omega2 * (q + <float>sqrt(q * q + s.eps_w)))
+    return inner + power(b, s.p2) >= cutoff.inner and outer + power(2 * b, s.p4) >= cutoff.outer

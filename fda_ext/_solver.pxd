@@ -1,0 +1,28 @@
+from fda_ext._fda cimport Status, Stopping, Workspace
+from fda_ext._model cimport Problem
+from fda_ext._obstacles cimport Cutoff, Envelope, Neighbour
+
+# Everything about one vehicle that its problem depends on.
+cdef struct Ego:
+    double y, vx, vy, length, width
+    double desired_vx, desired_vy, lateral_emphasis, previous_ax
+
+cdef class Solver:
+    cdef Problem problem
+    cdef Workspace work
+    cdef Stopping stop
+    cdef Ego ego
+    cdef Envelope envelope
+    cdef Cutoff generous_cutoff, promised_cutoff
+    cdef double mu_x, mu_y, w4, braking, emergency_braking, margin, corridor
+    cdef bint conjugate
+    cdef int capacity
+    cdef readonly Status status
+    cdef readonly str kernel
+
+    cdef int reserve(self, int obstacles) except -1
+    cdef void pose(self, const Ego* ego, const double[:] right, const double[:] left) noexcept nogil
+    cdef void follow(self, const Neighbour* leader) noexcept nogil
+    cdef void keep_corridor(self) noexcept nogil
+    cdef void solve(self, const double[:, ::1] guess, Neighbour* zone, int count) noexcept nogil
+    cdef int include_obstacles(self, Neighbour* zone, int count, Cutoff cutoff) noexcept nogil
