@@ -76,17 +76,17 @@ cdef inline Status minimise_gauss_newton(
     const Problem* problem, const Stopping* stop, Workspace* work
 ) noexcept nogil:
     cdef Gradient* gradient = &work.gradients[0]
-    cdef double promised
     while True:
         gauss_newton(problem, work.best, &work.direction)
-        promised = -work.direction.slope / 2
-        # A warm start is held to a tighter test. Else its error would build up from plan to plan
-        # until it passed the tolerance, and the acceleration would move in jumps.
-        if promised <= stop.cost_tolerance * (1.0 if work.iterations else 0.1):
-            return CONVERGED
         if work.iterations >= stop.max_iterations:
             return ITERATION_LIMIT
         work.iterations += 1
+        if -work.direction.slope / 2 <= stop.cost_tolerance:
+            # A step that promises so little is taken on trust, which saves an evaluation. Left out,
+            # its error would build up from plan to plan, and the acceleration would move in jumps.
+            roll_out(problem, work.best, &work.direction, 1.0, work.trial)
+            work.best, work.trial = work.trial, work.best
+            return CONVERGED
         if search_step(problem, work, 1.0) == 0:
             # Clipping can spoil the direction next to a bound. The gradient still descends.
             sweep_costates(problem, work.best, gradient, &work.direction)

@@ -24,6 +24,18 @@ cdef struct Cutoff:
     float inner, outer
 
 
+cdef inline Envelope with_room(Envelope e) noexcept nogil:
+    """Wide enough for most replanned trajectories."""
+    return Envelope(e.vx_min - 0.3, e.vx_max + 0.3, e.y_min - 0.15, e.y_max + 0.15, e.vy_max + 0.1)
+
+
+cdef inline bint contains(Envelope outer, Envelope e) noexcept nogil:
+    return (
+        outer.vx_min <= e.vx_min and e.vx_max <= outer.vx_max
+        and outer.y_min <= e.y_min and e.y_max <= outer.y_max and e.vy_max <= outer.vy_max
+    )
+
+
 cdef inline float power(float x, int n) noexcept nogil:
     """x^n for an even n."""
     cdef float result = x * x

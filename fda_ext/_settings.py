@@ -46,7 +46,7 @@ class Ellipsoid(Section):
     lateral_time_gap_s: NonNegative = 0.5
     smoothing: Annotated[Number, Field(ge=1e-9)] = 0.1
     exponents: tuple[_Even, _Even, _Even, _Even, Annotated[Whole, Field(ge=1, le=8)]] = (6, 2, 2, 2, 2)
-    length_factor: Annotated[Number, Field(ge=0.1)] = 1.3
+    length_factor: Annotated[Number, Field(ge=0.1)] = 1.43
     width_factor: Annotated[Number, Field(ge=0.1)] = 1.0
 
 
@@ -66,9 +66,9 @@ class SolverSettings(Section):
     """When the solver stops, and which obstacles it may leave out."""
 
     max_iterations: Annotated[Whole, Field(ge=0, le=100_000)] = 100
-    cost_tolerance: Positive = 1e-3
+    cost_tolerance: Positive = 1e-2
     gradient_tolerance: Positive = 1e-2
-    negligible_cost: Annotated[NonNegative, Field(le=0.1)] = 2e-3
+    negligible_cost: Annotated[NonNegative, Field(le=0.1)] = 5e-3
 
 
 class Settings(Section):

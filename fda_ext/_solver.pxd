@@ -13,7 +13,7 @@ cdef class Solver:
     cdef Stopping stop
     cdef Ego ego
     cdef Envelope envelope
-    cdef Cutoff generous_cutoff, promised_cutoff
+    cdef Cutoff cutoff
     cdef double mu_x, mu_y, w4, braking, emergency_braking, margin, corridor
     cdef bint conjugate
     cdef int capacity
@@ -25,4 +25,5 @@ cdef class Solver:
     cdef void follow(self, const Neighbour* leader) noexcept nogil
     cdef void keep_corridor(self) noexcept nogil
     cdef void solve(self, const double[:, ::1] guess, Neighbour* zone, int count) noexcept nogil
-    cdef int include_obstacles(self, Neighbour* zone, int count, Cutoff cutoff) noexcept nogil
+    cdef Envelope find_envelope(self) noexcept nogil
+    cdef int include_obstacles(self, Neighbour* zone, int count, Envelope envelope) noexcept nogil

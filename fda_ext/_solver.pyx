@@ -3,6 +3,7 @@
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.math cimport INFINITY, fabs, log
 
+from fda_ext._cost cimport evaluate_cost
 from fda_ext._directions cimport Gradient, sweep_costates
 from fda_ext._fda cimport evaluate, minimise_gauss_newton, minimise_polak_ribiere
 from fda_ext._kernel cimport (
@@ -12,7 +13,7 @@ from fda_ext._kernel cimport (
 from fda_ext._model cimport (
     MAX_STEPS, Axis, Bound, Node, X, Y, roll_out, set_gains, track,
 )
-from fda_ext._obstacles cimport Obstacle, is_negligible
+from fda_ext._obstacles cimport Obstacle, contains, is_negligible, with_room
 
 import os
 
@@ -77,8 +78,7 @@ cdef class Solver:
         problem.shape = Shape(
             ellipsoid.time_gap_s, ellipsoid.lateral_time_gap_s, ellipsoid.smoothing,
             p1, p2, p3, p4, p5)
-        self.promised_cutoff = cutoff_at(settings.solver.negligible_cost, p5)
-        self.generous_cutoff = cutoff_at(settings.solver.negligible_cost / 2, p5)
+        self.cutoff = cutoff_at(settings.solver.negligible_cost, p5)
         self.kernel = chosen_kernel()
         problem.obstacle_term = _kernels[<int>available_kernels().index(self.kernel)].evaluate
 
@@ -151,8 +151,8 @@ cdef class Solver:
     cdef void solve(self, const double[:, ::1] guess, Neighbour* zone, int count) noexcept nogil:
         """Minimise from the guess, padded with zeros, among the obstacles that matter.
 
-        Which matter depends on the plan, so they are chosen generously for the guess, and the
-        solve goes on if the result has come close to any that was left out.
+        Which matter depends on the plan, so they are chosen for the guess with room to spare.
+        A result that takes more room is screened again, and the solve goes on if that adds any.
         """
         cdef Workspace* work = &self.work
         cdef int k, i
@@ -163,37 +163,42 @@ cdef class Solver:
         work.iterations = work.evaluations = self.problem.ellipsoid_count = 0
         for i in range(count):
             zone[i].included = False
-        self.include_obstacles(zone, count, self.generous_cutoff)
+        cdef Envelope screened = with_room(self.find_envelope())
+        self.include_obstacles(zone, count, screened)
         while True:
             evaluate(&self.problem, work, work.best)
             if self.conjugate:
                 self.status = minimise_polak_ribiere(&self.problem, &self.stop, work)
             else:
                 self.status = minimise_gauss_newton(&self.problem, &self.stop, work)
-            if not self.include_obstacles(zone, count, self.promised_cutoff):
+            self.envelope = self.find_envelope()
+            if contains(screened, self.envelope) or not self.include_obstacles(zone, count, self.envelope):
                 return
 
-    cdef int include_obstacles(self, Neighbour* zone, int count, Cutoff cutoff) noexcept nogil:
-        """Add to the cost those that are not negligible for the present plan, and count them."""
-        cdef Problem* problem = &self.problem
+    cdef Envelope find_envelope(self) noexcept nogil:
         cdef Envelope e = Envelope(INFINITY, -INFINITY, INFINITY, -INFINITY, 0)
         cdef const Node* node
+        cdef int k
+        for k in range(self.problem.K):
+            node = &self.work.best.at[k][X]
+            e.vx_min, e.vx_max = min(e.vx_min, <float>node.v), max(e.vx_max, <float>node.v)
+            node = &self.work.best.at[k][Y]
+            e.y_min, e.y_max = min(e.y_min, <float>node.p), max(e.y_max, <float>node.p)
+            e.vy_max = max(e.vy_max, <float>fabs(node.v))
+        return e
+
+    cdef int include_obstacles(self, Neighbour* zone, int count, Envelope envelope) noexcept nogil:
+        """Add to the cost those that are not negligible within the envelope, and count them."""
+        cdef Problem* problem = &self.problem
         cdef const Obstacle* o
         cdef float L, W, horizon = (problem.K - 1) * problem.T
         cdef int i, before = problem.ellipsoid_count
-        for i in range(problem.K):
-            node = &self.work.best.at[i][X]
-            e.vx_min, e.vx_max = min(e.vx_min, <float>node.v), max(e.vx_max, <float>node.v)
-            node = &self.work.best.at[i][Y]
-            e.y_min, e.y_max = min(e.y_min, <float>node.p), max(e.y_max, <float>node.p)
-            e.vy_max = max(e.vy_max, <float>fabs(node.v))
-        self.envelope = e
         for i in range(count):
             if zone[i].included:
                 continue
             o = zone[i].obstacle
             L, W = self.mu_x * (self.ego.length + o.length), self.mu_y * (self.ego.width + o.width)
-            if not is_negligible(&problem.shape, cutoff, &e, &zone[i], L, W, horizon):
+            if not is_negligible(&problem.shape, self.cutoff, &envelope, &zone[i], L, W, horizon):
                 zone[i].included = True
                 problem.ellipsoids[problem.ellipsoid_count] = Ellipsoid(
                     o.rows, o.stride, zone[i].gap - o.rows[ROW_X * o.stride], L, W)
@@ -202,6 +207,7 @@ cdef class Solver:
 
     @property
     def cost(self):
+        evaluate_cost(&self.problem, self.work.best, &self.work.buffers)
         return self.work.best.cost
 
     @property
@@ -228,6 +234,7 @@ cdef class Solver:
     def gradient(self):
         """The reduced gradient at the solution, and which controls a bound holds."""
         cdef Gradient* gradient = &self.work.gradients[0]
+        evaluate_cost(&self.problem, self.work.best, &self.work.buffers)
         sweep_costates(&self.problem, self.work.best, gradient, &self.work.direction)
         steps = range(self.problem.K)
         return (

@@ -20,7 +20,7 @@ class DesiredSpeed(Section):
     """Limits that adapt the desired speed to the vehicle's own and to the traffic ahead."""
 
     increment_mps: Positive = 15.0
-    dense_increment_mps: Positive = 9.0
+    dense_increment_mps: Positive = 12.0
     dense_above_veh_per_km: NonNegative = 150.0
 
 

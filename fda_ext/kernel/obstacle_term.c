@@ -15,7 +15,7 @@
 typedef struct {
     vec dy, dvy, side;
     vec a, a_x, a_vx;
-    vec b, b_y, b_vy;
+    vec b, b_y, b_vy, b_vyvy;
     vec inner, outer;
     vec c, c_a, c_b;
 } Pair;
@@ -47,6 +47,8 @@ INLINE void widen(Pair *p, Shape s, const Ellipsoid *o)
     vec b_q = -p->b * gap * inverse;
     p->b_y = scale - b_q * (1.0f - p->side * p->side) * p->dvy;
     p->b_vy = b_q * p->side;
+    vec side_per_root = p->side * inverse * (o->W + gap);
+    p->b_vyvy = -s.omega2 * s.eps_w * p->b * inverse * side_per_root * side_per_root; /* d2's bend only */
 }
 
 INLINE void weigh(Pair *p, Shape s)
@@ -92,6 +94,8 @@ INLINE void add_batch(Shape s, const vec *ego, const Ellipsoid *batch, int n, in
         sums[OUT_COST] += p->c;
         accumulate(sums + OUT_X, p->c_a * p->a_x, p->c_a * p->a_vx, inverse_cost);
         accumulate(sums + OUT_Y, p->c_b * p->b_y, p->c_b * p->b_vy, inverse_cost);
+        /* The smoothed kink in d2 outweighs g g' / c several times. Without it, steps overshoot. */
+        sums[OUT_Y + H_VV] += p->c_b * p->b_vyvy;
     }
 }
 
