@@ -3,8 +3,10 @@
 from controller._api import Strategy
 from controller._errors import InputError, RunError
 from controller._results.summary import Summary
+from controller._results.sweeps import SweepRun
 from controller._road import Fleet
 from controller._run import run
 from controller._scenario import Scenario, load_scenario
+from controller._sweep import sweep
 
-__all__ = ["Fleet", "InputError", "RunError", "Scenario", "Strategy", "Summary", "load_scenario", "run"]
+__all__ = ["Fleet", "InputError", "RunError", "Scenario", "Strategy", "Summary", "SweepRun", "load_scenario", "run", "sweep"]

@@ -19,6 +19,7 @@ SCENARIO = "scenario.yaml"
 DETECTORS = "detectors.csv"
 TRAJECTORIES = "trajectories.parquet"
 SUMO = "sumo"
+OUTPUT = "output.txt"
 SWEEP = "sweep.json"
 RUNS = "runs.csv"
 REPORT = "report.html"
@@ -32,9 +33,13 @@ def slug(text: str) -> str:
 
 
 def new_run_folder(scenario: Scenario) -> Path:
-    """Create a folder named after the run, numbered if that name is taken."""
-    density = f"-{scenario.density_veh_per_km:g}" if scenario.is_ring else ""
-    name = f"{slug(scenario.name)}{density}-seed{scenario.seed}"
+    """Create a folder named after the run."""
+    density = f"-{scenario.density_veh_per_km:g}" if scenario.is_placed else ""
+    return new_numbered_folder(f"{slug(scenario.name)}{density}-seed{scenario.seed}")
+
+
+def new_numbered_folder(name: str) -> Path:
+    """Create a folder in the default place, numbered if the name is taken."""
     with refusing_unwritable(DEFAULT_PARENT):
         DEFAULT_PARENT.mkdir(exist_ok=True)
         for number in itertools.count(1):
@@ -45,9 +50,9 @@ def new_run_folder(scenario: Scenario) -> Path:
     return folder
 
 
-def refuse_if_taken(folder: Path) -> None:
+def refuse_if_taken(folder: Path, *more_names: str) -> None:
     """Refuse a folder that holds anything that results would overwrite."""
-    for name in (SUMMARY, SCENARIO, DETECTORS, TRAJECTORIES, SUMO, SWEEP, RUNS, REPORT, FIGURES):
+    for name in (SUMMARY, SCENARIO, DETECTORS, TRAJECTORIES, SUMO, SWEEP, RUNS, REPORT, FIGURES, *more_names):
         if os.path.lexists(folder / name):
             raise InputError(f"{folder} already holds results ({name}); choose another folder or remove it")
 

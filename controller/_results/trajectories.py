@@ -63,10 +63,18 @@ class TrajectoryLog:
             self._writer.write_table(pa.table(columns, schema=_SCHEMA))
 
 
-def read_groups(path: Path) -> Iterator[dict[str, Array]]:
-    """The columns by name, for some whole steps at a time."""
+def count_rows(path: Path) -> int:
+    """From the file's footer."""
+    with reading(path), path.open("rb") as source:
+        return int(pq.ParquetFile(source).metadata.num_rows)
+
+
+def read_groups(path: Path, start_s: float, end_s: float) -> Iterator[dict[str, Array]]:
+    """The columns by name, for some whole steps at a time. Groups outside the times are skipped."""
     with reading(path), path.open("rb") as source:
         file = pq.ParquetFile(source, page_checksum_verification=True)
         for group in range(file.num_row_groups):
-            table = file.read_row_group(group, use_threads=False)
-            yield {name: table[name].to_numpy() for name in _COLUMNS}
+            times = file.metadata.row_group(group).column(0).statistics
+            if not times or (times.max >= start_s and times.min <= end_s):
+                table = file.read_row_group(group, use_threads=False)
+                yield {name: table[name].to_numpy() for name in _COLUMNS}

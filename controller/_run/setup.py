@@ -44,7 +44,6 @@ def set_up(scenario: Scenario, choice: Choice = None) -> Setup:
     lanes = scenario.strategy.parameters["lanes"] if isinstance(strategy, Lanes) else None
     if lanes and not (road.is_ring and road.is_straight):
         raise InputError("the strategy lanes runs only on a ring of one width")
-    placed = road.is_ring and scenario.vehicles.placement == "strips"
-    fleet = place_on_ring(scenario, road, lanes) if placed else new_fleet()
+    fleet = place_on_ring(scenario, road, lanes) if scenario.is_placed else new_fleet()
     shield = Shield(road, scenario.step_s, scenario.safety.braking_mps2, scenario.safety.lateral_braking_mps2)
     return Setup(scenario, strategy, road, fleet, shield, lanes, kernel)

@@ -59,6 +59,14 @@ def parse_assignment(text: str, option: str) -> tuple[str, Any]:
     return key.strip(), yaml_text.parse(value, f"{option} {key}").content
 
 
+def parse_list(text: str, option: str) -> tuple[str, list[Any]]:
+    """Split KEY=A,B,C. A value may itself be a list in brackets."""
+    key, equals, values = text.partition("=")
+    if not (equals and key.strip() and values.strip()):
+        raise InputError(f"{option} {text}: give values with commas between them, such as road.width_m=7.2,10.2")
+    return parse_assignment(f"{key}=[{values}]", option)
+
+
 def dump_scenario(scenario: Scenario) -> str:
     """Every setting as YAML. Loading it gives an equal scenario."""
     return yaml.dump(

@@ -89,6 +89,11 @@ class Scenario(Section):
         return self.road.kind == "ring"
 
     @property
+    def is_placed(self) -> bool:
+        """Whether the density applies: vehicles stand on a ring at the start."""
+        return self.is_ring and self.vehicles.placement == "strips"
+
+    @property
     def ring_vehicles(self) -> int:
         """The whole number of vehicles nearest to the density."""
         return round(self.density_veh_per_km * self.road.length_m / 1000)

@@ -36,10 +36,10 @@ class Document:
     lines: dict[KeyPath, int] = field(default_factory=dict)
 
 
-def decode(data: bytes, origin: str) -> str:
+def decode(data: bytes, origin: str, max_bytes: int = MAX_BYTES) -> str:
     """UTF-8, UTF-16 or UTF-32 by their marks; Windows-1252 if it is none of them."""
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{origin}: larger than the limit of {MAX_BYTES:,} bytes")
+    if len(data) > max_bytes:
+        raise InputError(f"{origin}: larger than the limit of {max_bytes:,} bytes")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -1,0 +1,40 @@
+"""The options that `run` and `sweep` share, and how they become a scenario."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+import typer
+
+from controller._errors import InputError
+from controller._scenario import parse_assignment
+
+# Numbers arrive as text, so that they are read, and refused, just as in a scenario file.
+ScenarioName = Annotated[str, typer.Argument(metavar="[SCENARIO]", help="A YAML file or a shipped name.")]
+Duration = Annotated[str | None, typer.Option(metavar="S", help="Simulated seconds, with the warm-up.")]
+Warmup = Annotated[str | None, typer.Option(metavar="S", help="Seconds before measuring starts.")]
+Sets = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change any scenario key. Repeatable.")
+]
+StrategyName = Annotated[
+    str | None, typer.Option(metavar="NAME|FILE.py:CLASS", help="mpc, potential_lines, lanes, or your own.")
+]
+Report = Annotated[bool, typer.Option("--report", help="Also write report.html and the figures.")]
+
+
+def overrides(sets: list[str] | None, strategy: str | None, **flags: str | None) -> dict[str, Any]:
+    """By dotted key. `flags` are the options that stand for a key of their own."""
+    pairs = [parse_assignment(text, "--set") for text in sets or []]
+    for key, text in flags.items():
+        if text is not None:
+            pairs.append(parse_assignment(f"{key}={text.strip() or '~'}", "option"))
+    return once_each(pairs + [("strategy.name", strategy)] * (strategy is not None))
+
+
+def once_each(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """As in a file, a key given twice is refused."""
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise InputError(f"duplicate key {key}: the options give it twice")
+        result[key] = value
+    return result

@@ -1,0 +1,52 @@
+"""lanefree run"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller._cli import options
+from controller._cli.printing import complain, print_run, progress_bar, say
+from controller._cli.report import report as write_report
+from controller._results.folder import SUMMARY, new_run_folder
+from controller._run.run import carry_out
+from controller._run.setup import set_up
+from controller._scenario import load_scenario
+from controller._simulator import find_sumo
+
+
+def run(
+    scenario: options.ScenarioName = "paper",
+    density: Annotated[str | None, typer.Option(metavar="D", help="Vehicles per km of ring.")] = None,
+    seed: Annotated[str | None, typer.Option(metavar="N", help="Of the fleet and its placement.")] = None,
+    duration: options.Duration = None,
+    warmup: options.Warmup = None,
+    sets: options.Sets = None,
+    strategy: options.StrategyName = None,
+    backend: Annotated[str | None, typer.Option(metavar="libsumo|traci", help="In process, or by socket.")] = None,
+    gui: Annotated[bool, typer.Option("--gui", help="Watch the run in sumo-gui.")] = False,
+    trajectories: Annotated[bool, typer.Option("--trajectories", help="Save every vehicle's motion.")] = False,
+    report: options.Report = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: a new folder in results.")] = None,
+) -> None:
+    """Run one scenario on SUMO."""
+    changes = options.overrides(
+        sets, strategy, density_veh_per_km=density, seed=seed, duration_s=duration, warmup_s=warmup
+    )
+    setup = set_up(load_scenario(scenario, changes))
+    if density is not None and not setup.scenario.is_placed:
+        raise typer.BadParameter("it applies to a ring; an open road takes --set demand.veh_per_h=N", param_hint="--density")
+    sumo = find_sumo(setup.scenario.sumo, backend, gui)
+    folder = out or new_run_folder(setup.scenario)
+    place = folder.absolute()  # A strategy may change the working folder.
+    try:
+        with progress_bar("steps") as progress:
+            summary = carry_out(setup, sumo, place, trajectories or report, progress)
+    except KeyboardInterrupt:
+        kept = f"; what was finished is in {folder}, marked as partial" * (place / SUMMARY).exists()
+        complain(f"interrupted{kept}")
+        raise typer.Exit(130) from None
+    print_run(setup.scenario, summary)
+    say(f"Results: {folder}")
+    if report:
+        write_report([folder if folder.absolute() == place else place])

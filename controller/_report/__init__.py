@@ -1,0 +1,1 @@
+"""Plots, replay and animation, drawn from saved files only."""

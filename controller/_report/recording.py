@@ -1,0 +1,111 @@
+"""Takes what the pictures need from a run's trajectories, in memory that does not grow with the run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from controller._results.folder import TRAJECTORIES
+from controller._results.summary import Summary
+from controller._results.trajectories import count_rows, read_groups
+from controller._road import Array
+from controller._scenario import Scenario
+
+Columns = dict[str, Array]
+
+_MOST_TRACE_ROWS = 20_000
+_MAP_CELLS = (240, 60)
+HISTOGRAMS = ("ax_mps2", "jx_mps3", "ay_mps2", "jy_mps3")
+HISTOGRAM_EDGES = np.linspace(-4.05, 4.05, 82)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A run's folder that has trajectories."""
+
+    folder: Path
+    scenario: Scenario
+    summary: Summary
+
+    @property
+    def rows(self) -> int:
+        """Vehicle-steps in all."""
+        return count_rows(self.folder / TRAJECTORIES)
+
+    def groups(self, start_s: float = 0.0, end_s: float = np.inf) -> Iterator[Columns]:
+        """Some whole steps at a time, within the times. `step` is added as a column."""
+        for group in read_groups(self.folder / TRAJECTORIES, start_s, end_s):
+            group["step"] = np.rint(group["time_s"] / self.scenario.step_s).astype(int)
+            yield where(group, (group["time_s"] >= start_s) & (group["time_s"] <= end_s))
+
+    def typical_vehicle(self) -> int:
+        """Of those that drive at the end of the warm-up, the one at the upper quartile of desired speed.
+
+        On an open road it is one of the latest to have entered, so that its whole journey shows.
+        """
+        start = self.summary.warmup_s if self.summary.warmup_s < self.summary.simulated_s else 0
+        group = next((g for time in (start, 0) for g in self.groups(time) if len(g["step"])))
+        first = where(group, group["step"] == group["step"][0])
+        if not self.scenario.is_ring:
+            first = where(first, np.argsort(first["x_m"])[:20])
+        return int(first["vehicle"][np.argsort(first["desired_speed_mps"])[len(first["step"]) * 3 // 4]])
+
+
+class Digest:
+    """One vehicle's trace, the histograms, and mean speeds over time and space."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._scenario, self._summary = recording.scenario, recording.summary
+        self.vehicle = recording.typical_vehicle()
+        self.histograms = np.zeros((len(HISTOGRAMS), len(HISTOGRAM_EDGES) - 1))
+        self._steps = round(self._summary.simulated_s / self._scenario.step_s)
+        self._steps_per_cell = -(-self._steps // _MAP_CELLS[0])
+        self._map = np.zeros((2, -(-self._steps // self._steps_per_cell), _MAP_CELLS[1]))
+        traces: list[Columns] = []
+        last_step: list[Columns] = []
+        for group in recording.groups():
+            _add_jerks(group, last_step, self._scenario.step_s)
+            last_step = [where(group, group["step"] == group["step"][-1])]
+            kept = group["step"] % (self._steps // _MOST_TRACE_ROWS + 1) == 0
+            traces.append(where(group, (group["vehicle"] == self.vehicle) & kept))
+            self._count(group)
+        self.trace = joined(traces)
+
+    @property
+    def speed_map(self) -> tuple[Array, float]:
+        """Rows of time and columns of x, NaN where no vehicle was; and the time that the rows span."""
+        speeds, counts = self._map
+        return speeds / np.where(counts, counts, np.nan), len(speeds) * self._steps_per_cell * self._scenario.step_s
+
+    def _count(self, group: Columns) -> None:
+        measured = group["time_s"] >= self._summary.warmup_s
+        for counts, name in zip(self.histograms, HISTOGRAMS, strict=True):
+            values = group[name][measured & np.isfinite(group[name])]
+            counts += np.histogram(np.clip(values, -4, 4), len(counts), HISTOGRAM_EDGES[[0, -1]])[0]
+        _, times, places = self._map.shape
+        place = np.clip((group["x_m"] * (places / self._scenario.road.length_m)).astype(int), 0, places - 1)
+        cell = np.minimum(group["step"] // self._steps_per_cell, times - 1) * places + place
+        for sums, weights in zip(self._map, (group["vx_mps"], None), strict=True):
+            sums += np.bincount(cell, weights, sums.size).reshape(sums.shape)
+
+
+def where(columns: Columns, rows: np.ndarray) -> Columns:
+    """The rows that a mask or an index picks."""
+    return {name: column[rows] for name, column in columns.items()}
+
+
+def joined(parts: list[Columns]) -> Columns:
+    """One after another."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[-1]}
+
+
+def _add_jerks(group: Columns, before: list[Columns], step_s: float) -> None:
+    """NaN in a vehicle's first row."""
+    both = joined([*before, group])
+    order = np.argsort(both["vehicle"], kind="stable")
+    continues = np.diff(both["vehicle"][order], prepend=-1) == 0
+    for axis in "xy":
+        jerk = np.empty(len(order))
+        jerk[order] = np.where(continues, np.diff(both[f"a{axis}_mps2"][order], prepend=0) / step_s, np.nan)
+        group[f"j{axis}_mps3"] = jerk[len(order) - len(group["step"]) :]

@@ -1,0 +1,117 @@
+"""report.html: one page that holds everything it shows."""
+
+import base64
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from controller._errors import InputError, RunError, describe_os_error
+from controller._report import run_figures
+from controller._report.recording import Digest, Recording
+from controller._report.replay import replay_data
+from controller._report.style import Picture, styled
+from controller._report.sweep_figures import sweep_pictures
+from controller._resources import resource
+from controller._results import folder as saved
+from controller._results.detectors import read_flows
+from controller._results.headlines import describe, headlines
+from controller._results.published import paper_flow
+from controller._results.sweeps import SweepRun, finished_runs, read_manifest
+from controller._results.table import Point, gather, mean_deviation, tabulate
+from controller._scenario import dump_scenario
+
+Content = tuple[dict[str, Any], list[Picture]]
+
+
+def write_report(folders: Sequence[Path], out: Path) -> tuple[Path, Path]:
+    """Of one run, or of any sweeps and runs overlaid. Returns the page and the figures' folder."""
+    for folder in folders:
+        if not any((folder / name).exists() for name in (saved.SWEEP, saved.SUMMARY)):
+            cause = f"it has no {saved.SUMMARY} or {saved.SWEEP}" if folder.is_dir() else "no such folder"
+            raise InputError(f"{folder} holds no results: {cause}")
+    one_run = len(folders) == 1 and not (folders[0] / saved.SWEEP).exists()
+    with styled():
+        content, pictures = _of_run(folders[0]) if one_run else _of_sweeps(folders)
+        with writing(out):
+            (out / saved.FIGURES).mkdir(parents=True, exist_ok=True)
+            images = [(p.caption, base64.b64encode(p.save(out / saved.FIGURES)).decode()) for p in pictures]
+            saved.write_atomically(out / saved.REPORT, _render(content | {"images": images}))
+    return out / saved.REPORT, out / saved.FIGURES
+
+
+@contextlib.contextmanager
+def writing(place: Path) -> Iterator[None]:
+    """Name the place, if the disk refuses."""
+    try:
+        yield
+    except OSError as error:
+        raise RunError(f"cannot write to {place}: {describe_os_error(error)}") from None
+
+
+def _of_run(folder: Path) -> Content:
+    scenario, summary = saved.read_scenario(folder), saved.read_summary(folder)
+    content: dict[str, Any] = {
+        "title": summary.name,
+        "subtitle": describe(scenario, summary),
+        "headlines": headlines(scenario, summary),
+        "settings": dump_scenario(scenario),
+    }
+    pictures, recording = [], Recording(folder, scenario, summary)
+    if (folder / saved.TRAJECTORIES).exists() and recording.rows:
+        digest = Digest(recording)
+        content["replay"] = replay_data(recording, digest.vehicle)
+        pictures += [
+            run_figures.longitudinal(digest),
+            run_figures.lateral(digest, scenario),
+            run_figures.histograms(digest),
+            run_figures.time_space(digest, scenario),
+        ]
+    limits, flows = read_flows(folder / saved.DETECTORS, scenario.detectors.count, summary.simulated_s)
+    if len(flows):
+        paper = paper_flow(scenario, summary.density_veh_per_km)
+        pictures.append(run_figures.detector_flow(limits, flows, summary.warmup_s, paper))
+    return content, pictures
+
+
+def _of_sweeps(folders: Sequence[Path]) -> Content:
+    read = [(folder, *_read_points(folder)) for folder in folders]
+    names = [_name(points) for _, points, _ in read]
+    if len(set(names)) < len(names):
+        names = [folder.absolute().name for folder in folders]
+    if len(set(names)) < len(names):
+        names = list(map(str, folders))
+    tables = [
+        {"name": name, "table": tabulate(points), "notes": [*notes, *filter(None, [mean_deviation(points)])]}
+        for name, (_, points, notes) in zip(names, read, strict=True)
+    ]
+    runs = sum(len(point.runs) for _, points, _ in read for point in points)
+    content = {"title": " · ".join(names), "subtitle": f"{runs:,} runs on SUMO", "sweeps": tables}
+    return content, list(sweep_pictures({name: points for name, (_, points, _) in zip(names, read, strict=True)}))
+
+
+def _read_points(folder: Path) -> tuple[list[Point], list[str]]:
+    """A sweep's points, or a run as one point, and what a reader must know about them."""
+    if not (folder / saved.SWEEP).exists():
+        run = SweepRun(folder.name, {}, saved.read_scenario(folder), saved.read_summary(folder))
+        return gather([run]), ["Partial: the run stopped early."] * run.summary.partial
+    manifest = read_manifest(folder)
+    runs = finished_runs(folder, manifest, complete=not manifest.partial)
+    if not runs:
+        raise InputError(f"{folder} has no finished run yet; repeat the sweep's command to resume it")
+    partial = len(runs) < len(manifest.runs)
+    return gather(runs), [f"Partial: {len(runs)} of {len(manifest.runs)} runs have finished."] * partial
+
+
+def _name(points: list[Point]) -> str:
+    summary = points[0].runs[0].summary
+    plain = summary.strategy in ("mpc", summary.name) or "strategy.name" in points[0].varied
+    return summary.name if plain else f"{summary.strategy} on {summary.name}"
+
+
+def _render(content: dict[str, Any]) -> str:
+    loader = jinja2.FunctionLoader(lambda name: resource("_report", "assets", name).read_text(encoding="utf-8"))
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return environment.get_template("page.html").render(content)

@@ -1,0 +1,57 @@
+"""The few figures of a run that terminal and report both lead with."""
+
+from typing import NamedTuple
+
+from controller._results.published import paper_flow
+from controller._results.summary import Summary
+from controller._results.table import number
+from controller._scenario import Scenario
+
+
+class Headline(NamedTuple):
+    """A figure as text, with a remark that puts it in context."""
+
+    name: str
+    value: str
+    remark: str = ""
+
+
+def describe(scenario: Scenario, summary: Summary) -> str:
+    """What was run, in one line."""
+    road = scenario.road
+    place = f"a {road.length_m:,g} m × {road.width_m:g} m {'ring' if scenario.is_ring else 'open road'}"
+    stopped = f", partial: stopped short of {scenario.duration_s:g} s" * summary.partial
+    return (
+        f"{summary.strategy}, {summary.vehicles_on_road + summary.vehicles_left:,} vehicles on {place}, "
+        f"seed {summary.seed}, {summary.simulated_s:g} s{stopped}"
+    )
+
+
+def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
+    """Only those that apply to this road and strategy."""
+    s, paper = summary, paper_flow(scenario, summary.density_veh_per_km)
+    beside = ""
+    if paper and s.flow_veh_per_h is not None:
+        beside = f"paper {paper:,.0f} ({s.flow_veh_per_h / paper - 1:+.1%})"
+    rows = [
+        Headline("Flow", f"{number(s.flow_veh_per_h)} veh/h", beside),
+        Headline("Mean speed", f"{number(s.mean_speed_mps, '.1f')} m/s", f"time gap {number(s.time_gap_s, '.2f')} s"),
+        Headline("Collisions", f"{s.collisions:,}", f"SUMO counts {s.sumo_collisions:,}"),
+        Headline("Road departures", f"{s.road_departures:,}"),
+    ]
+    if not scenario.is_ring:
+        rows += [
+            Headline("Throughput", f"{number(s.throughput_veh_per_h)} veh/h", f"{s.vehicles_left:,} left"),
+            Headline("Travel time", f"{number(s.travel_time_s, '.1f')} s", f"delay {number(s.delay_s, '.1f')} s"),
+            Headline("Queue", f"{s.vehicles_queued:,}", f"longest {s.longest_queue:,}"),
+        ]
+    if scenario.road.off_ramp:
+        rows.append(Headline("Missed exits", f"{s.missed_exits:,}", f"{s.exits_taken:,} taken"))
+    if scenario.safety.shield:
+        rows.append(Headline("Shield acted", f"{s.shield_percent:.2f}%", "of vehicle-steps"))
+    if s.plans:
+        rows += [
+            Headline("Emergencies", f"{s.emergency_percent:.3f}%", f"of {s.plans:,} plans"),
+            Headline("Time per plan", f"{number(s.plan_time_us.mean)} µs", f"{s.kernel} kernel"),
+        ]
+    return [*rows, Headline("Wall time", f"{s.wall_time_s:.1f} s", f"{s.simulated_s / s.wall_time_s:.0f}× real time")]

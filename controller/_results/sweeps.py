@@ -1,0 +1,96 @@
+"""A sweep's folder: sweep.json lists its runs, and runs.csv tabulates those that finished."""
+
+import csv
+import io
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, JsonValue
+
+from controller._results.folder import (
+    RUNS,
+    SUMMARY,
+    SWEEP,
+    read_scenario,
+    read_summary,
+    read_versioned,
+    reading,
+    write_atomically,
+)
+from controller._results.summary import Summary
+from controller._scenario import Scenario
+
+Varied = dict[str, JsonValue]
+
+_SCALARS = [name for name in Summary.model_fields if name not in ("plan_time_us", "time_split_s", "versions")]
+
+
+class Manifest(BaseModel):
+    """sweep.json. `runs` maps each run's folder to the values of the varied keys."""
+
+    format_version: Literal[1]
+    partial: bool
+    varied: list[str]
+    strategy_hashes: dict[str, str]
+    runs: dict[Annotated[str, Field(pattern=r"^\w[\w.-]*$")], Varied]
+
+
+@dataclass(frozen=True)
+class SweepRun:
+    """A finished run. `varied` holds the varied keys other than density and seed."""
+
+    name: str
+    varied: Varied
+    scenario: Scenario
+    summary: Summary
+
+
+def read_manifest(folder: Path) -> Manifest:
+    """Raises InputError if it is missing or damaged."""
+    with reading(folder / SWEEP):
+        return Manifest.model_validate(read_versioned(folder / SWEEP))
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    """Atomically."""
+    write_atomically(folder / SWEEP, manifest.model_dump_json(indent=2) + "\n")
+
+
+def finished_runs(folder: Path, manifest: Manifest, *, complete: bool = False) -> list[SweepRun]:
+    """Those that ran to their end. A damaged run, or a missing one if `complete`, raises InputError."""
+    runs = []
+    for name, varied in manifest.runs.items():
+        if complete or (folder / name / SUMMARY).exists():
+            summary = read_summary(folder / name)
+            if not summary.partial:
+                runs.append(SweepRun(name, varied, read_scenario(folder / name), summary))
+    return runs
+
+
+def write_table(folder: Path, varied: list[str], runs: list[SweepRun]) -> None:
+    """runs.csv."""
+    text = io.StringIO()
+    columns = dict.fromkeys(["run", *varied, *_SCALARS, "plan_time_mean_us"])
+    writer = csv.DictWriter(text, columns, extrasaction="ignore")
+    writer.writeheader()
+    for run in runs:
+        row = vars(run.summary) | run.varied | {"run": run.name}
+        row["plan_time_mean_us"] = run.summary.plan_time_us.mean
+        writer.writerow({column: cell(row[column]) for column in columns})
+    write_atomically(folder / RUNS, text.getvalue())
+
+
+def label(value: object) -> str:
+    """A varied value as it is shown: 200.0 as 200, a list or a truth value as in YAML."""
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def cell(value: object) -> str:
+    """A value in runs.csv. An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return f"'{value}"
+    return "" if value is None else label(value)

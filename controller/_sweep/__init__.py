@@ -1,0 +1,5 @@
+"""Many runs, each in a process of its own, on this machine or on a cluster."""
+
+from controller._sweep.sweep import sweep
+
+__all__ = ["sweep"]

@@ -1,0 +1,42 @@
+"""The program of a sweep's child: the scenario comes on standard input, the folder as argument.
+
+It stops when its input closes, so it never outlives its parent, however that ends.
+"""
+
+import os
+import signal
+import sys
+import threading
+import time
+
+from controller._errors import InputError, RunError
+from controller._run import run
+from controller._scenario import Scenario
+
+_GRACE_S = 5
+
+
+def _stop_with_parent() -> None:
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(_GRACE_S)  # A strategy may be stuck in one step.
+    os._exit(1)
+
+
+def _main() -> str | None:
+    scenario = Scenario.model_validate_json(sys.stdin.readline())
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    try:
+        run(scenario, sys.argv[1])
+    except (InputError, RunError) as error:
+        return str(error)
+    except KeyboardInterrupt:
+        return "stopped by a signal"
+    finally:
+        sys.stdout.flush()
+    return None
+
+
+if __name__ == "__main__":
+    sys.exit(_main())

@@ -1,0 +1,81 @@
+"""Jobs on Dask distributed. Files travel with the job and its result, so no disk is shared."""
+
+import contextlib
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from controller._errors import InputError
+from controller._results.folder import SCENARIO, SUMMARY, replacing
+from controller._scenario import Scenario, dump_scenario, load_scenario
+from controller._strategies.loading import strategy_file
+from controller._sweep.grid import Job
+from controller._sweep.local import Outcomes
+from controller._sweep.process import run_in_child
+
+_CONNECT_S = 10
+
+
+@contextlib.contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A client of the scheduler. Raises InputError."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install the extra cluster, pip install '.[cluster]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client
+
+
+def run_there(jobs: list[Job], folder: Path, client: Any, stop_if_asked: Callable[[], None]) -> Outcomes:
+    """Dask gives the job of a lost worker to another. Closing the client cancels what is left."""
+    running = {}
+    for place, job in enumerate(jobs):
+        file = strategy_file(job.scenario)
+        arguments = job.scenario.model_dump_json(), file.read_bytes() if file else None
+        running[client.submit(_run_on_worker, *arguments, pure=False, priority=-place)] = job
+    while running:
+        stop_if_asked()
+        time.sleep(0.2)
+        for future in [future for future in running if future.done()]:
+            job = running.pop(future)
+            try:
+                cause, files = future.result()
+            except BaseException as error:
+                if isinstance(error, KeyboardInterrupt):
+                    raise
+                cause, files = f"Dask gave it up: {type(error).__name__}: {error}", {}
+            _save(files, job, folder / job.name)
+            yield job, cause
+
+
+def _run_on_worker(scenario_json: str, strategy: bytes | None) -> tuple[str | None, dict[str, bytes]]:
+    from distributed import get_worker
+
+    worker, scenario = get_worker(), Scenario.model_validate_json(scenario_json)
+    task = worker.state.tasks[worker.get_current_task()]
+    with tempfile.TemporaryDirectory() as scratch:
+        if strategy is not None:
+            copy = Path(scratch, Path(scenario.strategy.name).name)
+            Path(str(copy).rpartition(":")[0]).write_bytes(strategy)
+            scenario = load_scenario(scenario, {"strategy.name": str(copy)})
+        folder = Path(scratch, "run")
+        cause = run_in_child(
+            scenario, folder, lambda: task.state == "cancelled" or worker.status.name.startswith("clos")
+        )
+        return cause, {str(f.relative_to(folder)): f.read_bytes() for f in folder.rglob("*") if f.is_file()}
+
+
+def _save(files: dict[str, bytes], job: Job, folder: Path) -> None:
+    """The summary comes last, because it marks the run as finished."""
+    files[SCENARIO] = dump_scenario(job.scenario).encode()  # The worker's names its copy of the strategy.
+    for name in sorted(files, key=lambda name: name == SUMMARY):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with replacing(folder / name) as temporary:
+            temporary.write_bytes(files[name])

@@ -1,0 +1,99 @@
+"""The runs that a sweep asks for, each checked before any starts."""
+
+import hashlib
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from controller._errors import InputError
+from controller._results.folder import slug
+from controller._results.published import PAPER_FLOWS
+from controller._results.sweeps import Varied, label
+from controller._run.setup import set_up
+from controller._scenario import Scenario, load_scenario
+from controller._scenario.yaml_text import resolve_plain
+from controller._simulator import find_sumo
+from controller._strategies.loading import strategy_file
+
+DENSITY = "density_veh_per_km"
+MAX_RUNS = 10_000
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run, and the name of its folder."""
+
+    name: str
+    varied: Varied
+    scenario: Scenario
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`base` has default values for density and seed, since a sweep may be given more of either."""
+
+    base: Scenario
+    varied: list[str]
+    jobs: list[Job]
+
+    @property
+    def strategy_hashes(self) -> dict[str, str]:
+        """Of the users' strategy files, so that an edited strategy counts as other settings."""
+        files = {file for job in self.jobs if (file := strategy_file(job.scenario))}
+        return {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in sorted(files)}
+
+
+def plan_grid(
+    scenario: Scenario, densities: Sequence[object] | None, seeds: int, vary: Mapping[str, Sequence[object]]
+) -> Grid:
+    """Every combination. Raises InputError if any of them cannot run."""
+    axes = _axes(scenario, densities, seeds, vary)
+    if math.prod(map(len, axes.values())) > MAX_RUNS:
+        raise InputError(f"the sweep has more than the limit of {MAX_RUNS:,} runs")
+    varied = [key for key in axes if key not in (DENSITY, "seed")]
+    jobs = {}
+    for combination in itertools.product(*axes.values()):
+        overrides = dict(zip(axes, combination, strict=True))
+        checked = set_up(load_scenario(scenario, overrides)).scenario
+        job = _job(checked, {key: resolve_plain(overrides[key]) for key in varied})
+        jobs[job.name] = job
+    for sumo in {job.scenario.sumo for job in jobs.values()}:
+        find_sumo(sumo)
+    defaults = Scenario()
+    base = scenario.model_copy(update={DENSITY: defaults.density_veh_per_km, "seed": defaults.seed})
+    return Grid(base, varied, list(jobs.values()))
+
+
+def _axes(
+    scenario: Scenario, densities: Sequence[object] | None, seeds: int, vary: Mapping[str, Sequence[object]]
+) -> dict[str, Sequence[object]]:
+    axes = dict(vary)
+    if densities is not None and DENSITY in axes:
+        raise InputError(f"densities are given twice: as such, and as the varied key {DENSITY}")
+    if densities is not None:
+        axes[DENSITY] = densities
+    if DENSITY in axes and not scenario.is_placed:
+        raise InputError("densities apply to a ring with placed vehicles; on an open road vary demand.veh_per_h")
+    if scenario.is_placed and not axes:
+        axes[DENSITY] = list(PAPER_FLOWS)
+    if not (isinstance(seeds, int) and 1 <= seeds <= MAX_RUNS):
+        raise InputError(f"seeds is {seeds!r}, but must be a count from 1 to {MAX_RUNS:,}")
+    axes.setdefault("seed", range(scenario.seed, scenario.seed + seeds))
+    for key, values in axes.items():
+        if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
+            raise InputError(f"{key} needs a list of one value or more")
+    return {key: values.tolist() if hasattr(values, "tolist") else values for key, values in axes.items()}
+
+
+def _job(scenario: Scenario, varied: Varied) -> Job:
+    parts = [f"{slug(key.rpartition('.')[2])}-{_file_label(value)}" for key, value in varied.items()]
+    parts += [f"density-{label(scenario.density_veh_per_km)}"] * scenario.is_placed
+    return Job("-".join([*parts, f"seed-{scenario.seed}"]), varied, scenario)
+
+
+def _file_label(value: object) -> str:
+    """Values that differ get names that differ, on any file system."""
+    text = label(value)
+    short = slug(text.lower())[:24]
+    return text if short == text else f"{short}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
