@@ -62,7 +62,12 @@ def time_space(digest: Digest, scenario: Scenario) -> Picture:
     extent = (0, span_s, 0, scenario.road.length_m)
     image = axes.imshow(speeds.T, SPEED_MAP, aspect="auto", origin="lower", extent=extent, interpolation="none")
     axes.grid(False)
-    figure.colorbar(image, label="Mean speed (m/s)", pad=0.02)
+    # The colours span the speeds after the warm-up, which a standing start would else drown.
+    measured = speeds[int(len(speeds) * scenario.warmup_steps * scenario.step_s / span_s) :]
+    if np.isfinite(measured).any():
+        slowest, fastest = np.nanpercentile(measured, (0.5, 99.5))
+        image.set_clim(max(min(slowest, fastest - 3), 0), max(fastest, 1))
+    figure.colorbar(image, label="Mean speed (m/s)", pad=0.02, extend="both")
     return Picture("time_space", "Bands that rise move with the traffic; a jam would fall, moving upstream.", figure)
 
 

@@ -33,7 +33,7 @@ class Road:
         self.left = Edge(left, -1, self.ring_length_m)
         self.right = Edge(ramps or main, 1, self.ring_length_m)
         self.right_without_ramps = Edge(main, 1, self.ring_length_m)
-        self.is_straight = len(left) == len(ramps or main) == 1
+        self.is_plain = settings.is_plain
         self.outermost_m = (min(y for _, y in ramps or main), max(y for _, y in left))
         # What is road all the way along.
         self.through_m = (max(y for _, y in main), min(y for _, y in left))

@@ -42,7 +42,7 @@ def set_up(scenario: Scenario, choice: Choice = None) -> Setup:
     road = Road(scenario.road)
     check_width(scenario, road)
     lanes = scenario.strategy.parameters["lanes"] if isinstance(strategy, Lanes) else None
-    if lanes and not (road.is_ring and road.is_straight):
+    if lanes and not (road.is_ring and road.is_plain):
         raise InputError("the strategy lanes runs only on a ring of one width")
     fleet = place_on_ring(scenario, road, lanes) if scenario.is_placed else new_fleet()
     shield = Shield(road, scenario.step_s, scenario.safety.braking_mps2, scenario.safety.lateral_braking_mps2)

@@ -22,15 +22,18 @@ class DesiredSpeed(Section):
     increment_mps: Positive = 15.0
     dense_increment_mps: Positive = 12.0
     dense_above_veh_per_km: NonNegative = 150.0
+    transition_veh_per_km: NonNegative = 0.0
 
 
 class Guidance(Section):
     """Lateral desired speeds, which the paper leaves at zero."""
 
     sorting_gain: NonNegative = 0.0
-    ramp_speed_mps: Positive = 1.0
-    ramp_emphasis: Positive = 30.0
-    exit_distance_m: Positive = 900.0
+    preview_m: NonNegative = 500.0
+    merge_speed_mps: Positive = 1.0
+    merge_emphasis: Positive = 200.0
+    merge_braking_mps2: Positive = 1.5
+    exit_distance_m: Positive = 1200.0
 
 
 class ControllerSettings(Settings):

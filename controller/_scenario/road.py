@@ -75,6 +75,11 @@ class RoadSettings(Section):
         ramps = {"on_ramp": self.on_ramp, "off_ramp": self.off_ramp}
         return {key: ramp for key, ramp in ramps.items() if ramp}
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has neither insets nor ramps."""
+        return not (self.left_inset_m or self.right_inset_m or self.ramps)
+
     @model_validator(mode="after")
     def _check_insets(self) -> Self:
         for key in ("left_inset_m", "right_inset_m"):

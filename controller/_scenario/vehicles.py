@@ -44,7 +44,7 @@ class Vehicles(Section):
     desired_speed_mps: tuple[_Speed, _Speed] = (25.0, 35.0)
     placement: Literal["strips", "none"] = "strips"
     strips: Annotated[Whole, Field(ge=1, le=300)] | None = None
-    jitter: Annotated[NonNegative, Field(le=1)] = 0.5
+    jitter: Annotated[NonNegative, Field(le=1)] = 1.0
 
     @property
     def widest_m(self) -> float:

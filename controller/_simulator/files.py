@@ -84,6 +84,7 @@ def _types_and_route(scenario: Scenario, layout: Layout) -> Iterable[Row]:
     for i, kind in enumerate(scenario.vehicles.classes):
         size = {"length": kind.length_m, "width": kind.width_m}
         yield "vType", {"id": f"t{i}", **size, "maxSpeed": TOP_SPEED_MPS, "speedDev": 0}
+    yield "vType", {"id": "point", "length": 0.001, "maxSpeed": TOP_SPEED_MPS, "speedDev": 0}
     laps = math.ceil(scenario.duration_s * TOP_SPEED_MPS / layout.length_m) + 2
     edges = " ".join(f"e{i}" for i in range(layout.edges))
     yield "route", {"id": "road", "edges": edges, "repeat": laps * layout.road.is_ring}
@@ -100,7 +101,7 @@ def _loops(scenario: Scenario, layout: Layout) -> Iterable[Row]:
 
 def _verges(layout: Layout) -> Iterable[Row]:
     """Shapes in the background's colour over the part of SUMO's road that is not road."""
-    if layout.road.is_straight:
+    if layout.road.is_plain:
         return
     x, right, left = layout.road.outline()
     outer_right, outer_left = layout.road.outermost_m

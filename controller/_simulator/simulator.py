@@ -125,13 +125,16 @@ class Simulator:
         front = float(fleet.x_m[row] + fleet.length_m[row] / 2)
         edge, position = layout.locate(front)
         lane = min(max(int((fleet.y_m[row] - layout.right_m) // layout.lane_width_m), 0), layout.lanes - 1)
-        vehicle.add(name, "road", f"t{fleet.vehicle_class[row]}")
+        # It is placed as a point. SUMO would else put a rear that reaches onto the edge before in
+        # the middle of the road, and report collisions with it.
+        vehicle.add(name, "road", "point")
+        vehicle.moveTo(name, f"e{edge}_{lane}", position)
+        vehicle.setType(name, f"t{fleet.vehicle_class[row]}")
         if self._sumo_drives:
             vehicle.setMaxSpeed(name, float(fleet.desired_speed_mps[row]))
         else:
             vehicle.setSpeedMode(name, _OBEY_EVERY_SPEED)
             vehicle.setLaneChangeMode(name, _NEVER_CHANGE_LANES)
-        vehicle.moveTo(name, f"e{edge}_{lane}", position)
         vehicle.setLateralLanePosition(name, float(fleet.y_m[row] - layout.lane_centre(lane)))
         vehicle.setPreviousSpeed(name, speed, 0.0)
         self._names.append(name)

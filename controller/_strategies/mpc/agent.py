@@ -63,6 +63,9 @@ class Agent:
         """Never far above the vehicle's own speed, nor in dense traffic above the speed ahead."""
         board, limits = self._board, self._settings.desired_speed
         speed = min(desired_speed, self.track.speed + limits.increment_mps)
-        if board.density_ahead > limits.dense_above_veh_per_km:
-            return min(speed, board.speed_ahead + limits.dense_increment_mps)
-        return speed
+        excess = board.density_ahead - limits.dense_above_veh_per_km
+        if excess <= 0:
+            return speed
+        # The paper's limit sets in at once. Phased in, it does not jerk traffic near the threshold.
+        share = excess / max(excess, limits.transition_veh_per_km)
+        return speed - share * max(speed - board.speed_ahead - limits.dense_increment_mps, 0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from controller._api import Strategy
 from controller._strategies.mpc.agent import Agent
-from controller._strategies.mpc.guidance import edges_ahead, lateral_goals
+from controller._strategies.mpc.guidance import edges_ahead, goals
 from fda_ext._board import Board
 
 
@@ -38,13 +38,13 @@ class Mpc(Strategy):
         agents = [self._agents[vehicle] for vehicle in self.get_all_ids()]
         state = fleet.x_m, fleet.y_m, fleet.vx_mps, fleet.vy_mps, fleet.ax_mps2
         self._board.observe([agent.track for agent in agents], *state, *edges_ahead(self))
-        goals = np.array([fleet.desired_speed_mps, *lateral_goals(self)]).T.tolist()
+        wishes = goals(self).tolist()
 
         times, emergencies = [], 0
         for row in self._planning_order():
             if agents[row].look():
                 start = perf_counter()
-                emergencies += agents[row].plan(*goals[row])
+                emergencies += agents[row].plan(*wishes[row])
                 times.append(perf_counter() - start)
 
         self.apply_accelerations(*self._board.commands())
