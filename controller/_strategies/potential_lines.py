@@ -21,8 +21,8 @@ class PotentialLines(Strategy):
     """docs/scenarios.md says what each parameter is."""
 
     defaults = {  # noqa: RUF012
-        "look_ahead_m": Field(50.0, gt=0),
-        "field_time_gap_s": Field(0.7, ge=0),
+        "look_ahead_m": Field(90.0, gt=0),
+        "field_time_gap_s": Field(1.4, ge=0),
         "field_length_factor": Field(1.8, gt=0),
         "field_width_factor": Field(1.3, gt=0),
         "line_gain": Field(0.12, ge=0),

@@ -1,0 +1,1 @@
+"""Speed targets, each a ratio measured in one run. `make bench` runs them all."""

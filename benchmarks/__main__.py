@@ -1,0 +1,34 @@
+"""python -m benchmarks [PART...] prints Markdown, and exits 1 if a target is missed."""
+
+import argparse
+import importlib
+import platform
+import re
+import sys
+from pathlib import Path
+
+from fda_ext._solver import chosen_kernel
+
+PARTS = ("solver", "kernel", "whole_run", "scale")
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return found[1] if found else platform.machine()
+
+
+def _main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of: {', '.join(PARTS)}")
+    parts = parser.parse_args().parts or PARTS
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"unknown part {unknown.pop()}; choose from: {', '.join(PARTS)}")
+    print(f"{_processor()}, {chosen_kernel()} kernel, Python {platform.python_version()}")
+    met = [target for part in parts for target in importlib.import_module(f"benchmarks.{part}").measure()]
+    print(f"\n{sum(met)} of {len(met)} targets met")
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(_main())
