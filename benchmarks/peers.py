@@ -55,8 +55,8 @@ def solve(peer: str, problem: Problem, guess: Array) -> Solved:
     inputs[solver.index_in("lbx")][:], inputs[solver.index_in("ubx")][:] = -np.inf, np.inf
     solution = np.zeros(solver.nnz_out(0))
     for i, array in enumerate(inputs):
-        buffer.set_arg(i, memoryview(array))
-    buffer.set_res(0, memoryview(solution))
+        buffer.set_arg(i, array.data)
+    buffer.set_res(0, solution.data)
     times = []
     for _ in range(2):
         start = perf_counter()
@@ -118,13 +118,13 @@ def _solver(peer: str, count: int) -> tuple[Any, dict[str, Array]]:
         rows += [*equalities, bounded[:, k]]
         lower += [0.0] * 4 * len(equalities) + [-limits.braking_mps2, 0, 0, 0]
         upper += [0.0] * 4 * len(equalities) + [limits.acceleration_mps2, np.inf, np.inf, np.inf]
-    program = {
+    program: dict[str, Any] = {
         "x": ca.vertcat(*(part for pair in zip(states, controls, strict=False) for part in pair), states[K]),
         "p": ca.vertcat(start, given, previous, ca.vec(obstacles)),
         "f": cost,
         "g": ca.vertcat(*rows),
     }
-    options = _OPTIONS[peer] | {
+    options: dict[str, Any] = _OPTIONS[peer] | {
         "equality": [a == b for a, b in zip(lower, upper, strict=True)],
         "print_time": False,
         "calc_lam_p": False,

@@ -35,7 +35,9 @@ class Problem:
     def board(self, settings: Settings) -> Board:
         """Ready to solve."""
         names = ("desired_speed_mps", "previous_acceleration_mps2", "road_width_m")
-        return posed_board(self.ego, self.obstacles, settings, **{name: getattr(self, name) for name in names})
+        return posed_board(
+            self.ego, self.obstacles, settings, **{name: getattr(self, name) for name in names}
+        )
 
 
 @functools.cache
@@ -83,8 +85,14 @@ def _problem(mpc: Mpc, agent: Agent, density: int, speed: float) -> Problem:
     def vehicle(v: int) -> Vehicle:
         state = mpc.get_position_y(v), mpc.get_speed_x(v), mpc.get_speed_y(v)
         size = mpc.get_veh_length(v), mpc.get_veh_width(v)
-        return Vehicle(mpc.get_relative_distance_x(ego, v), *state, *size, mpc._agents[v].track.unused_controls)
+        return Vehicle(
+            mpc.get_relative_distance_x(ego, v), *state, *size, mpc._agents[v].track.unused_controls
+        )
 
-    zone = mpc.get_all_neighbor_ids_front(ego, agent._zone_m) + mpc.get_all_neighbor_ids_back(ego, agent._zone_m)
+    zone = mpc.get_all_neighbor_ids_front(ego, agent._zone_m) + mpc.get_all_neighbor_ids_back(
+        ego, agent._zone_m
+    )
     previous = float(mpc.fleet.ax_mps2[mpc.get_all_ids().index(ego)])
-    return Problem(density, "warm", vehicle(ego), list(map(vehicle, zone)), speed, previous, mpc.get_edge_width(0))
+    return Problem(
+        density, "warm", vehicle(ego), list(map(vehicle, zone)), speed, previous, mpc.get_edge_width(0)
+    )

@@ -9,4 +9,15 @@ from controller._run import run
 from controller._scenario import Scenario, load_scenario
 from controller._sweep import sweep
 
-__all__ = ["Fleet", "InputError", "RunError", "Scenario", "Strategy", "Summary", "SweepRun", "load_scenario", "run", "sweep"]
+__all__ = [
+    "Fleet",
+    "InputError",
+    "RunError",
+    "Scenario",
+    "Strategy",
+    "Summary",
+    "SweepRun",
+    "load_scenario",
+    "run",
+    "sweep",
+]

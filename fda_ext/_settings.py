@@ -9,7 +9,7 @@ from fda_ext._solver import MAX_HORIZON_STEPS
 
 def _refuse_truth_value(value: object) -> object:
     if isinstance(value, bool):
-        raise ValueError("must be a number")  # noqa: TRY004, pydantic reports only ValueError
+        raise ValueError("must be a number")
     return value
 
 

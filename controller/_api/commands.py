@@ -22,7 +22,9 @@ class Commands:
         """For the coming step. A vehicle that is given none gets zero on both axes."""
         row = self._world.row(vehicle)
         if not (math.isfinite(ax) and math.isfinite(ay)):
-            raise ValueError(f"vehicle {vehicle} was given the acceleration ({ax}, {ay}), which is not finite")
+            raise ValueError(
+                f"vehicle {vehicle} was given the acceleration ({ax}, {ay}), which is not finite"
+            )
         self._world.commands[0, row] = ax
         self._world.commands[1, row] = ay
 
@@ -64,7 +66,10 @@ class Commands:
             raise ValueError(f"unknown route {route!r}{suggest(str(route), routes)}")
         kind = classes[names.index(vehicle_class)]
         right, left = world.road.edges_over(x - kind.length_m / 2, x + kind.length_m / 2)
-        if not (0 <= x < world.road.length_m and right - 1e-9 <= y - kind.width_m / 2 <= left - kind.width_m + 1e-9):
+        if not (
+            0 <= x < world.road.length_m
+            and right - 1e-9 <= y - kind.width_m / 2 <= left - kind.width_m + 1e-9
+        ):
             raise ValueError(f"vehicle {name!r} at ({x}, {y}) would not be on the road")
         _checked_speed(f"vehicle {name!r}'s speed_x", speed_x)
         _checked_speed(f"the size of vehicle {name!r}'s speed_y", abs(speed_y))

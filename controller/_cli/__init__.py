@@ -13,7 +13,9 @@ from controller._cli.run import run
 from controller._cli.sweep import sweep
 from controller._errors import InputError, RunError, describe_os_error
 
-_app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+_app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 for _command in (run, sweep, report, animate):
     _app.command()(_command)
 

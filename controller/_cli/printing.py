@@ -32,7 +32,13 @@ def complain(text: str) -> None:
 def progress_bar(unit: str) -> Iterator[Progress]:
     """A live bar on a terminal, and about ten plain lines in a log."""
     console = Console(stderr=True)
-    columns = progress.BarColumn(), progress.MofNCompleteColumn(), unit, progress.TimeRemainingColumn(), "left"
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        unit,
+        progress.TimeRemainingColumn(),
+        "left",
+    )
     bar = progress.Progress(
         *columns,
         console=console,
@@ -48,7 +54,7 @@ def progress_bar(unit: str) -> Iterator[Progress]:
         task = bar.tasks[0]
         new_tenth = done * _LOG_LINES // total > task.completed * _LOG_LINES // total
         bar.update(task.id, completed=done)
-        if bar.disable and new_tenth and task.time_remaining:
+        if bar.disable and new_tenth and (task.time_remaining or 0) > 2:
             complain(f"{done}/{total} {unit}, {task.time_remaining:.0f} s left")
 
     with bar:

@@ -23,9 +23,13 @@ def run(
     warmup: options.Warmup = None,
     sets: options.Sets = None,
     strategy: options.StrategyName = None,
-    backend: Annotated[str | None, typer.Option(metavar="libsumo|traci", help="In process, or by socket.")] = None,
+    backend: Annotated[
+        str | None, typer.Option(metavar="libsumo|traci", help="In process, or by socket.")
+    ] = None,
     gui: Annotated[bool, typer.Option("--gui", help="Watch the run in sumo-gui.")] = False,
-    trajectories: Annotated[bool, typer.Option("--trajectories", help="Save every vehicle's motion.")] = False,
+    trajectories: Annotated[
+        bool, typer.Option("--trajectories", help="Save every vehicle's motion.")
+    ] = False,
     report: options.Report = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: a new folder in results.")] = None,
 ) -> None:
@@ -35,7 +39,9 @@ def run(
     )
     setup = set_up(load_scenario(scenario, changes))
     if density is not None and not setup.scenario.is_placed:
-        raise typer.BadParameter("it applies to a ring; an open road takes --set demand.veh_per_h=N", param_hint="--density")
+        raise typer.BadParameter(
+            "it applies to a ring; an open road takes --set demand.veh_per_h=N", param_hint="--density"
+        )
     sumo = find_sumo(setup.scenario.sumo, backend, gui)
     folder = out or new_run_folder(setup.scenario)
     place = folder.absolute()  # A strategy may change the working folder.

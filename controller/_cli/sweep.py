@@ -21,16 +21,24 @@ from controller._sweep.sweep import carry_out
 
 def sweep(
     scenario: options.ScenarioName = "paper",
-    densities: Annotated[str | None, typer.Option(metavar="50,100,...", help="Default: the paper's ten.")] = None,
+    densities: Annotated[
+        str | None, typer.Option(metavar="50,100,...", help="Default: the paper's ten.")
+    ] = None,
     seeds: Annotated[int, typer.Option(metavar="COUNT", help="Counting up from the scenario's seed.")] = 5,
-    vary: Annotated[list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Vary any key. Repeatable.")] = None,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Vary any key. Repeatable.")
+    ] = None,
     duration: options.Duration = None,
     warmup: options.Warmup = None,
     sets: options.Sets = None,
     strategy: options.StrategyName = None,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs at once. Default: all cores.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    expect: Annotated[Path | None, typer.Option(metavar="RUNS.csv", help="Fail if flows move from these.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    expect: Annotated[
+        Path | None, typer.Option(metavar="RUNS.csv", help="Fail if flows move from these.")
+    ] = None,
     tolerance: Annotated[float, typer.Option(metavar="PERCENT", help="How far they may move.")] = 2.0,
     report: options.Report = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Resumed if it holds this sweep.")] = None,
@@ -46,13 +54,17 @@ def sweep(
     grid = plan_grid(load_scenario(scenario, changes), None, seeds, dict(lists))
     expected = expected_flows(expect, grid) if expect else None
     # A check must run afresh: resumed, it would miss a change in a file that the strategy imports.
-    folder = out or (new_numbered_folder(default_folder(grid).name + "-check") if expect else default_folder(grid))
+    folder = out or (
+        new_numbered_folder(default_folder(grid).name + "-check") if expect else default_folder(grid)
+    )
 
     try:
         with progress_bar("runs") as progress:
             runs, failure = carry_out(grid, folder, jobs, scheduler, progress)
     except KeyboardInterrupt:
-        complain(f"interrupted; the finished runs are in {folder}, marked as partial. Repeat the command to resume")
+        complain(
+            f"interrupted; the finished runs are in {folder}, marked as partial. Repeat the command to resume"
+        )
         raise typer.Exit(130) from None
     if runs:
         print_sweep(gather(runs))

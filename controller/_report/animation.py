@@ -19,7 +19,9 @@ _LONGEST_S = 300
 _GROUND, _ROAD, _MARK = "#f4f5f7", "#2b303a", "#ffffff"
 
 
-def write_animation(folder: Path, path: Path, start_s: float | None, seconds: float, vehicle: int | None) -> None:
+def write_animation(
+    folder: Path, path: Path, start_s: float | None, seconds: float, vehicle: int | None
+) -> None:
     """A frame per step, at three times real time."""
     recording = Recording(folder, read_scenario(folder), read_summary(folder))
     if not (folder / TRAJECTORIES).exists():
@@ -31,11 +33,15 @@ def write_animation(folder: Path, path: Path, start_s: float | None, seconds: fl
     start_s = recording.summary.warmup_s if start_s is None else start_s
     parts = [part for part in recording.groups(start_s, start_s + seconds) if len(part["step"])]
     if not parts:
-        raise InputError(f"{folder} has no vehicle from {start_s:g} s on; it ends at {recording.summary.simulated_s:g} s")
+        raise InputError(
+            f"{folder} has no vehicle from {start_s:g} s on; it ends at {recording.summary.simulated_s:g} s"
+        )
     rows = joined(parts)
     vehicle = _busiest(rows) if vehicle is None else vehicle
     if vehicle not in rows["vehicle"]:
-        raise InputError(f"vehicle {vehicle} is not on the road from {start_s:g} s to {start_s + seconds:g} s")
+        raise InputError(
+            f"vehicle {vehicle} is not on the road from {start_s:g} s to {start_s + seconds:g} s"
+        )
 
     painter = _Painter(recording, rows)
     steps = rows["step"][rows["vehicle"] == vehicle]
@@ -83,7 +89,9 @@ class _Painter:
     def _draw_road(self, draw: ImageDraw.ImageDraw, camera: float) -> None:
         dx = np.linspace(-_VIEW_M / 2, _VIEW_M / 2, 100)
         right, left = self._road.edges_over(camera + dx, camera + dx)
-        draw.polygon([*map(self._point, dx, right - 0.2), *map(self._point, dx[::-1], left[::-1] + 0.2)], _ROAD)
+        draw.polygon(
+            [*map(self._point, dx, right - 0.2), *map(self._point, dx[::-1], left[::-1] + 0.2)], _ROAD
+        )
         for post in np.arange(-_VIEW_M / 2 - camera % 50, _VIEW_M / 2, 50):  # They show the motion.
             edge = np.interp(post, dx, left)
             draw.rectangle([self._point(post, edge + 0.9), self._point(post + 0.5, edge + 0.2)], _ROAD)
@@ -94,9 +102,14 @@ class _Painter:
             dx, y = self._road.gap(camera, x), now["y_m"][row]
             half_length, half_width = now["length_m"][row] / 2, now["width_m"][row] / 2
             if abs(dx) < _VIEW_M:
-                box = [self._point(dx - half_length, y + half_width), self._point(dx + half_length, y - half_width)]
+                box = [
+                    self._point(dx - half_length, y + half_width),
+                    self._point(dx + half_length, y - half_width),
+                ]
                 outline = _MARK if now["vehicle"][row] == followed else None
-                draw.rounded_rectangle(box, 0.4 * self._scale, SPEED_COLOURS[levels[row]], outline, 2 * _OVERSAMPLING)
+                draw.rounded_rectangle(
+                    box, 0.4 * self._scale, SPEED_COLOURS[levels[row]], outline, 2 * _OVERSAMPLING
+                )
 
     def _draw_caption(self, draw: ImageDraw.ImageDraw, time_s: float, speed: float) -> None:
         middle, bar = self._road_px + _CAPTION_PX // 2 - 3, _WIDTH_PX - 200

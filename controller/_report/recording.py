@@ -45,7 +45,7 @@ class Recording:
         On an open road it is one of the latest to have entered, so that its whole journey shows.
         """
         start = self.summary.warmup_s if self.summary.warmup_s < self.summary.simulated_s else 0
-        group = next((g for time in (start, 0) for g in self.groups(time) if len(g["step"])))
+        group = next(g for time in (start, 0) for g in self.groups(time) if len(g["step"]))
         first = where(group, group["step"] == group["step"][0])
         if not self.scenario.is_ring:
             first = where(first, np.argsort(first["x_m"])[:20])
@@ -76,13 +76,17 @@ class Digest:
     def speed_map(self) -> tuple[Array, float]:
         """Rows of time and columns of x, NaN where no vehicle was; and the time that the rows span."""
         speeds, counts = self._map
-        return speeds / np.where(counts, counts, np.nan), len(speeds) * self._steps_per_cell * self._scenario.step_s
+        return speeds / np.where(counts, counts, np.nan), len(
+            speeds
+        ) * self._steps_per_cell * self._scenario.step_s
 
     def _count(self, group: Columns) -> None:
         measured = group["time_s"] >= self._summary.warmup_s
         for counts, name in zip(self.histograms, HISTOGRAMS, strict=True):
             values = group[name][measured & np.isfinite(group[name])]
-            counts += np.histogram(np.clip(values, -4, 4), len(counts), HISTOGRAM_EDGES[[0, -1]])[0]
+            counts += np.histogram(
+                np.clip(values, -4, 4), len(counts), (HISTOGRAM_EDGES[0], HISTOGRAM_EDGES[-1])
+            )[0]
         _, times, places = self._map.shape
         place = np.clip((group["x_m"] * (places / self._scenario.road.length_m)).astype(int), 0, places - 1)
         cell = np.minimum(group["step"] // self._steps_per_cell, times - 1) * places + place

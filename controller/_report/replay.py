@@ -8,7 +8,7 @@ import numpy as np
 
 from controller._report.recording import Columns, Recording, joined, where
 from controller._report.style import SPEED_COLOURS
-from controller._road import Array, Road
+from controller._road import Road
 
 # 12 bytes each, so under 5 MB as text.
 _MOST_ROWS = 300_000
@@ -59,5 +59,5 @@ def _last_frames(recording: Recording, stride: int) -> Columns:
     return rows
 
 
-def _packed(values: Array, kind: str) -> str:
+def _packed(values: np.ndarray, kind: str) -> str:
     return base64.b64encode(values.astype(kind).tobytes()).decode()

@@ -89,7 +89,9 @@ def _of_sweeps(folders: Sequence[Path]) -> Content:
     ]
     runs = sum(len(point.runs) for _, points, _ in read for point in points)
     content = {"title": " · ".join(names), "subtitle": f"{runs:,} runs on SUMO", "sweeps": tables}
-    return content, list(sweep_pictures({name: points for name, (_, points, _) in zip(names, read, strict=True)}))
+    return content, list(
+        sweep_pictures({name: points for name, (_, points, _) in zip(names, read, strict=True)})
+    )
 
 
 def _read_points(folder: Path) -> tuple[list[Point], list[str]]:
@@ -112,6 +114,8 @@ def _name(points: list[Point]) -> str:
 
 
 def _render(content: dict[str, Any]) -> str:
-    loader = jinja2.FunctionLoader(lambda name: resource("_report", "assets", name).read_text(encoding="utf-8"))
+    loader = jinja2.FunctionLoader(
+        lambda name: resource("_report", "assets", name).read_text(encoding="utf-8")
+    )
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     return environment.get_template("page.html").render(content)

@@ -26,7 +26,9 @@ def longitudinal(digest: Digest) -> Picture:
     speed.lines[0].set(label="Speed", zorder=3)
     speed.plot(trace["time_s"], trace["desired_speed_mps"], "--", color=COLOURS[2], label="Desired")
     if np.isfinite(trace["target_speed_mps"]).any():
-        speed.plot(trace["time_s"], trace["target_speed_mps"], ":", color=COLOURS[1], label="Adaptive desired")
+        speed.plot(
+            trace["time_s"], trace["target_speed_mps"], ":", color=COLOURS[1], label="Adaptive desired"
+        )
     speed.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     return Picture("longitudinal", f"Vehicle {digest.vehicle} along the road.", figure)
 
@@ -35,7 +37,9 @@ def lateral(digest: Digest, scenario: Scenario) -> Picture:
     """Position between the road's edges, speed and acceleration."""
     figure, trace = _traces(digest, "y_m", "vy_mps", "ay_mps2"), digest.trace
     time, half = trace["time_s"], trace["width_m"] / 2
-    figure.axes[0].fill_between(time, trace["y_m"] - half, trace["y_m"] + half, color=COLOURS[0], alpha=0.15, lw=0)
+    figure.axes[0].fill_between(
+        time, trace["y_m"] - half, trace["y_m"] + half, color=COLOURS[0], alpha=0.15, lw=0
+    )
     for edge in Road(scenario.road).edges_over(trace["x_m"], trace["x_m"]):
         figure.axes[0].plot(time, edge, color=INK)
     caption = f"Vehicle {digest.vehicle} across the road. The band is its body, between the road's edges."
@@ -52,7 +56,9 @@ def histograms(digest: Digest) -> Picture:
         axes.yaxis.set_major_formatter("{x:g}")
         axes.minorticks_off()
     figure.supylabel("Share of vehicle-steps (%)", size=9)
-    return Picture("histograms", "All vehicles after the warm-up. The outer bins hold all beyond them.", figure)
+    return Picture(
+        "histograms", "All vehicles after the warm-up. The outer bins hold all beyond them.", figure
+    )
 
 
 def time_space(digest: Digest, scenario: Scenario) -> Picture:
@@ -60,7 +66,9 @@ def time_space(digest: Digest, scenario: Scenario) -> Picture:
     figure, (speeds, span_s) = Figure((WIDTH_IN, 4.4)), digest.speed_map
     axes = figure.add_subplot(xlabel="Time (s)", ylabel="Position (m)")
     extent = (0, span_s, 0, scenario.road.length_m)
-    image = axes.imshow(speeds.T, SPEED_MAP, aspect="auto", origin="lower", extent=extent, interpolation="none")
+    image = axes.imshow(
+        speeds.T, SPEED_MAP, aspect="auto", origin="lower", extent=extent, interpolation="none"
+    )
     axes.grid(False)
     # The colours span the speeds after the warm-up, which a standing start would else drown.
     measured = speeds[int(len(speeds) * scenario.warmup_steps * scenario.step_s / span_s) :]
@@ -68,7 +76,9 @@ def time_space(digest: Digest, scenario: Scenario) -> Picture:
         slowest, fastest = np.nanpercentile(measured, (0.5, 99.5))
         image.set_clim(max(min(slowest, fastest - 3), 0), max(fastest, 1))
     figure.colorbar(image, label="Mean speed (m/s)", pad=0.02, extend="both")
-    return Picture("time_space", "Bands that rise move with the traffic; a jam would fall, moving upstream.", figure)
+    return Picture(
+        "time_space", "Bands that rise move with the traffic; a jam would fall, moving upstream.", figure
+    )
 
 
 def detector_flow(limits_s: Array, flows: Array, warmup_s: float, paper: float | None) -> Picture:

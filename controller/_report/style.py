@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -17,11 +18,13 @@ INK, GREY = "#1d2330", "#8a92a3"
 # After Okabe and Ito, so that they stay apart for the colour-blind.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#555555")
 # Without plasma's darkest end, which would vanish on the road.
-SPEED_MAP = LinearSegmentedColormap.from_list("speed", matplotlib.colormaps["plasma"](np.linspace(0.3, 1, 32)))
+SPEED_MAP = LinearSegmentedColormap.from_list(
+    "speed", matplotlib.colormaps["plasma"](np.linspace(0.3, 1, 32))
+)
 SPEED_COLOURS = [to_hex(SPEED_MAP(level)) for level in np.linspace(0, 1, 64)]
 WIDTH_IN = 7.0
 
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.parse_math": False,  # A dollar sign in a scenario's name is only that.
     "axes.spines.top": False,

@@ -38,7 +38,9 @@ def sweep_pictures(sweeps: Curves) -> Iterator[Picture]:
     axes = figure.add_subplot(xlabel=_DENSITY, ylabel=_PANELS["flow_veh_per_h"])
     names = _draw(axes, curves, _density, "flow_veh_per_h")
     if all(is_papers_road(point.runs[0].scenario) for point in points):
-        axes.plot(*np.transpose(list(PAPER_FLOWS.items())), "s--", color=INK, ms=3.5, lw=1, mfc="white", zorder=1)
+        axes.plot(
+            *np.transpose(list(PAPER_FLOWS.items())), "s--", color=INK, ms=3.5, lw=1, mfc="white", zorder=1
+        )
         names.append("Yanumula et al.")
     axes.set_xlim(left=0)
     yield _finish(figure, names, "fundamental_diagram", "The fundamental diagram. Bars span the seeds.")
@@ -48,7 +50,9 @@ def sweep_pictures(sweeps: Curves) -> Iterator[Picture]:
         axes = figure.add_subplot(xlabel=key, ylabel=_PANELS["flow_veh_per_h"])
         numeric = all(type(point.varied[key]) in (int, float) for point in points)
         by_key = _split(sweeps, lambda p: _others(p, key) + [f"{_density(p):.4g} veh/km"] * on_rings)
-        names = _draw(axes, by_key, lambda p: p.varied[key] if numeric else label(p.varied[key]), "flow_veh_per_h")
+        names = _draw(
+            axes, by_key, lambda p: p.varied[key] if numeric else label(p.varied[key]), "flow_veh_per_h"
+        )
         yield _finish(figure, names, "varied", f"Flow against {key}.")
 
     figure = Figure((WIDTH_IN * 1.45, 5.8))

@@ -41,7 +41,9 @@ class DetectorLog:
     def _end_interval(self) -> None:
         begin, end = (round(step * self._step_s, 3) for step in (self._begin, self._step))
         for i, (x, count) in enumerate(zip(self._positions_m, self._counts.tolist(), strict=True)):
-            self._writer.writerow([detector_name(i), x, begin, end, count, round(count * 3600 / (end - begin), 1)])
+            self._writer.writerow(
+                [detector_name(i), x, begin, end, count, round(count * 3600 / (end - begin), 1)]
+            )
         self._file.flush()
         self._counts[:] = 0
         self._begin = self._step

@@ -117,7 +117,9 @@ def read_versioned(path: Path) -> object:
     """A JSON file of ours, unless a later release wrote it."""
     content = json.loads(path.read_bytes())
     if content["format_version"] > 1:
-        raise InputError(f"{path} has format_version {content['format_version']}; upgrade lanefree to read it")
+        raise InputError(
+            f"{path} has format_version {content['format_version']}; upgrade lanefree to read it"
+        )
     return content
 
 

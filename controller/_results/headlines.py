@@ -35,14 +35,20 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
         beside = f"paper {paper:,.0f} ({s.flow_veh_per_h / paper - 1:+.1%})"
     rows = [
         Headline("Flow", f"{number(s.flow_veh_per_h)} veh/h", beside),
-        Headline("Mean speed", f"{number(s.mean_speed_mps, '.1f')} m/s", f"time gap {number(s.time_gap_s, '.2f')} s"),
+        Headline(
+            "Mean speed",
+            f"{number(s.mean_speed_mps, '.1f')} m/s",
+            f"time gap {number(s.time_gap_s, '.2f')} s",
+        ),
         Headline("Collisions", f"{s.collisions:,}", f"SUMO counts {s.sumo_collisions:,}"),
         Headline("Road departures", f"{s.road_departures:,}"),
     ]
     if not scenario.is_ring:
         rows += [
             Headline("Throughput", f"{number(s.throughput_veh_per_h)} veh/h", f"{s.vehicles_left:,} left"),
-            Headline("Travel time", f"{number(s.travel_time_s, '.1f')} s", f"delay {number(s.delay_s, '.1f')} s"),
+            Headline(
+                "Travel time", f"{number(s.travel_time_s, '.1f')} s", f"delay {number(s.delay_s, '.1f')} s"
+            ),
             Headline("Queue", f"{s.vehicles_queued:,}", f"longest {s.longest_queue:,}"),
         ]
     if scenario.road.off_ramp:
@@ -54,4 +60,7 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
             Headline("Emergencies", f"{s.emergency_percent:.3f}%", f"of {s.plans:,} plans"),
             Headline("Time per plan", f"{number(s.plan_time_us.mean)} µs", f"{s.kernel} kernel"),
         ]
-    return [*rows, Headline("Wall time", f"{s.wall_time_s:.1f} s", f"{s.simulated_s / s.wall_time_s:.0f}× real time")]
+    return [
+        *rows,
+        Headline("Wall time", f"{s.wall_time_s:.1f} s", f"{s.simulated_s / s.wall_time_s:.0f}× real time"),
+    ]

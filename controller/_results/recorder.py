@@ -48,7 +48,9 @@ class Recorder:
             self._metrics.add(before, after, crossings)
         self._detectors.add(crossings)
         if self._trajectories:
-            self._trajectories.add(round(self._steps * self._scenario.step_s, 3), before, after, target_speeds)
+            self._trajectories.add(
+                round(self._steps * self._scenario.step_s, 3), before, after, target_speeds
+            )
         self._steps += 1
         self._vehicle_steps += len(before)
 

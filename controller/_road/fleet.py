@@ -43,7 +43,9 @@ def new_fleet(ids: ArrayLike = (), **columns: ArrayLike) -> Fleet:
     ids = np.array(ids, np.int64, ndmin=1)
     types = {"vehicle_class": np.int64, "exiting": np.bool_}
     names = [name for name in Fleet.__dataclass_fields__ if name != "ids"]
-    filled = {name: np.full(len(ids), columns.pop(name, 0), types.get(name, float)) for name in names}
+    filled: dict[str, np.ndarray] = {
+        name: np.full(len(ids), columns.pop(name, 0), types.get(name, float)) for name in names
+    }
     return Fleet(ids, **filled, **columns)  # type: ignore[arg-type]
 
 

@@ -58,10 +58,16 @@ class Entrance:
             start, speed = 0.0, desired
             right, left = map(float, self._world.road.edges_over(0, _SIGHT_M, ramps=False))
         strips = max(1, math.floor((left - right) / max(width + _SIDE_GAP_M, 2.0)))
-        y = np.linspace(right + width / 2, left - width / 2, strips) if strips > 1 else np.array([(right + left) / 2])
+        y = (
+            np.linspace(right + width / 2, left - width / 2, strips)
+            if strips > 1
+            else np.array([(right + left) / 2])
+        )
 
         near = (fleet.x_m + fleet.length_m > start) & (fleet.x_m < start + _SIGHT_M)
-        in_the_way = np.abs(fleet.y_m[near] - y[:, None]) < (fleet.width_m[near] + width) / 2 + _SIDE_GAP_M / 2
+        in_the_way = (
+            np.abs(fleet.y_m[near] - y[:, None]) < (fleet.width_m[near] + width) / 2 + _SIDE_GAP_M / 2
+        )
         gaps = fleet.x_m[near] - fleet.length_m[near] / 2 - (start + length + _STANDSTILL_GAP_M)
         spare = gaps - scenario.demand.entry_time_gap_s * np.minimum(fleet.vx_mps[near], speed)
         spare = np.where(in_the_way, spare, np.inf)
@@ -80,5 +86,7 @@ class Entrance:
 def _demanded_by(profile: Profile, time_s: float) -> int:
     """Arrivals are evenly spaced: the whole vehicles in the demand so far."""
     ends = [begin for begin, _ in profile[1:]] + [math.inf]
-    total = sum(flow * max(min(end, time_s) - begin, 0) for (begin, flow), end in zip(profile, ends, strict=False))
+    total = sum(
+        flow * max(min(end, time_s) - begin, 0) for (begin, flow), end in zip(profile, ends, strict=False)
+    )
     return math.floor(total / 3600 + 1e-9)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 from controller._errors import RunError, describe_os_error
 from controller._results.folder import SUMMARY, SUMO, claim, write_atomically
@@ -81,10 +82,16 @@ def _drive(loop: Loop, stop_if_asked: Callable[[], None], progress: Progress | N
 
 
 def _save_summary(
-    folder: Path, setup: Setup, sumo: Installation, loop: Loop, recorder: Recorder, started: float, failed: bool
+    folder: Path,
+    setup: Setup,
+    sumo: Installation,
+    loop: Loop,
+    recorder: Recorder,
+    started: float,
+    failed: bool,
 ) -> Summary:
     scenario = setup.scenario
-    figures = recorder.figures() | loop.traffic.journeys.figures()
+    figures: dict[str, Any] = recorder.figures() | loop.traffic.journeys.figures()
     if len(setup.fleet) == len(loop.world.fleet) > 0:
         figures["density_veh_per_km"] = len(setup.fleet) * 1000 / scenario.road.length_m
     figures["partial"] |= failed

@@ -1,6 +1,7 @@
 """Everything that can refuse a run, before any file is written."""
 
 from dataclasses import dataclass
+from typing import cast
 
 from controller._api import Strategy
 from controller._errors import InputError
@@ -41,7 +42,7 @@ def set_up(scenario: Scenario, choice: Choice = None) -> Setup:
         raise InputError(str(error)) from None
     road = Road(scenario.road)
     check_width(scenario, road)
-    lanes = scenario.strategy.parameters["lanes"] if isinstance(strategy, Lanes) else None
+    lanes = cast(int, scenario.strategy.parameters["lanes"]) if isinstance(strategy, Lanes) else None
     if lanes and not (road.is_ring and road.is_plain):
         raise InputError("the strategy lanes runs only on a ring of one width")
     fleet = place_on_ring(scenario, road, lanes) if scenario.is_placed else new_fleet()

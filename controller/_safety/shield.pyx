@@ -74,7 +74,8 @@ cdef class Shield:
             i, e = self.order[rank], &self.escapes[rank]
             e.x, e.y = Motion(x[i], vx[i], 0), Motion(y[i], vy[i], 0)
             e.half_length, e.half_width = length[i] / 2, width[i] / 2
-            command(e, f, braking_command(vx[i], f.braking, f.T), braking_command(vy[i], f.lateral_braking, f.T))
+            command(
+                e, f, braking_command(vx[i], f.braking, f.T), braking_command(vy[i], f.lateral_braking, f.T))
             self.reach, self.longest = max(self.reach, e.x_rest - x[i]), max(self.longest, length[i])
         return 0
 
@@ -91,7 +92,9 @@ cdef class Shield:
             low, high = 0, 1
             for _ in range(BISECTIONS):
                 middle = (low + high) / 2
-                if self.allows(rank, ax + middle * (to_ax - ax), ay + middle * (to_ay - ay), CORRECTED_MARGIN_M):
+                if self.allows(
+                    rank, ax + middle * (to_ax - ax), ay + middle * (to_ay - ay), CORRECTED_MARGIN_M
+                ):
                     high = middle
                 else:
                     low = middle

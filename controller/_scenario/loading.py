@@ -63,15 +63,15 @@ def parse_list(text: str, option: str) -> tuple[str, list[Any]]:
     """Split KEY=A,B,C. A value may itself be a list in brackets."""
     key, equals, values = text.partition("=")
     if not (equals and key.strip() and values.strip()):
-        raise InputError(f"{option} {text}: give values with commas between them, such as road.width_m=7.2,10.2")
+        raise InputError(
+            f"{option} {text}: give values with commas between them, such as road.width_m=7.2,10.2"
+        )
     return parse_assignment(f"{key}=[{values}]", option)
 
 
 def dump_scenario(scenario: Scenario) -> str:
     """Every setting as YAML. Loading it gives an equal scenario."""
-    return yaml.dump(
-        scenario.model_dump(mode="json"), Dumper=_Dumper, sort_keys=False, allow_unicode=True
-    )
+    return yaml.dump(scenario.model_dump(mode="json"), Dumper=_Dumper, sort_keys=False, allow_unicode=True)
 
 
 class _Dumper(yaml.SafeDumper):
@@ -97,7 +97,9 @@ def _read_layers(source: str, folder: Path, extends_left: int) -> list[_Layer]:
             with path.open("rb") as file:
                 origin, data = str(path), file.read(yaml_text.MAX_BYTES + 1)
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file or shipped scenario{suggest(source, _shipped_names())}") from None
+        raise InputError(
+            f"{path}: no such file or shipped scenario{suggest(source, _shipped_names())}"
+        ) from None
     except OSError as error:
         raise InputError(describe_os_error(error)) from None
 
@@ -129,7 +131,8 @@ def _anchor_paths(content: dict[str, Any], folder: Path) -> None:
 
 
 def _absolute(name: str, folder: Path) -> str:
-    return os.path.abspath(folder / os.path.expanduser(name))  # noqa: PTH100, PTH111; these never raise
+    # Unlike their counterparts in pathlib, these never raise.
+    return os.path.abspath(folder / os.path.expanduser(name))  # noqa: PTH100, PTH111
 
 
 def _override(key: str, value: object) -> _Layer:

@@ -129,7 +129,7 @@ class _Builder:
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
             while not isinstance(item := next(self._events), yaml.SequenceEndEvent):
-                self._lines[*path, len(value)] = item.start_mark.line + 1
+                self._lines[*path, len(value)] = _line(item)
                 value.append(self._value(item, (*path, len(value))))
         elif event.style:
             value = event.value
@@ -148,14 +148,18 @@ class _Builder:
             if event.value in mapping:
                 name = ".".join(map(str, here))
                 raise self._error(event, f"duplicate key {name}, first given on line {self._lines[here]}")
-            self._lines[here] = event.start_mark.line + 1
+            self._lines[here] = _line(event)
             mapping[event.value] = self._value(next(self._events), here)
         if isinstance(mapping.get("<<"), dict):
             return dict(mapping.pop("<<")) | mapping
         return mapping
 
     def _error(self, event: Any, cause: str) -> InputError:
-        return InputError(f"{self._origin}, line {event.start_mark.line + 1}: {cause}")
+        return InputError(f"{self._origin}, line {_line(event)}: {cause}")
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
 
 
 def _depth(value: Any) -> int:

@@ -127,7 +127,9 @@ class Socket:
         """Queue all commands to leave with the next message, in traci's private buffer."""
         domain, double = self._traci.constants.CMD_SET_VEHICLE_VARIABLE, self._traci.constants.TYPE_DOUBLE
         commands = [
-            struct.pack(f"!BBBi{len(name)}sBd", 16 + len(name), domain, variable, len(name), name, double, value)
+            struct.pack(
+                f"!BBBi{len(name)}sBd", 16 + len(name), domain, variable, len(name), name, double, value
+            )
             for variable, values in zip(self._variables[1:], (speeds, lateral_positions), strict=True)
             for name, value in zip(map(str.encode, names), values, strict=True)
         ]

@@ -44,7 +44,7 @@ def _shape(points: tuple[Array, Array]) -> str:
 def _write_network(folder: Path, layout: Layout, sumo: Installation) -> None:
     middle = float(layout.lane_centre((layout.lanes - 1) / 2))
     node_count = layout.edges + (not layout.road.is_ring)
-    xs, ys = layout.point(np.arange(node_count) * layout.edge_m, middle)
+    xs, ys = layout.point(np.arange(node_count, dtype=float) * layout.edge_m, middle)
     nodes: list[Row] = [("node", {"id": i, "x": xs[i], "y": ys[i], "radius": 0}) for i in range(node_count)]
     bends = 2 + layout.road.is_ring * (300 // layout.edges)
     edges: list[Row] = [

@@ -20,7 +20,18 @@ CONFIGURATION = "lanefree.sumocfg"
 # The oldest release on which a run has been checked to give the wheel's trajectories.
 _OLDEST_VERSION = (1, 21)
 _LIBRARIES = "libgl1 libx11-6 libxext6 libxrender1 libatomic1 libexpat1"
-_OPTIONS_OF_A_RUN = ("step-length", "seed", "configuration-file", "remote-port", "log", "c", "n", "r", "a", "l")
+_OPTIONS_OF_A_RUN = (
+    "step-length",
+    "seed",
+    "configuration-file",
+    "remote-port",
+    "log",
+    "c",
+    "n",
+    "r",
+    "a",
+    "l",
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +62,9 @@ def find_sumo(settings: SumoSettings, backend: str | None = None, gui: bool = Fa
     if needs_socket and backend == "libsumo":
         raise InputError(f"{needs_socket} runs as a separate program, so it needs the traci backend")
     if gui and sys.platform == "linux" and not os.environ.get("DISPLAY"):
-        raise InputError("sumo-gui needs a display, and DISPLAY is not set; run without it, or under xvfb-run")
+        raise InputError(
+            "sumo-gui needs a display, and DISPLAY is not set; run without it, or under xvfb-run"
+        )
 
     home = Path(settings.home) if settings.home else _wheel_home()
     for name in ["sumo", "netconvert"] + ["sumo-gui"] * gui:

@@ -8,4 +8,4 @@ from controller._api import Strategy
 class Lanes(Strategy):
     """Gives no commands: the run divides the road into lanes and lets SUMO's own drivers drive."""
 
-    defaults = {"lanes": Field(3, ge=1, le=30)}  # noqa: RUF012
+    defaults = {"lanes": Field(3, ge=1, le=30)}

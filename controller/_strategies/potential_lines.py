@@ -20,7 +20,7 @@ _EDGE_GAIN = 1.0
 class PotentialLines(Strategy):
     """docs/scenarios.md says what each parameter is."""
 
-    defaults = {  # noqa: RUF012
+    defaults = {
         "look_ahead_m": Field(90.0, gt=0),
         "field_time_gap_s": Field(1.4, ge=0),
         "field_length_factor": Field(1.8, gt=0),

@@ -24,7 +24,9 @@ def connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: install the extra cluster, pip install '.[cluster]'") from None
+        raise InputError(
+            "a scheduler needs Dask: install the extra cluster, pip install '.[cluster]'"
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -60,7 +60,9 @@ def _write_plan(folder: Path, grid: Grid) -> Manifest:
     if (folder / SWEEP).exists():
         old = read_manifest(folder)
         if difference := _difference(folder, old, grid):
-            raise InputError(f"{folder} holds a sweep with other settings ({difference}); choose another folder")
+            raise InputError(
+                f"{folder} holds a sweep with other settings ({difference}); choose another folder"
+            )
         for name in runs.keys() - old.runs.keys():
             if (folder / name).exists():
                 refuse_if_taken(folder / name)

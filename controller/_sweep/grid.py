@@ -74,7 +74,9 @@ def _axes(
     if densities is not None:
         axes[DENSITY] = densities
     if DENSITY in axes and not scenario.is_placed:
-        raise InputError("densities apply to a ring with placed vehicles; on an open road vary demand.veh_per_h")
+        raise InputError(
+            "densities apply to a ring with placed vehicles; on an open road vary demand.veh_per_h"
+        )
     if scenario.is_placed and not axes:
         axes[DENSITY] = list(PAPER_FLOWS)
     if not (isinstance(seeds, int) and 1 <= seeds <= MAX_RUNS):

@@ -65,7 +65,9 @@ def carry_out(
             finally:
                 runs = finished_runs(folder, manifest)
                 write_table(folder, manifest.varied, runs)
-                write_manifest(folder, manifest.model_copy(update={"partial": len(runs) < len(manifest.runs)}))
+                write_manifest(
+                    folder, manifest.model_copy(update={"partial": len(runs) < len(manifest.runs)})
+                )
         except OSError as error:
             raise RunError(f"cannot write to {folder}: {describe_os_error(error)}") from None
     wanted = {job.name for job in grid.jobs}
@@ -102,5 +104,7 @@ def _failure(causes: dict[str, str], total: int) -> RunError | None:
     names: dict[str, list[str]] = {}
     for name in sorted(causes):
         names.setdefault(causes[name], []).append(name)
-    details = "".join(f"\n{', '.join(runs)}:\n{textwrap.indent(cause, '  ')}" for cause, runs in names.items())
+    details = "".join(
+        f"\n{', '.join(runs)}:\n{textwrap.indent(cause, '  ')}" for cause, runs in names.items()
+    )
     return RunError(f"{len(causes)} of {total} runs failed{details}") if causes else None

@@ -18,7 +18,7 @@ class Mpc(Strategy):
     would collapse.
     """
 
-    defaults = {}  # noqa: RUF012; its settings are the scenario's `controller` section
+    defaults = {}  # Its settings are the scenario's `controller` section.
 
     def simulation_initialize(self) -> None:
         self._settings = self.scenario.controller

@@ -1,0 +1,73 @@
+"""The fixed baseline: a bare libsumo step of a scenario's vehicles, on a ring of two edges."""
+
+import contextlib
+import io
+import subprocess
+import tempfile
+from pathlib import Path
+from time import perf_counter
+
+from controller import Scenario
+from controller._run.setup import set_up
+from controller._simulator import find_sumo
+
+_OPTIONS = (
+    "--step-method.ballistic --lanechange.duration 1 --collision.action warn --collision.mingap-factor 0 "
+    "--time-to-teleport -1 --no-step-log --no-warnings --xml-validation never -n ring.net.xml -r ring.rou.xml"
+)
+_SPEED_MPS = 22.0
+
+
+def bare_step_s(scenario: Scenario, steps: int) -> float:
+    """Set each vehicle's speed and lateral position, step, and read its state. No controller."""
+    with contextlib.redirect_stdout(io.StringIO()):
+        import libsumo
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        places = _write_ring(scenario)
+        libsumo.start(["sumo", *_OPTIONS.split(), "--step-length", str(scenario.step_s)])
+        libsumo.simulationStep()
+        vehicle = libsumo.vehicle
+        for name in places:
+            vehicle.setSpeedMode(name, 32)
+            vehicle.setLaneChangeMode(name, 0)
+        start = perf_counter()
+        for _ in range(steps):
+            for name, y in places.items():
+                vehicle.setSpeed(name, _SPEED_MPS)
+                vehicle.setLateralLanePosition(name, y)
+            libsumo.simulationStep()
+            for name in places:
+                vehicle.getDistance(name), vehicle.getSpeed(name), vehicle.getLateralLanePosition(name)
+        seconds = perf_counter() - start
+        libsumo.close()
+    return seconds / steps
+
+
+def _write_ring(scenario: Scenario) -> dict[str, float]:
+    """Returns each vehicle's lateral position in SUMO's terms."""
+    half, width, fleet = scenario.road.length_m / 2, scenario.road.width_m, set_up(scenario).fleet
+    Path("ring.nod.xml").write_text('<nodes><node id="0" x="0" y="0"/><node id="1" x="300" y="0"/></nodes>')
+    edges = "".join(
+        f'<edge id="e{i}" from="{i}" to="{1 - i}" width="{width}" length="{half}" speed="100" '
+        f'shape="{shape}"/>'
+        for i, shape in enumerate(["0,0 50,-150 250,-150 300,0", "300,0 250,150 50,150 0,0"])
+    )
+    Path("ring.edg.xml").write_text(f"<edges>{edges}</edges>")
+    options = "-n ring.nod.xml -e ring.edg.xml -o ring.net.xml --no-internal-links --xml-validation never"
+    subprocess.run(
+        [find_sumo(scenario.sumo).program("netconvert"), *options.split()], check=True, capture_output=True
+    )
+
+    places = {str(i): y - width / 2 for i, y in enumerate(fleet.y_m.tolist())}
+    rows = [f'<route id="r{i}" edges="e{i} e{1 - i}" repeat="1000"/>' for i in range(2)]
+    for i, kind in enumerate(scenario.vehicles.classes):
+        rows.append(f'<vType id="t{i}" length="{kind.length_m}" width="{kind.width_m}" minGap="0"/>')
+    for (name, y), front, kind in zip(
+        places.items(), fleet.x_m + fleet.length_m / 2, fleet.vehicle_class, strict=True
+    ):
+        rows.append(
+            f'<vehicle id="{name}" type="t{kind}" route="r{int(front // half) % 2}" depart="0" '
+            f'departPos="{front % half}" departPosLat="{y}" insertionChecks="none"/>'
+        )
+    Path("ring.rou.xml").write_text(f"<routes>{''.join(rows)}</routes>")
+    return places

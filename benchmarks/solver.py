@@ -1,0 +1,84 @@
+"""Our two directions against CasADi with IPOPT and with FATROP, on recorded problems."""
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from benchmarks import peers
+from benchmarks.printing import table, target
+from benchmarks.problems import Problem, recorded
+from controller._road import Array
+from fda_ext import Settings
+
+# The peers' time grows with every obstacle, and ours hardly. Cutting the zone, of up to 110, to
+# the nearest few is therefore in their favour.
+_OBSTACLES = (40, 16)
+_DIRECTIONS = ("gauss_newton", "polak_ribiere")
+_EXACT = Settings.model_validate({"solver": {"max_iterations": 0, "negligible_cost": 0}})
+
+
+def measure() -> list[bool]:
+    """The targets are judged with 40 obstacles."""
+    met: list[bool] = []
+    for count in _OBSTACLES:
+        problems = [_with_nearest(problem, count) for problem in recorded()]
+        results = np.array([_solve_with_all(problem) for problem in problems])
+        times, costs = 1e6 * results[:, :, 0], results[:, :, 1]
+        fastest_peer = len(_DIRECTIONS) + int(times[:, len(_DIRECTIONS) :].mean(axis=0).argmin())
+        close = 100 * (costs <= 1.01 * costs[:, len(_DIRECTIONS) :].min(axis=1, keepdims=True)).mean(axis=0)
+        at_200 = np.array([problem.density == 200 and problem.kind == "warm" for problem in problems])
+        table(
+            f"Solver: {len(problems)} problems, the nearest {count} obstacles",
+            ["solver", "mean µs", "p99 µs", "warm, 200 veh/km", "mean cost", "within 1% of the best peer"],
+            [
+                [
+                    name,
+                    *(f"{t:,.0f}" for t in (us.mean(), np.percentile(us, 99), us[at_200].mean())),
+                    f"{cost.mean():.2f}",
+                    f"{share:.0f}%",
+                ]
+                for name, us, cost, share in zip(
+                    (*_DIRECTIONS, *peers.PEERS), times.T, costs.T, close, strict=True
+                )
+            ],
+        )
+        ratio = times[:, fastest_peer].mean() / times[:, 0].mean()
+        if met:
+            print(f"- the fastest peer's mean time over ours: {ratio:.0f}")
+        else:
+            met.append(target("the fastest peer's mean time over ours", ratio, least=100))
+            met.append(target("% of problems with our cost within 1% of the best peer's", close[0], least=95))
+    return met
+
+
+def _with_nearest(problem: Problem, count: int) -> Problem:
+    """Filled up with distant ones, where the zone held fewer."""
+    nearest = sorted(problem.obstacles, key=lambda obstacle: abs(obstacle.x_m))
+    return replace(problem, obstacles=(nearest + [replace(nearest[-1], x_m=1000.0)] * count)[:count])
+
+
+def _solve_with_all(problem: Problem) -> list[tuple[float, float]]:
+    """Seconds and cost per solver. Each is timed twice and the faster counts; one judge gives all costs."""
+    results = []
+    for direction in _DIRECTIONS:
+        board = problem.board(Settings.model_validate({"direction": direction}))
+        times = []
+        for _ in range(2):
+            start = perf_counter()
+            board.solve()
+            times.append(perf_counter() - start)
+        results.append((min(times), _judge(problem, board.solver.accelerations())[0]))
+    guess = _judge(problem, problem.ego.accelerations)[1]
+    for peer in peers.PEERS:
+        solved = peers.solve(peer, problem, guess)
+        results.append((solved.seconds, _judge(problem, solved.accelerations)[0]))
+    return results
+
+
+def _judge(problem: Problem, accelerations: ArrayLike | None) -> tuple[float, Array]:
+    """The cost with no obstacle left out, and the controls clipped into their bounds."""
+    board = replace(problem, ego=replace(problem.ego, accelerations=accelerations)).board(_EXACT)
+    board.solve()
+    return board.solver.cost, board.solver.accelerations()

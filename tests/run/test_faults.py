@@ -1,0 +1,34 @@
+import signal
+from pathlib import Path
+
+import pytest
+from helpers import descendants, finish, is_gone, start, summary, table, trajectories, wait_for
+
+
+def running(*options):
+    process = start("run", "--density", 20, "--duration", 100_000, "--trajectories", "--out", "out", *options)
+    wait_for(lambda: Path("out/detectors.csv").exists() and table("out/detectors.csv"))
+    return process
+
+
+@pytest.mark.parametrize("backend", ["libsumo", "traci"])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_keeps_what_was_finished_and_leaves_no_sumo(backend, number):
+    process = running("--backend", backend)
+    children = descendants(process)
+    process.send_signal(number)
+    assert "marked as partial" in finish(process, 130)
+    assert all(map(is_gone, children))
+    assert summary("out")["partial"]
+    assert trajectories("out")["time_s"].max() == summary("out")["simulated_s"] - 0.25
+
+
+def test_when_sumo_dies_the_message_shows_the_end_of_its_log():
+    process = running("--backend", "traci")
+    (sumo,) = descendants(process)
+    sumo.kill()
+    output = finish(process, 1)
+    assert "SUMO stopped" in output
+    assert Path("out/sumo/sumo.log").read_text().strip().splitlines()[-1] in output
+    assert "Traceback" not in output
+    assert summary("out")["partial"]

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from helpers import TRUCKS, scenario, staged
+
+import controller
+from controller import InputError, Strategy
+
+
+class Random(Strategy):
+    def simulation_step(self):
+        random = np.random.default_rng([self.get_seed(), self.get_current_time_step()])
+        self.apply_accelerations(*random.normal([[2], [0]], [[5], [4]], (2, len(self.fleet))))
+
+
+class FullThrottle(Strategy):
+    def simulation_step(self):
+        self.apply_accelerations(3 + self.fleet.ids % 11, 0)
+
+
+class SteerAtNeighbours(Strategy):
+    def simulation_step(self):
+        for ego in self.get_all_ids():
+            for other in self.get_all_neighbor_ids_front(ego, 100)[:1]:
+                self.apply_acceleration(ego, 2 + ego % 2, 3 * self.get_relative_distance_y(ego, other))
+
+
+class SuddenBraking(Strategy):
+    def simulation_step(self):
+        braking = (self.get_current_time_step() * self.get_time_step_length() // 4 + self.fleet.ids) % 7 == 0
+        self.apply_accelerations(np.where(braking, -50, 4), 0)
+
+
+def varied_road(seed, **keys):
+    random = np.random.default_rng(seed)
+    width = random.uniform(6.5, 13)
+    road = {"length_m": random.uniform(120, 300), "width_m": width}
+    varied = {"density_veh_per_km": width * random.uniform(10, 22)}
+    if seed % 3 == 1:
+        road |= {
+            "left_inset_m": [[10, 0], [50, 1.5], [70, 1.5], [100, 0]],
+            "right_inset_m": [[60, 0], [80, 0.5], [110, 0]],
+        }
+    if seed % 3 == 2:
+        road |= {"kind": "open", "length_m": 700, "left_inset_m": [[400, 0], [450, 2.5]]}
+        road["on_ramp"] = {"start_m": 50, "end_m": 200, "taper_m": 40}
+        varied = {"demand": {"veh_per_h": 15_000, "ramp_veh_per_h": 2000, "ramp_speed_mps": 15}}
+    if seed % 2:
+        varied["vehicles__classes"] = TRUCKS
+    varied["controller__step_s"] = random.choice([0.1, 0.25, 0.5]).item()
+    varied["safety__braking_mps2"] = random.uniform(3, 8)
+    return scenario(seed=seed, road=road, duration_s=30, **varied, **keys)
+
+
+@pytest.mark.parametrize("strategy", [Random, FullThrottle, SteerAtNeighbours, SuddenBraking, "mpc"])
+@pytest.mark.parametrize("seed", range(6))
+def test_no_strategy_crashes_under_the_shield_though_each_does_without(strategy, seed):
+    # Blind, the MPC still has its emergency bounds. They are weakened, so that it does crash.
+    blind = {"controller__weights__obstacle": 0, "controller__bounds__emergency_braking_mps2": 0.01}
+    blind["controller__bounds__acceleration_mps2"] = 3
+    on, off = (
+        controller.run(varied_road(seed, safety__shield=s, **blind), strategy=strategy) for s in (True, False)
+    )
+    assert (on.collisions, on.road_departures) == (0, 0)
+    assert on.shield_interventions > 0
+    assert on.mean_speed_mps > 0.5
+    assert off.collisions > 0
+    assert off.shield_interventions == 0
+
+
+def shielded(vehicles, ax, ay):
+    return staged(vehicles, lambda api: api.apply_acceleration(0, ax, ay), safety__shield=True)
+
+
+def test_a_safe_command_passes_unchanged():
+    run = shielded([(100, 5, 20), (200, 5, 20)], 1.25, -0.125)
+    assert (run.fleets[-1].ax_mps2[0], run.fleets[-1].ay_mps2[0]) == (1.25, -0.125)
+    assert run.summary.shield_interventions == 0
+
+
+def test_an_unsafe_command_is_changed_no_more_than_needed():
+    """With the wall 52.5 m ahead, 20 m/s must be left by one step of a, then 4 m/s² to rest."""
+    fleet = shielded([(100, 5, 20), (156.75, 5, 0)], 3, 0.1).fleets[1]
+    speed = fleet.vx_mps[0]
+    assert fleet.x_m[0] + speed**2 / 8 == pytest.approx(152.5, abs=0.05)
+    assert fleet.ay_mps2[0] == 0.1
+
+
+def test_an_unsafe_start_is_refused():
+    with pytest.raises(InputError, match=r"unsafe start: vehicle 'car 1'"):
+        shielded([(100, 5, 30), (120, 5, 0)], 0, 0)

@@ -1,0 +1,104 @@
+import codecs
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, scenario
+
+from controller import InputError, Scenario, load_scenario
+from controller._scenario import dump_scenario
+
+CLEAN = "# Straße\nroad:\n  length_m: 500\ncontroller:\n  weights:\n    continuity: 0.001\n"
+
+
+def load(content):
+    Path("ring.yaml").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return load_scenario("ring.yaml")
+
+
+def test_the_defaults_are_the_paper_scenario():
+    assert load_scenario("paper") == Scenario()
+    assert (Scenario().steps, Scenario().warmup_steps) == (2400, 1200)
+
+
+@pytest.mark.parametrize("name", [path.stem for path in sorted((ROOT / "scenarios").iterdir())])
+def test_a_shipped_scenario_survives_saving_and_is_shielded_unless_the_papers(name):
+    shipped = load_scenario(name)
+    assert load(dump_scenario(shipped)) == shipped
+    assert shipped.safety.shield == (name != "paper")
+
+
+@pytest.mark.parametrize("name", ["1e3", "true", "null", "a: b # c", "</script>\n", "é"])
+def test_any_name_survives_saving(name):
+    assert load(dump_scenario(load_scenario("paper", {"name": name}))).name == name
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        codecs.BOM_UTF8 + CLEAN.encode(),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("0.001", "1e-3"),
+        CLEAN.replace("500", '"500"'),
+        CLEAN + "safety:\n",
+        f"---\n{CLEAN}...\n",
+    ],
+)
+def test_a_file_as_people_write_it_is_the_clean_one(content):
+    assert (
+        load(content)
+        == load(CLEAN)
+        == scenario(road__length_m=500, controller__weights__continuity=0.001).model_copy(
+            update={"name": "ring"}
+        )
+    )
+
+
+BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}*a{i}]\n" for i in range(9))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("seed: 1\nseed: 2", "line 2: duplicate key seed"),
+        ("road:\n  lenght_m: 5", "line 2: unknown key road.lenght_m; did you mean length_m?"),
+        ("road:\n\tlength_m: 500", "line 2: a tab"),
+        (
+            "road:\n  width_m: 10,2",
+            "line 2: road.width_m is '10,2', but must be a finite number, written with a decimal point",
+        ),
+        ("road: {width_m: 10,2}", "write decimals with a point"),
+        ("duration_s: .nan", "line 1: duration_s is '.nan', but must be a finite number"),
+        ("duration_s: nan", "finite number"),
+        ("density_veh_per_km: yes", "density_veh_per_km is 'yes', but must be a finite number"),
+        ("duration_s: 100\nwarmup_s: 200", "warmup_s (200) must be shorter than duration_s (100)"),
+        ("road: {width_m: 1.7}", "is wider than road.width_m"),
+        ("controller: {bounds: {lateral_gain: 17}}", "lateral_gain is 17, outside the stable range"),
+        ("controller: {bounds: {following_gain: 0}}", "following_gain is '0', but must be greater than 0"),
+        ("controller: {ellipsoid: {exponents: [5, 2, 2, 2, 2]}}", "multiple of 2"),
+        ("controller: {horizon_s: 100}", "2 to 256 steps"),
+        ("demand: {veh_per_h: 100}", "needs road.kind: open"),
+        ("format_version: 2", "format_version"),
+        ("extends: ring.yaml", "circle"),
+        ("- 1", "a set of keys"),
+        pytest.param("#" * 1_000_001, "larger than the limit", id="size"),
+        pytest.param("a: " + "[" * 5000, "nested deeper than the limit", id="nesting"),
+        pytest.param(BOMB, "more than the limit", id="aliases"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_place_and_cause(content, message):
+    with pytest.raises(InputError) as error:
+        load(content)
+    assert str(error.value).startswith("ring.yaml")
+    assert message in str(error.value)
+
+
+def test_paths_in_a_file_count_from_its_own_folder():
+    Path("étude, 1").mkdir()
+    Path("étude, 1/base.yaml").write_text("seed: 7\nstrategy: {name: 'mine.py:Mine'}")
+    Path("étude, 1/ring.yaml").write_text("extends: base.yaml\nduration_s: 50")
+    loaded = load_scenario("étude, 1/ring.yaml")
+    assert (loaded.name, loaded.seed, loaded.duration_s) == ("ring", 7, 50)
+    assert loaded.strategy.name == f"{Path.cwd()}/étude, 1/mine.py:Mine"

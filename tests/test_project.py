@@ -1,0 +1,62 @@
+"""The rules of docs/architecture.md, and that the reference pages are complete."""
+
+import ast
+import re
+
+import pytest
+from helpers import ROOT
+
+import controller
+import fda_ext
+from controller._scenario.messages import _model_in
+
+LAYERS = ["_cli", "_report", "_sweep", "_run", "_results", "_strategies", "_api", "_simulator", "_safety"]
+LAYERS += ["_road", "_scenario", "_resources", "_errors"]
+
+
+def imports():
+    for path in [*ROOT.glob("controller/_[a-z]*/**/*.py"), *ROOT.glob("fda_ext/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for name in (
+                    [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
+                ):
+                    yield path.relative_to(ROOT).parts[:2], name.split(".")
+
+
+def test_imports_point_one_way():
+    for (package, part), module in imports():
+        if module[0] in ("libsumo", "traci", "sumolib"):
+            assert part == "_simulator"
+        if module[0] == "controller":
+            assert package == "controller"
+            assert LAYERS.index(module[1]) >= LAYERS.index(part)
+            assert part not in ("_strategies", "_api") or module[1] != "_simulator"
+
+
+def documented(page):
+    return set(
+        re.findall(r"[\w.]+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text())))
+    )
+
+
+@pytest.mark.parametrize("package", [controller, fda_ext])
+def test_every_public_name_is_meant_and_documented(package):
+    assert {name for name in vars(package) if not name.startswith("_")} == set(package.__all__)
+    assert set(package.__all__) <= documented("api.md")
+
+
+def test_the_whole_strategy_api_is_documented():
+    assert {name for name in dir(controller.Strategy) if not name.startswith("_")} <= documented("api.md")
+
+
+def test_every_figure_of_the_summary_is_documented():
+    assert set(controller.Summary.model_fields) <= documented("files.md")
+
+
+def test_every_scenario_key_is_documented():
+    def keys(model):
+        for name, field in model.model_fields.items():
+            yield from keys(section) if (section := _model_in(field.annotation)) else [name]
+
+    assert set(keys(controller.Scenario)) <= {word.rpartition(".")[2] for word in documented("scenarios.md")}
