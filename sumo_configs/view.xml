@@ -8,7 +8,7 @@
                 <entry color="43,48,58" name="road"/>
             </colorScheme>
         </edges>
-        <vehicles vehicleMode="10" vehicleQuality="1" vehicle_minSize="0" vehicle_exaggeration="1" showBlinker="0">
+        <vehicles vehicleMode="8" vehicleQuality="1" vehicle_minSize="0" vehicle_exaggeration="1" showBlinker="0">
             <colorScheme name="by speed" interpolated="1">
                 <entry color="156,23,158" threshold="0"/>
                 <entry color="216,87,107" threshold="12"/>
@@ -16,9 +16,14 @@
                 <entry color="240,249,33" threshold="35"/>
             </colorScheme>
         </vehicles>
-        <junctions drawShape="0"/>
-        <additionals add_minSize="1000"/>
-        <legend showSizeLegend="1" showVehicleColorLegend="1"/>
+        <junctions junctionMode="0" drawShape="1">
+            <colorScheme name="uniform">
+                <entry color="43,48,58"/>
+            </colorScheme>
+        </junctions>
+        <additionals add_minSize="0" add_exaggeration="0"/>
+        <legend showSizeLegend="1" showVehicleColorLegend="0"/>
     </scheme>
-    <delay value="100"/>
+    <!-- Milliseconds per simulated second. -->
+    <delay value="400"/>
 </viewsettings>

@@ -20,12 +20,12 @@ TRUCKS = [
 ]
 
 
-def scenario(name="paper", **keys):
+def scenario(name="paper", /, **keys):
     """Two underscores stand for a dot: scenario(road__length_m=200)."""
     return controller.load_scenario(name, {key.replace("__", "."): value for key, value in keys.items()})
 
 
-def small(name="paper", **keys):
+def small(name="paper", /, **keys):
     """20 vehicles on a 200 m ring, for 10 s."""
     return scenario(name, **{"road__length_m": 200, "density_veh_per_km": 100, "duration_s": 10} | keys)
 

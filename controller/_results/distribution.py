@@ -5,7 +5,7 @@ import numpy as np
 from controller._road import Array
 
 _LEAST, _RATIO, _BINS = 1e-5, 1.004, 8000
-_BUFFERED = 20_000
+_BUFFERED_STEPS = 50
 
 
 class Distribution:
@@ -16,14 +16,13 @@ class Distribution:
         self._bins = np.zeros(_BINS, np.int64)
         self._sum = self._max = 0.0
         self._buffer: list[Array] = []
-        self._binned = 0
 
     def add(self, values: Array) -> None:
         """Take in values, which must not change afterwards."""
         if len(values):
             self._buffer.append(values)
             self.count += len(values)
-            if self.count - self._binned > _BUFFERED:
+            if len(self._buffer) == _BUFFERED_STEPS:
                 self._flush()
 
     def mean(self) -> float | None:
@@ -41,7 +40,7 @@ class Distribution:
         if not self._buffer:
             return
         values = np.abs(np.concatenate(self._buffer))
-        self._buffer, self._binned = [], self.count
+        self._buffer = []
         self._sum += float(values.sum())
         self._max = max(self._max, float(values.max()))
         index = np.ceil(np.log(np.maximum(values / _LEAST, 1)) / np.log(_RATIO))

@@ -33,8 +33,9 @@ class Metrics:
     def __init__(self, scenario: Scenario, road: Road) -> None:
         self._step_s = scenario.step_s
         self._road = road
-        self._steps = self._vehicle_steps = 0
-        self._crossings = self._speed_sum = 0.0
+        self._detectors = scenario.detectors.count
+        self._steps = self._vehicle_steps = self._crossings = 0
+        self._speed_sum = 0.0
         self._slowest = np.inf
         self._time_gaps = Distribution()
         names = ("acceleration_x_p99_mps2", "acceleration_y_p99_mps2", "jerk_x_p99_mps3", "jerk_y_p99_mps3")
@@ -44,7 +45,7 @@ class Metrics:
         """One step."""
         self._steps += 1
         self._vehicle_steps += len(after)
-        self._crossings += int(crossings.sum()) / len(crossings)
+        self._crossings += int(crossings.sum())
         self._speed_sum += float(after.vx_mps.sum())
         self._slowest = after.vx_mps.min(initial=self._slowest)
         gaps = gaps_ahead(after, self._road.ring_length_m, _FOLLOWING_M)
@@ -60,7 +61,7 @@ class Metrics:
         """By their names in the summary."""
         return {
             "density_veh_per_km": ratio(self._vehicle_steps * 1000, self._steps * self._road.length_m),
-            "flow_veh_per_h": ratio(self._crossings * 3600, self._steps * self._step_s),
+            "flow_veh_per_h": ratio(self._crossings * 3600, self._detectors * self._steps * self._step_s),
             "mean_speed_mps": ratio(self._speed_sum, self._vehicle_steps),
             "slowest_speed_mps": float(self._slowest) if self._vehicle_steps else None,
             "time_gap_s": self._time_gaps.percentile(50),

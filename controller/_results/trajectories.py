@@ -39,6 +39,7 @@ class TrajectoryLog:
         )
         self._steps: list[tuple[np.ndarray, ...]] = []
         self._rows = 0
+        self._failure: OSError | None = None
 
     def add(self, time_s: float, before: Fleet, after: Fleet, target_speeds: Array) -> None:
         """The state at `time_s`, with the accelerations that led from it to `after`."""
@@ -55,12 +56,18 @@ class TrajectoryLog:
         """Write what is left, and the footer without which the file cannot be read."""
         with self._file, self._writer:
             self._flush()
+        if self._failure:  # Arrow closes quietly after a failed write, though the file is broken.
+            raise self._failure
 
     def _flush(self) -> None:
         steps, self._steps, self._rows = self._steps, [], 0
         if steps:
             columns = [np.concatenate(parts) for parts in zip(*steps, strict=True)]
-            self._writer.write_table(pa.table(columns, schema=_SCHEMA))
+            try:
+                self._writer.write_table(pa.table(columns, schema=_SCHEMA))
+            except OSError as error:
+                self._failure = error
+                raise
 
 
 def count_rows(path: Path) -> int:

@@ -67,6 +67,7 @@ class Simulator:
         options += ["--seed", str(self._scenario.seed), *self._scenario.sumo.options]
         if self._sumo.gui:
             options += ["--gui-settings-file", "view.xml", "--start", "--quit-on-end"]
+            options += ["--window-size", "1240,620", "--window-pos", "20,40"]
         try:
             with self._explained():
                 self._backend.start(options)
@@ -153,7 +154,7 @@ class Simulator:
     def _aim_camera(self) -> None:
         """Close enough to see vehicles, and on the first place where the road changes."""
         settings, layout = self._scenario.road, self._layout
-        places = [ramp.end_m for ramp in settings.ramps.values()]
+        places = [ramp.end_m + ramp.taper_m / 2 for ramp in settings.ramps.values()]
         places += [x for x, inset in settings.left_inset_m + settings.right_inset_m if inset]
         centre = min(places, default=0 if layout.road.is_ring else _VIEW_M / 2)
         (x,), (y,) = layout.point(np.array([float(centre)]), settings.width_m / 2)

@@ -41,12 +41,12 @@ def test_streamed_percentiles_are_within_their_bin_width():
 def test_recording_ten_times_as_long_takes_no_more_memory():
     program = (
         "import controller, re, sys\n"
-        "s = controller.load_scenario('paper', {'duration_s': sys.argv[1], 'controller.step_s': 0.1})\n"
+        "s = controller.load_scenario('paper', {'duration_s': sys.argv[1]})\n"
         "controller.run(s, sys.argv[1], strategy=controller.Strategy(), trajectories=True)\n"
         "print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
     )
-    short, long = (int(subprocess.check_output([sys.executable, "-c", program, s])) for s in ("50", "500"))
-    assert long - short < 25_000  # kB; the million rows would take 96,000
+    short, long = (int(subprocess.check_output([sys.executable, "-c", program, s])) for s in ("100", "1000"))
+    assert long - short < 25_000  # kB; the 800,000 rows would take 77,000
 
 
 def test_a_folder_with_results_is_refused_and_left_alone():

@@ -66,13 +66,13 @@ def test_memory_is_flat_as_vehicles_come_and_go():
     def measure(done, total):
         if done in (total // 2, total):
             gc.collect()
-            sizes.append(len(gc.get_objects()) * 100 + tracemalloc.get_traced_memory()[0])
+            sizes.append(tracemalloc.get_traced_memory()[0])
 
     tracemalloc.start()
-    try:  # The warm-up spans the run, so that the figures' bounded buffers stay out of the measure.
+    try:
         controller.run(
-            scenario("highway", road__length_m=100, duration_s=300, warmup_s=299), progress=measure
+            scenario("highway", road__length_m=100, duration_s=150, warmup_s=0), progress=measure
         )
     finally:
         tracemalloc.stop()
-    assert sizes[1] - sizes[0] < 200_000  # 625 vehicles pass, and an agent alone holds 3 kB.
+    assert sizes[1] - sizes[0] < 100_000  # 312 vehicles pass, and an agent alone holds 3 kB.

@@ -19,12 +19,12 @@ def test_the_window_shows_vehicles_at_once_and_closing_it_ends_the_run_cleanly(d
     xdotool, environment = program("xdotool"), os.environ | {"DISPLAY": display}
     process = start("run", "--gui", "--out", "out", env=environment)
 
-    def shows_slow_vehicles():
-        red, green, blue = np.array(ImageGrab.grab(xdisplay=display), int).T
-        return ((abs(red - 160) < 25) & (green < 50) & (abs(blue - 150) < 25)).sum() > 3000
+    def shows_coloured_vehicles():
+        red, green, _ = np.array(ImageGrab.grab(xdisplay=display), int).T
+        return (red - green > 60).sum() > 3000
 
     try:
-        wait_for(shows_slow_vehicles)
+        wait_for(shows_coloured_vehicles)
         children = descendants(process)
         subprocess.run([xdotool, "mousemove", "600", "400", "key", "ctrl+q"], env=environment, check=True)
     except BaseException:
