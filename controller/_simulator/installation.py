@@ -18,7 +18,7 @@ BACKENDS = ("libsumo", "traci")
 CONFIGURATION = "lanefree.sumocfg"
 
 # The oldest release on which a run has been checked to give the wheel's trajectories.
-_OLDEST_VERSION = (1, 21)
+_OLDEST_VERSION = (1, 22)
 _LIBRARIES = "libgl1 libx11-6 libxext6 libxrender1 libatomic1 libexpat1"
 _OPTIONS_OF_A_RUN = (
     "step-length",
