@@ -37,7 +37,9 @@ for vehicle, colour in ((ego, "#0072b2"), (slow, "#2b303a"), (fast, "#2b303a")):
 # The picture moves with the slow obstacle, so that the plan shows how the ego passes it.
 times = settings.step_s * np.arange(len(result.states))
 axes.plot(result.states[:, 0] - slow.vx_mps * times, result.states[:, 1], ".-", color="#0072b2", zorder=1)
-axes.annotate("", (64, fast.y_m), (fast.x_m + 2, fast.y_m), arrowprops={"arrowstyle": "-|>", "color": "#2b303a"})
+axes.annotate(
+    "", (64, fast.y_m), (fast.x_m + 2, fast.y_m), arrowprops={"arrowstyle": "-|>", "color": "#2b303a"}
+)
 axes.text(64, fast.y_m - 1.4, "gone in 2.5 s", size=8, ha="right")
 axes.set_title("The cost now, and the 8 s plan as seen from the slow vehicle", size=10)
 

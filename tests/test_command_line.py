@@ -7,7 +7,9 @@ from helpers import ROOT, lanefree, refused, summary
 
 
 def test_a_run_prints_its_flow_beside_the_papers_and_ends_with_its_report():
-    output = lanefree("run", "--density", "5e1", "--duration", '"10"', "--set", "name='[bold]mine'", "--report")
+    output = lanefree(
+        "run", "--density", "5e1", "--duration", '"10"', "--set", "name='[bold]mine'", "--report"
+    )
     assert "paper 5,334" in output
     assert output.startswith("[bold]mine") or "\n[bold]mine" in output
     assert Path(output.split()[-1]).name == "report.html"

@@ -70,9 +70,7 @@ def test_memory_is_flat_as_vehicles_come_and_go():
 
     tracemalloc.start()
     try:
-        controller.run(
-            scenario("highway", road__length_m=100, duration_s=150, warmup_s=0), progress=measure
-        )
+        controller.run(scenario("highway", road__length_m=100, duration_s=150, warmup_s=0), progress=measure)
     finally:
         tracemalloc.stop()
     assert sizes[1] - sizes[0] < 100_000  # 312 vehicles pass, and an agent alone holds 3 kB.
