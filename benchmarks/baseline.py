@@ -2,8 +2,11 @@
 
 import contextlib
 import io
+import multiprocessing
 import subprocess
 import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from time import perf_counter
 
@@ -18,29 +21,43 @@ _OPTIONS = (
 _SPEED_MPS = 22.0
 
 
-def bare_step_s(scenario: Scenario, steps: int) -> float:
-    """Set each vehicle's speed and lateral position, step, and read its state. No controller."""
+@contextlib.contextmanager
+def bare_steps(scenario: Scenario) -> Iterator[Callable[[int], float]]:
+    """A function that takes so many steps and returns their seconds.
+
+    It works in a process of its own, because libsumo holds one simulation per process.
+    """
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        places = pool.submit(_start, scenario).result()
+        yield lambda steps: pool.submit(_step, places, steps).result()
+
+
+def _start(scenario: Scenario) -> dict[str, float]:
     with contextlib.redirect_stdout(io.StringIO()):
         import libsumo
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         places = _write_ring(scenario)
         libsumo.start(["sumo", *_OPTIONS.split(), "--step-length", str(scenario.step_s)])
         libsumo.simulationStep()
-        vehicle = libsumo.vehicle
+    for name in places:
+        libsumo.vehicle.setSpeedMode(name, 32)
+        libsumo.vehicle.setLaneChangeMode(name, 0)
+    return places
+
+
+def _step(places: dict[str, float], steps: int) -> float:
+    """Set each vehicle's speed and lateral position, step, and read its state. No controller."""
+    from libsumo import simulationStep, vehicle
+
+    start = perf_counter()
+    for _ in range(steps):
+        for name, y in places.items():
+            vehicle.setSpeed(name, _SPEED_MPS)
+            vehicle.setLateralLanePosition(name, y)
+        simulationStep()
         for name in places:
-            vehicle.setSpeedMode(name, 32)
-            vehicle.setLaneChangeMode(name, 0)
-        start = perf_counter()
-        for _ in range(steps):
-            for name, y in places.items():
-                vehicle.setSpeed(name, _SPEED_MPS)
-                vehicle.setLateralLanePosition(name, y)
-            libsumo.simulationStep()
-            for name in places:
-                vehicle.getDistance(name), vehicle.getSpeed(name), vehicle.getLateralLanePosition(name)
-        seconds = perf_counter() - start
-        libsumo.close()
-    return seconds / steps
+            vehicle.getDistance(name), vehicle.getSpeed(name), vehicle.getLateralLanePosition(name)
+    return perf_counter() - start
 
 
 def _write_ring(scenario: Scenario) -> dict[str, float]:

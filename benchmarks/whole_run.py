@@ -3,17 +3,23 @@
 import tempfile
 
 import controller
-from benchmarks.baseline import bare_step_s
+from benchmarks.baseline import bare_steps
 from benchmarks.printing import table, target
+
+_STEPS_PER_TURN = 100
 
 
 def measure() -> list[bool]:
-    """The default run, with trajectories, between two measurements of the baseline."""
-    scenario = controller.load_scenario("paper")
-    before = bare_step_s(scenario, 600)
-    with tempfile.TemporaryDirectory() as scratch:
-        summary = controller.run(scenario, scratch, trajectories=True)
-    baseline_ms = 1e3 * (before + bare_step_s(scenario, 600)) / 2
+    """The default run, with trajectories. It takes turns with the baseline, so both meet the same noise."""
+    scenario, turns = controller.load_scenario("paper"), []
+    with tempfile.TemporaryDirectory() as scratch, bare_steps(scenario) as take_steps:
+
+        def give_turn(done: int, _: int) -> None:
+            if done % _STEPS_PER_TURN == 0:
+                turns.append(take_steps(_STEPS_PER_TURN))
+
+        summary = controller.run(scenario, scratch, trajectories=True, progress=give_turn)
+    baseline_ms = 1e3 * sum(turns) / (len(turns) * _STEPS_PER_TURN)
 
     split = dict(summary.time_split_s)
     planning = summary.plans * (summary.plan_time_us.mean or 0) / 1e6
@@ -28,7 +34,8 @@ def measure() -> list[bool]:
     ms = {name: 1e3 * seconds / scenario.steps for name, seconds in parts.items()} | {"baseline": baseline_ms}
     rows = [[name, f"{value:.2f}", f"{value / baseline_ms:.2f}"] for name, value in ms.items()]
     table("Whole run: 200 veh/km, 600 s", ["part", "ms per step", "over the baseline"], rows)
-    print(f"- {summary.plan_time_us.mean:.0f} µs a plan; {summary.wall_time_s:.1f} s in all")
+    pace = scenario.duration_s / sum(split.values())
+    print(f"- {summary.plan_time_us.mean:.1f} µs a plan; {pace:.0f}× real time")
 
     shielded = controller.run(controller.load_scenario("capacity", {"duration_s": 200})).time_split_s
     added = 100 * shielded["shield"] / (sum(shielded.values()) - shielded["shield"])

@@ -7,7 +7,7 @@ from fda_ext._conflicts cimport LATERAL, LONGITUDINAL, Conflict, ConflictTest, c
 from fda_ext._kernel cimport ROW_X, ROW_Y
 from fda_ext._obstacles cimport Neighbour
 from fda_ext._solver cimport Ego, Solver
-from fda_ext._track cimport Record, Track, Version
+from fda_ext._track cimport Deviation, Record, Track, Version
 
 import numpy as np
 
@@ -106,13 +106,18 @@ cdef class Board:
 
     def obstacle_deviates(self, float along, float across):
         """Whether an obstacle's plan now differs by more than this from what the ego assumed."""
-        cdef const Record* other
+        cdef Record* other
         cdef const Version* assumed
-        cdef int i
+        cdef int i, steps = self.ego.K - self.ego.age
         for i in range(self.zone_count):
-            other = <const Record*>self.zone[i].obstacle
+            other = <Record*>self.zone[i].obstacle
             assumed = self.assumed_plan(other)
-            if assumed and self.differs(other, assumed, along, across):
+            if not assumed or assumed == &other.versions[other.latest]:
+                continue
+            # Most neighbours planned a step ago, and so ask the same question.
+            if other.deviation.old != assumed or other.deviation.steps != steps:
+                other.deviation = self.compare(other, assumed, steps)
+            if other.deviation.x > along or other.deviation.y > across:
                 return True
         return False
 
@@ -145,20 +150,16 @@ cdef class Board:
             return &other.versions[at]
         return NULL
 
-    cdef inline bint differs(
-        self, const Record* other, const Version* assumed, float along, float across
-    ) noexcept:
-        """Compare from now to the end of the ego's plan."""
-        if assumed == &other.versions[other.latest]:
-            return False
-        cdef int k, far = 0, stride = other.obstacle.stride
+    cdef inline Deviation compare(self, const Record* other, const Version* assumed, int steps) noexcept:
+        """The other's latest plan against an older one, from now for so many steps."""
+        cdef int k, stride = other.obstacle.stride
         cdef const float* old = assumed.rows + (self.step - assumed.step)
         cdef const float* new = other.obstacle.rows
-        cdef float shift = self.wrapped(other.x - assumed.x - old[0]) + old[0] - new[0]
-        for k in range(self.ego.K - self.ego.age):
-            far |= fabsf(new[ROW_X * stride + k] + shift - old[ROW_X * stride + k]) > along
-            far |= fabsf(new[ROW_Y * stride + k] - old[ROW_Y * stride + k]) > across
-        return far
+        cdef float x = 0, y = 0, shift = self.wrapped(other.x - assumed.x - old[0]) + old[0] - new[0]
+        for k in range(steps):
+            x = max(x, fabsf(new[ROW_X * stride + k] + shift - old[ROW_X * stride + k]))
+            y = max(y, fabsf(new[ROW_Y * stride + k] - old[ROW_Y * stride + k]))
+        return Deviation(assumed, steps, x, y)
 
     cdef inline double wrapped(self, double gap) noexcept:
         return gap if fabs(gap) < self.ring_length / 2 else remainder(gap, self.ring_length)

@@ -23,7 +23,7 @@ cdef inline Conflict classify(
     cdef double bodies = (ego.length + o.length) / 2
     cdef double across = (ego.width + o.width) / 2 + test.margin
     cdef double beside = bodies + test.margin, behind = bodies + test.time_gap * ego.vx
-    if least_dx(envelope, other, problem.K * problem.T) >= max(beside, behind):
+    if other.gap <= -beside or least_dx(envelope, other, problem.K * problem.T) >= max(beside, behind):
         return NO_CONFLICT
     if least_dy(envelope, &o.envelope) >= across:
         return NO_CONFLICT

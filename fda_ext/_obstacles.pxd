@@ -1,6 +1,6 @@
 # What a planning vehicle knows of another, and the cheap bounds that let it skip most of them.
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport fabs, sqrtf
 
 from fda_ext._kernel cimport Shape
 
@@ -22,6 +22,7 @@ cdef struct Neighbour:
 # An obstacle is negligible where both parts of its ellipsoid have passed these levels.
 cdef struct Cutoff:
     float inner, outer
+    float along  # the |a| that passes both by itself
 
 
 cdef inline Envelope with_room(Envelope e) noexcept nogil:
@@ -67,10 +68,12 @@ cdef inline bint is_negligible(
     """
     cdef const Envelope* o = &other.obstacle.envelope
     cdef float d1 = L + s.omega1 * (ego.vx_max + o.vx_max)
-    cdef float a = 2 * least_dx(ego, other, horizon + s.omega1 / 2) / d1
-    cdef float inner = power(a, s.p1), outer = power(2 * a, s.p3)
-    if inner >= cutoff.inner and outer >= cutoff.outer:
+    cdef float dx = least_dx(ego, other, horizon + s.omega1 / 2)
+    if dx + dx >= cutoff.along * d1:
         return True
-    cdef float q = ego.vy_max + o.vy_max
-    cdef float b = 2 * least_dy(ego, o) / (W + s.omega2 * (q + <float>sqrt(q * q + s.eps_w)))
-    return inner + power(b, s.p2) >= cutoff.inner and outer + power(2 * b, s.p4) >= cutoff.outer
+    cdef float q = ego.vy_max + o.vy_max, dy = least_dy(ego, o)
+    cdef float a = (dx + dx) / d1, b = (dy + dy) / (W + s.omega2 * (q + sqrtf(q * q + s.eps_w)))
+    return (
+        power(a + a, s.p3) + power(b + b, s.p4) >= cutoff.outer
+        and power(a, s.p1) + power(b, s.p2) >= cutoff.inner
+    )

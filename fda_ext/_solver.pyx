@@ -39,11 +39,12 @@ def chosen_kernel():
     return name
 
 
-cdef Cutoff cutoff_at(double cost, int p5) noexcept:
+cdef Cutoff cutoff_at(double cost, const Shape* s) noexcept:
     """Levels past which the inner part costs under a tenth of `cost` and the outer the rest."""
     if cost <= 0:
-        return Cutoff(INFINITY, INFINITY)
-    return Cutoff(log(20 / cost) / 2, (1 / (0.9 * cost)) ** (1.0 / p5))
+        return Cutoff(INFINITY, INFINITY, INFINITY)
+    cdef double inner = log(20 / cost) / 2, outer = (1 / (0.9 * cost)) ** (1.0 / s.p5)
+    return Cutoff(inner, outer, max(inner ** (1.0 / s.p1), outer ** (1.0 / s.p3) / 2))
 
 
 cdef void track_edge(Bound* bound, const double[:] edge, double inset, int K, double T) noexcept nogil:
@@ -78,7 +79,7 @@ cdef class Solver:
         problem.shape = Shape(
             ellipsoid.time_gap_s, ellipsoid.lateral_time_gap_s, ellipsoid.smoothing,
             p1, p2, p3, p4, p5)
-        self.cutoff = cutoff_at(settings.solver.negligible_cost, p5)
+        self.cutoff = cutoff_at(settings.solver.negligible_cost, &problem.shape)
         self.kernel = chosen_kernel()
         problem.obstacle_term = _kernels[<int>available_kernels().index(self.kernel)].evaluate
 

@@ -10,12 +10,19 @@ cdef struct Version:
     double x
     float* rows
 
+# The largest distances between the latest plan and an older one.
+cdef struct Deviation:
+    const Version* old
+    int steps
+    float x, y
+
 # A vehicle's state and its last few plans, in a ring buffer. `obstacle` comes first, so that a
 # pointer to it is one to the record.
 cdef struct Record:
     Obstacle obstacle
     double x, y, vx, vy
     int latest, version_count
+    Deviation deviation  # the last that anyone asked for, until the plan or the step changes
     Version versions[MAX_VERSIONS]
 
 cdef class Track:

@@ -100,3 +100,4 @@ cdef class Track:
             e.y_min, e.y_max = min(e.y_min, y[k]), max(e.y_max, y[k])
             e.vy_max = max(e.vy_max, <float>fabs(vy[k]))
         o.envelope = e
+        self.record.deviation.old = NULL

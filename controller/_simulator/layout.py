@@ -9,7 +9,7 @@ from controller._scenario import Scenario
 from controller._scenario.vehicles import TOP_SPEED_MPS
 
 # SUMO's collision check is quadratic in the vehicles on an edge, so edges are short.
-_EDGE_M = 200.0
+_EDGE_M = 125.0
 
 
 class Layout:
