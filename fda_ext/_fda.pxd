@@ -76,6 +76,7 @@ cdef inline Status minimise_gauss_newton(
     const Problem* problem, const Stopping* stop, Workspace* work
 ) noexcept nogil:
     cdef Gradient* gradient = &work.gradients[0]
+    cdef double before, step = 1
     while True:
         gauss_newton(problem, work.best, &work.direction)
         if work.iterations >= stop.max_iterations:
@@ -84,12 +85,17 @@ cdef inline Status minimise_gauss_newton(
         if -work.direction.slope / 2 <= stop.cost_tolerance:
             # A step that promises so little is taken on trust, which saves an evaluation. Left out,
             # its error would build up from plan to plan, and the acceleration would move in jumps.
-            roll_out(problem, work.best, &work.direction, 1.0, work.trial)
-            work.best, work.trial = work.trial, work.best
+            # A model whose last step had to be shortened has not earned that trust.
+            if step == 1:
+                roll_out(problem, work.best, &work.direction, 1.0, work.trial)
+                work.best, work.trial = work.trial, work.best
             return CONVERGED
-        if search_step(problem, work, 1.0) == 0:
+        before = work.best.cost
+        step = search_step(problem, work, 1.0)
+        if step == 0:
             # Clipping can spoil the direction next to a bound. The gradient still descends.
             sweep_costates(problem, work.best, gradient, &work.direction)
             polak_ribiere(problem.K, gradient, NULL, &work.direction)
-            if search_step(problem, work, 1.0) == 0:
-                return STALLED
+            search_step(problem, work, 1.0)
+        if step < 1 and before - work.best.cost <= stop.cost_tolerance / 10:
+            return STALLED
