@@ -4,7 +4,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.math cimport INFINITY, fabs, fabsf, remainder
 
 from fda_ext._conflicts cimport LATERAL, LONGITUDINAL, Conflict, ConflictTest, classify
-from fda_ext._kernel cimport ROW_X, ROW_Y
+from fda_ext._kernel cimport ROW_VX, ROW_VY, ROW_X, ROW_Y
 from fda_ext._obstacles cimport Neighbour
 from fda_ext._solver cimport Ego, Solver
 from fda_ext._track cimport Deviation, Record, Track, Version
@@ -104,11 +104,11 @@ cdef class Board:
         self.zone_count = found
         return speeds
 
-    def obstacle_deviates(self, float along, float across):
-        """Whether an obstacle's plan now differs by more than this from what the ego assumed."""
+    def obstacle_deviates(self, float along, float across, int steps):
+        """Whether, within so many steps, an obstacle's plan differs by more from what the ego assumed."""
         cdef Record* other
         cdef const Version* assumed
-        cdef int i, steps = self.ego.K - self.ego.age
+        cdef int i
         for i in range(self.zone_count):
             other = <Record*>self.zone[i].obstacle
             assumed = self.assumed_plan(other)
@@ -152,14 +152,19 @@ cdef class Board:
 
     cdef inline Deviation compare(self, const Record* other, const Version* assumed, int steps) noexcept:
         """The other's latest plan against an older one, from now for so many steps."""
-        cdef int k, stride = other.obstacle.stride
+        cdef int k, last = min(steps, self.ego.K), stride = other.obstacle.stride
         cdef const float* old = assumed.rows + (self.step - assumed.step)
         cdef const float* new = other.obstacle.rows
-        cdef float x = 0, y = 0, shift = self.wrapped(other.x - assumed.x - old[0]) + old[0] - new[0]
-        for k in range(steps):
-            x = max(x, fabsf(new[ROW_X * stride + k] + shift - old[ROW_X * stride + k]))
-            y = max(y, fabsf(new[ROW_Y * stride + k] - old[ROW_Y * stride + k]))
-        return Deviation(assumed, steps, x, y)
+        cdef float shift = self.wrapped(other.x - assumed.x - old[0]) + old[0] - new[0]
+        cdef float dx = 0, dy = 0, x = 0, y = 0, coasting = (steps - last) * self.ego.T
+        for k in range(last + 1):
+            dx = new[ROW_X * stride + k] + shift - old[ROW_X * stride + k]
+            dy = new[ROW_Y * stride + k] - old[ROW_Y * stride + k]
+            x, y = max(x, fabsf(dx)), max(y, fabsf(dy))
+        # Past the horizon both plans keep their speeds.
+        dx += coasting * (new[ROW_VX * stride + last] - old[ROW_VX * stride + last])
+        dy += coasting * (new[ROW_VY * stride + last] - old[ROW_VY * stride + last])
+        return Deviation(assumed, steps, max(x, fabsf(dx)), max(y, fabsf(dy)))
 
     cdef inline double wrapped(self, double gap) noexcept:
         return gap if fabs(gap) < self.ring_length / 2 else remainder(gap, self.ring_length)

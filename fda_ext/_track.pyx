@@ -24,7 +24,8 @@ cdef class Track:
         self.K, self.T, self.period = horizon_steps, step_s, period
         self.length, self.width = length, width
         record.obstacle.length, record.obstacle.width = length, width
-        record.obstacle.stride = padded + period + 1
+        # A plan may be a period old when another vehicle assumes it, and is compared a period later.
+        record.obstacle.stride = padded + 2 * period + 1
         record.version_count = min(period + 2, MAX_VERSIONS)
         self.storage = np.zeros((record.version_count, STATE_ROWS, record.obstacle.stride), np.float32)
         self.controls = np.zeros((horizon_steps, 2))

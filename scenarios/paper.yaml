@@ -63,6 +63,7 @@ controller:
     application_share: 0.5
     deviation_x_m: 0.2
     deviation_y_m: 0.1
+    deviation_within_s: 12        # ours; how far ahead plans are compared
   desired_speed:
     increment_mps: 15             # ours; V_incr1
     dense_increment_mps: 12       # ours; V_incr2

@@ -42,6 +42,7 @@ def sweep_pictures(sweeps: Curves) -> Iterator[Picture]:
             *np.transpose(list(PAPER_FLOWS.items())), "s--", color=INK, ms=3.5, lw=1, mfc="white", zorder=1
         )
         names.append("Yanumula et al.")
+        axes.set_ylim(0, max(axes.get_ylim()[1], 1.05 * max(PAPER_FLOWS.values())))
     axes.set_xlim(left=0)
     yield _finish(figure, names, "fundamental_diagram", "The fundamental diagram. Bars span the seeds.")
 

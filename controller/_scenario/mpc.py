@@ -14,6 +14,7 @@ class Triggers(Section):
     application_share: Annotated[NonNegative, Field(le=1)] = 0.5
     deviation_x_m: NonNegative = 0.2
     deviation_y_m: NonNegative = 0.1
+    deviation_within_s: NonNegative = 12.0
 
 
 class DesiredSpeed(Section):

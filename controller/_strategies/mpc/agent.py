@@ -23,7 +23,9 @@ class Agent:
         self._board = board
         self._settings = settings
         self._period = settings.application_steps
-        self._deviation_m = (settings.triggers.deviation_x_m, settings.triggers.deviation_y_m)
+        triggers = settings.triggers
+        steps = round(triggers.deviation_within_s / settings.step_s)
+        self._deviation = (triggers.deviation_x_m, triggers.deviation_y_m, steps)
         self._zone_m = settings.min_zone_m
         self.track = Track(length_m, width_m, settings.horizon_steps, settings.step_s, self._period)
         self.target_speed = 0.0
@@ -36,7 +38,7 @@ class Agent:
             return Trigger.OFF_PLAN
         if track.age >= self._period:
             return Trigger.PERIOD_OVER
-        if board.obstacle_deviates(*self._deviation_m):
+        if board.obstacle_deviates(*self._deviation):
             return Trigger.DEVIATION
         if board.has_new_obstacle():
             return Trigger.NEW_OBSTACLE
