@@ -33,6 +33,7 @@ controller:
   horizon_s: 8                    # K = 32
   coupling_ratio: 0.03            # beta
   min_zone_m: 100
+  zone_speed: desired             # ours; the zone reaches this speed times the horizon
   direction: gauss_newton         # ours; the paper's polak_ribiere is slower, for the same flows
   planning_order: downstream_first  # ours
   conflict_test: same_step        # ours; the paper's any_step gives more emergencies
@@ -49,8 +50,8 @@ controller:
     lateral_time_gap_s: 0.5       # omega2
     smoothing: 0.1                # epsilon_w
     exponents: [6, 2, 2, 2, 2]    # p1 to p5
-    length_factor: 1.43           # ours; mu_x
-    width_factor: 1.0             # ours; mu_y
+    length_factor: 1.4            # ours; mu_x
+    width_factor: 1.02            # ours; mu_y
   bounds:
     acceleration_mps2: 0.5        # U_max1
     braking_mps2: 2               # -U_min1
@@ -65,8 +66,8 @@ controller:
     deviation_y_m: 0.1
     deviation_within_s: 12        # ours; how far ahead plans are compared
   desired_speed:
-    increment_mps: 15             # ours; V_incr1
-    dense_increment_mps: 12       # ours; V_incr2
+    increment_mps: 30             # ours; V_incr1
+    dense_increment_mps: 10       # ours; V_incr2
     dense_above_veh_per_km: 150   # D_bar
   solver:
     max_iterations: 100           # ours

@@ -36,9 +36,14 @@ class Commands:
         self._world.commands[:2] = both
 
     def set_desired_speed(self, vehicle: int, speed: float) -> None:
-        """Takes effect at once."""
+        """Takes effect at once, also for an inserted vehicle that has yet to enter."""
+        _check_speed(f"vehicle {vehicle}'s desired speed", speed)
+        for place, request in enumerate(self._world.requests):
+            if request.ids[0] == vehicle and vehicle not in self._world.fleet.ids:
+                self._world.requests[place] = replace(request, desired_speed_mps=np.full(1, speed, float))
+                return
         speeds = self._world.fleet.desired_speed_mps.copy()
-        speeds[self._world.row(vehicle)] = _checked_speed(f"vehicle {vehicle}'s desired speed", speed)
+        speeds[self._world.row(vehicle)] = speed
         self._world.fleet = replace(self._world.fleet, desired_speed_mps=speeds)
 
     def insert_new_vehicle(
@@ -71,8 +76,8 @@ class Commands:
             and right - 1e-9 <= y - kind.width_m / 2 <= left - kind.width_m + 1e-9
         ):
             raise ValueError(f"vehicle {name!r} at ({x}, {y}) would not be on the road")
-        _checked_speed(f"vehicle {name!r}'s speed_x", speed_x)
-        _checked_speed(f"the size of vehicle {name!r}'s speed_y", abs(speed_y))
+        _check_speed(f"vehicle {name!r}'s speed_x", speed_x)
+        _check_speed(f"the size of vehicle {name!r}'s speed_y", abs(speed_y))
 
         vehicle = world.new_id()
         world.names[vehicle] = str(name)
@@ -112,7 +117,6 @@ class Commands:
         return array if array.ndim else np.full(count, array)
 
 
-def _checked_speed(name: str, speed: float) -> float:
+def _check_speed(name: str, speed: float) -> None:
     if not 0 <= speed <= TOP_SPEED_MPS:
         raise ValueError(f"{name} is {speed}, but must be 0 to {TOP_SPEED_MPS:g} m/s")
-    return speed

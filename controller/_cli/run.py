@@ -38,7 +38,7 @@ def run(
         sets, strategy, density_veh_per_km=density, seed=seed, duration_s=duration, warmup_s=warmup
     )
     setup = set_up(load_scenario(scenario, changes))
-    if density is not None and not setup.scenario.is_placed:
+    if "density_veh_per_km" in changes and not setup.scenario.is_placed:
         raise typer.BadParameter(
             "it applies to a ring; an open road takes --set demand.veh_per_h=N", param_hint="--density"
         )

@@ -10,7 +10,7 @@ from controller._cli import options
 from controller._cli.printing import complain, print_sweep, progress_bar, say
 from controller._cli.report import report as write_report
 from controller._errors import InputError, RunError
-from controller._results.folder import new_numbered_folder
+from controller._results.folder import new_numbered_folder, refuse_if_taken
 from controller._results.table import gather
 from controller._scenario import load_scenario, parse_list
 from controller._sweep.expect import expected_flows, moved
@@ -54,6 +54,8 @@ def sweep(
     grid = plan_grid(load_scenario(scenario, changes), None, seeds, dict(lists))
     expected = expected_flows(expect, grid) if expect else None
     # A check must run afresh: resumed, it would miss a change in a file that the strategy imports.
+    if expect and out:
+        refuse_if_taken(out)
     folder = out or (
         new_numbered_folder(default_folder(grid).name + "-check") if expect else default_folder(grid)
     )

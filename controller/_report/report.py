@@ -29,9 +29,11 @@ Content = tuple[dict[str, Any], list[Picture]]
 def write_report(folders: Sequence[Path], out: Path) -> tuple[Path, Path]:
     """Of one run, or of any sweeps and runs overlaid. Returns the page and the figures' folder."""
     for folder in folders:
-        if not any((folder / name).exists() for name in (saved.SWEEP, saved.SUMMARY)):
+        if not _holds_results(folder):
             cause = f"it has no {saved.SUMMARY} or {saved.SWEEP}" if folder.is_dir() else "no such folder"
             raise InputError(f"{folder} holds no results: {cause}")
+    if _holds_results(out) and not any(map(out.samefile, folders)):
+        raise InputError(f"{out} holds other results, whose report this would replace; choose another folder")
     one_run = len(folders) == 1 and not (folders[0] / saved.SWEEP).exists()
     with styled():
         content, pictures = _of_run(folders[0]) if one_run else _of_sweeps(folders)
@@ -49,6 +51,10 @@ def writing(place: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise RunError(f"cannot write to {place}: {describe_os_error(error)}") from None
+
+
+def _holds_results(folder: Path) -> bool:
+    return any((folder / name).exists() for name in (saved.SWEEP, saved.SUMMARY))
 
 
 def _of_run(folder: Path) -> Content:

@@ -47,7 +47,7 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
         rows += [
             Headline("Throughput", f"{number(s.throughput_veh_per_h)} veh/h", f"{s.vehicles_left:,} left"),
             Headline(
-                "Travel time", f"{number(s.travel_time_s, '.1f')} s", f"delay {number(s.delay_s, '.1f')} s"
+                "Travel time", f"{number(s.travel_time_s, '.1f')} s", f"delay {number(s.delay_s, 'z.1f')} s"
             ),
             Headline("Queue", f"{s.vehicles_queued:,}", f"longest {s.longest_queue:,}"),
         ]

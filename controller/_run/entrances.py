@@ -53,7 +53,10 @@ class Entrance:
         length, width, desired = vehicle.length_m[0], vehicle.width_m[0], vehicle.desired_speed_mps[0]
         if self._ramp:
             start, right, left = self._ramp.start_m, -self._ramp.width_m, 0.0
-            speed = min(desired, scenario.demand.ramp_speed_mps)
+            room = max(self._ramp.end_m - start - length, 0)  # to stop in, at half the fallback's braking
+            speed = min(
+                desired, scenario.demand.ramp_speed_mps, math.sqrt(scenario.safety.braking_mps2 * room)
+            )
         else:
             start, speed = 0.0, desired
             right, left = map(float, self._world.road.edges_over(0, _SIGHT_M, ramps=False))

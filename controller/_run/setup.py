@@ -9,7 +9,7 @@ from controller._road import Fleet, Road
 from controller._road.fleet import new_fleet
 from controller._road.placement import check_width, place_on_ring
 from controller._safety.shield import Shield
-from controller._scenario import Scenario
+from controller._scenario import Scenario, load_scenario
 from controller._strategies.lanes import Lanes
 from controller._strategies.loading import Choice, load_strategy
 from fda_ext._solver import chosen_kernel
@@ -29,8 +29,8 @@ class Setup:
 
     @property
     def shielded(self) -> bool:
-        """SUMO's own drivers take no commands, so there is nothing to shield."""
-        return self.scenario.safety.shield and not self.lanes
+        """Whether the shield corrects commands."""
+        return self.scenario.safety.shield
 
 
 def set_up(scenario: Scenario, choice: Choice = None) -> Setup:
@@ -45,6 +45,8 @@ def set_up(scenario: Scenario, choice: Choice = None) -> Setup:
     lanes = cast(int, scenario.strategy.parameters["lanes"]) if isinstance(strategy, Lanes) else None
     if lanes and not (road.is_ring and road.is_plain):
         raise InputError("the strategy lanes runs only on a ring of one width")
+    if lanes:  # SUMO's own drivers take no commands, so there is nothing to shield.
+        scenario = load_scenario(scenario, {"safety.shield": False})
     fleet = place_on_ring(scenario, road, lanes) if scenario.is_placed else new_fleet()
     shield = Shield(road, scenario.step_s, scenario.safety.braking_mps2, scenario.safety.lateral_braking_mps2)
     return Setup(scenario, strategy, road, fleet, shield, lanes, kernel)

@@ -65,16 +65,20 @@ class Traffic:
                     self._setup.strategy.event_vehicle_exit(vehicle, arrived)
             self._simulator.remove(leaving)
             world.remove(leaving)
-        self._admit_requests()
         for entrance in self._entrances:
             entrance.admit(self._try_to_enter)
+        self._admit_requests()
         self.journeys.queue(len(world.requests) + sum(e.demanded - e.entered for e in self._entrances))
 
     def _admit_requests(self) -> None:
-        for request in list(self._world.requests):
-            if self._try_to_enter(request, only_if_safe=self._setup.shielded):
-                self._world.requests.remove(request)
+        """The list may grow on the way, because the strategy hears of each entry."""
+        requests, waiting = self._world.requests, 0
+        while waiting < len(requests):
+            if self._try_to_enter(requests[waiting], only_if_safe=self._setup.shielded):
+                del requests[waiting]
                 self._inserted += 1
+            else:
+                waiting += 1
 
     def _try_to_enter(self, vehicle: Fleet, only_if_safe: bool = True) -> bool:
         fleet = self._world.fleet

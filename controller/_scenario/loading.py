@@ -66,6 +66,8 @@ def parse_list(text: str, option: str) -> tuple[str, list[Any]]:
         raise InputError(
             f"{option} {text}: give values with commas between them, such as road.width_m=7.2,10.2"
         )
+    if re.search(r"\d,0\d\d\b", values):
+        raise InputError(f"{option} {text}: commas separate values, so write thousands without them")
     return parse_assignment(f"{key}=[{values}]", option)
 
 

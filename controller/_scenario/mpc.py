@@ -20,8 +20,8 @@ class Triggers(Section):
 class DesiredSpeed(Section):
     """Limits that adapt the desired speed to the vehicle's own and to the traffic ahead."""
 
-    increment_mps: Positive = 15.0
-    dense_increment_mps: Positive = 12.0
+    increment_mps: Positive = 30.0
+    dense_increment_mps: Positive = 10.0
     dense_above_veh_per_km: NonNegative = 150.0
     transition_veh_per_km: NonNegative = 0.0
 
@@ -41,6 +41,7 @@ class ControllerSettings(Settings):
     """The `controller` section."""
 
     min_zone_m: Positive = 100.0
+    zone_speed: Literal["desired", "adapted"] = "desired"
     planning_order: Literal["downstream_first", "upstream_first", "by_id"] = "downstream_first"
     conflict_test: Literal["same_step", "any_step"] = "same_step"
     triggers: Triggers = Triggers()

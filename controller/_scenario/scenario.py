@@ -122,6 +122,14 @@ class Scenario(Section):
                     )
         if self.is_ring and self.ring_vehicles < 1:
             raise ValueError(f"density_veh_per_km ({self.density_veh_per_km:g}) gives no vehicle")
+        # A loop sees a new crossing only if the vehicle has been off it for a step.
+        longest = max(kind.length_m for kind in self.vehicles.classes)
+        least = longest + 2 * self.step_s * self.vehicles.desired_speed_mps[1]
+        if self.is_ring and self.road.length_m < least:
+            raise ValueError(
+                f"road.length_m ({self.road.length_m:g}) is too short for the detectors: a ring needs "
+                f"{least:g} m, the longest vehicle and two steps at the highest desired speed"
+            )
         if self.is_ring and any(flow for _, flow in self.demand.veh_per_h):
             raise ValueError("demand.veh_per_h needs road.kind: open; a ring takes a density")
         if not self.road.on_ramp and any(flow for _, flow in self.demand.ramp_veh_per_h):

@@ -1,6 +1,7 @@
 """Writes the files that SUMO loads."""
 
 import math
+import signal
 import subprocess
 from collections.abc import Iterable
 from pathlib import Path
@@ -77,7 +78,8 @@ def _write_network(folder: Path, layout: Layout, sumo: Installation) -> None:
         errors="replace",
     )
     if result.returncode:
-        raise RunError(f"netconvert failed in {folder}: {result.stderr.strip()}")
+        cause = signal.strsignal(-result.returncode) if result.returncode < 0 else result.stderr.strip()
+        raise RunError(f"netconvert failed in {folder}: {cause}")
 
 
 def _types_and_route(scenario: Scenario, layout: Layout) -> Iterable[Row]:

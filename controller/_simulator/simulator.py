@@ -55,6 +55,8 @@ class Simulator:
         self._names: list[str] = []
         self._origins = np.zeros(0)
         self._on_loops: list[set[str]] = [set() for _ in self._layout.detectors_m]
+        # A vehicle that has just come over an open road's start is placed past the first few metres.
+        self._passed_on_entry = np.zeros(len(self._on_loops), np.int64)
 
     @property
     def detectors_m(self) -> list[float]:
@@ -141,7 +143,9 @@ class Simulator:
         self._names.append(name)
         for x, on_loop in zip(layout.detectors_m, self._on_loops, strict=True):
             if 0 <= layout.road.gap(x, front) <= fleet.length_m[row]:
-                on_loop.add(name)  # It starts on the loop, and has not crossed it.
+                on_loop.add(name)  # It starts on the loop, which is not to count it again.
+        if not layout.road.is_ring and front - fleet.length_m[row] <= speed * self._scenario.step_s + 1e-9:
+            self._passed_on_entry += np.less_equal(layout.detectors_m, front)
         return float(fleet.x_m[row] - vehicle.getDistance(name))
 
     def _count_crossings(self) -> Indices:
@@ -149,7 +153,9 @@ class Simulator:
         read, lanes = self._backend.api.inductionloop.getLastStepVehicleIDs, range(self._layout.lanes)
         before = self._on_loops
         self._on_loops = [{n for lane in lanes for n in read(f"d{i}_{lane}")} for i in range(len(before))]
-        return np.array([len(now - then) for now, then in zip(self._on_loops, before, strict=True)])
+        counts = [len(now - then) for now, then in zip(self._on_loops, before, strict=True)]
+        passed, self._passed_on_entry = self._passed_on_entry, np.zeros_like(self._passed_on_entry)
+        return passed + counts
 
     def _aim_camera(self) -> None:
         """Close enough to see vehicles, and on the first place where the road changes."""

@@ -2,6 +2,7 @@
 
 import importlib.util
 import inspect
+import json
 import sys
 import traceback
 from pathlib import Path
@@ -101,6 +102,14 @@ def _import_file(path: Path) -> dict[str, Any]:
 def _parameters(strategy: type[Strategy] | Strategy, scenario: Scenario) -> dict[str, Any]:
     if strategy.defaults is None:
         return scenario.strategy.parameters
+    for name, value in strategy.defaults.items():
+        try:
+            json.dumps(getattr(value, "default", value), allow_nan=False)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"the strategy's defaults[{name!r}] cannot be saved in a scenario; "
+                "use finite numbers, text, truth values, lists and dicts"
+            ) from None
     types: dict[type, object] = {float: Number, int: Whole, bool: bool, str: str}
     fields: dict[str, Any] = {
         name: (types.get(type(getattr(value, "default", value)), Any), value)

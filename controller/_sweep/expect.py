@@ -21,6 +21,8 @@ def expected_flows(path: Path, grid: Grid) -> dict[str, float]:
     flows = {}
     for job in grid.jobs:
         found = [(place, row) for place, row in rows.items() if _matches(job, place, row)]
+        if len(found) > 1:  # Close densities can give the same whole number of vehicles.
+            found = [(place, row) for place, row in found if row.get("run") == job.name] or found
         if len(found) != 1:
             raise InputError(f"{path} has {len(found) or 'no'} rows for the run {job.name}, and needs one")
         flows[job.name] = _number(*found[0], _FLOW)

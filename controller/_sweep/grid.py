@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from controller._errors import InputError
 from controller._results.folder import slug
@@ -41,7 +42,12 @@ class Grid:
     def strategy_hashes(self) -> dict[str, str]:
         """Of the users' strategy files, so that an edited strategy counts as other settings."""
         files = {file for job in self.jobs if (file := strategy_file(job.scenario))}
-        return {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in sorted(files)}
+        return {str(file): file_hash(file) for file in sorted(files)}
+
+
+def file_hash(file: Path) -> str:
+    """Of its content."""
+    return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 def plan_grid(
@@ -85,7 +91,7 @@ def _axes(
     for key, values in axes.items():
         if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
             raise InputError(f"{key} needs a list of one value or more")
-    return {key: values.tolist() if hasattr(values, "tolist") else values for key, values in axes.items()}
+    return {key: [v.tolist() if hasattr(v, "tolist") else v for v in values] for key, values in axes.items()}
 
 
 def _job(scenario: Scenario, varied: Varied) -> Job:

@@ -14,6 +14,7 @@ from controller._results.folder import OUTPUT, SUMMARY
 from controller._scenario import Scenario
 
 _POLL_S = 0.1
+_PATIENCE_S = 6
 _LINES_OF_CAUSE = 30
 
 
@@ -54,4 +55,9 @@ def _supervise(scenario: Scenario, folder: Path, cancelled: Callable[[], bool], 
         while child.returncode is None and not cancelled():
             with contextlib.suppress(subprocess.TimeoutExpired):
                 child.wait(_POLL_S)
+        child.stdin.close()
+        try:
+            child.wait(_PATIENCE_S)
+        except subprocess.TimeoutExpired:  # It is stuck in compiled code, where no signal is handled.
+            child.kill()
     return child.returncode

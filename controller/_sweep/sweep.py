@@ -16,7 +16,7 @@ from controller._run.signals import deferred_interrupts
 from controller._scenario import Source, load_scenario
 from controller._sweep.cluster import connected, run_there
 from controller._sweep.folder import claimed
-from controller._sweep.grid import Grid, Job, plan_grid
+from controller._sweep.grid import Grid, Job, file_hash, plan_grid
 from controller._sweep.local import Outcomes, run_here, usable_cores
 
 
@@ -57,6 +57,8 @@ def carry_out(
             run_all = functools.partial(run_there, client=stack.enter_context(connected(scheduler)))
         manifest = stack.enter_context(claimed(folder, grid))
         stop_if_asked = stack.enter_context(deferred_interrupts())
+        if not scheduler:  # A cluster's jobs carry the file as it was at the start.
+            stop_if_asked = functools.partial(_stop_if_asked_or_edited, stop_if_asked, manifest)
         try:
             try:
                 missing = _clear_missing(grid, folder, manifest)
@@ -72,6 +74,16 @@ def carry_out(
             raise RunError(f"cannot write to {folder}: {describe_os_error(error)}") from None
     wanted = {job.name for job in grid.jobs}
     return [run for run in runs if run.name in wanted], _failure(causes, len(grid.jobs))
+
+
+def _stop_if_asked_or_edited(stop_if_asked: Callable[[], None], manifest: Manifest) -> None:
+    stop_if_asked()
+    for file, digest in manifest.strategy_hashes.items():
+        if Path(file).is_file() and file_hash(Path(file)) != digest:
+            raise RunError(
+                f"{file} changed during the sweep, which has stopped so as not to mix two versions; "
+                "undo the change to resume, or start a new sweep"
+            )
 
 
 def _clear_missing(grid: Grid, folder: Path, manifest: Manifest) -> list[Job]:

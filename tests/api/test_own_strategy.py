@@ -81,3 +81,28 @@ def test_callbacks_come_in_trafficfluids_order():
         ("finalize",),
     ]
     assert calls.count(("step",)) == 16
+
+
+def test_a_vehicle_inserted_on_another_s_entry_is_there_for_the_first_step_with_its_desired_speed():
+    class Chain(controller.Strategy):
+        def simulation_initialize(self):
+            self.set_desired_speed(self.insert_new_vehicle("a", "main", "IV", 10, 5, 0), 22)
+
+        def event_vehicle_enter(self, vehicle):
+            if self.get_vehicle_name(vehicle) == "a":
+                self.set_desired_speed(self.insert_new_vehicle("b", "main", "IV", 50, 5, 0), 23)
+
+        def simulation_step(self):
+            self.desired = self.fleet.desired_speed_mps.tolist()
+
+    chain = Chain()
+    controller.run(scenario("capacity", vehicles__placement="none", duration_s=0.25), strategy=chain)
+    assert chain.desired == [22, 23]
+
+
+def test_a_default_that_cannot_be_saved_is_refused_by_name():
+    class Endless(controller.Strategy):
+        defaults = {"limit": float("inf")}
+
+    with pytest.raises(controller.InputError, match=r"defaults\['limit'\]"):
+        controller.run(strategy=Endless)

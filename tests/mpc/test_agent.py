@@ -7,6 +7,8 @@ from helpers import scenario
 from controller._strategies.mpc.agent import Agent, Trigger
 from fda_ext._board import Board
 
+LIMITS = {"desired_speed__increment_mps": 15, "desired_speed__dense_increment_mps": 12}
+
 
 class Traffic:
     def __init__(self, rows, ring_m=np.inf, **keys):
@@ -69,6 +71,16 @@ def test_a_changed_plan_triggers_at_20_cm_along_or_10_cm_across_anywhere_in_the_
     assert traffic.agents[0].look() is trigger
 
 
+@pytest.mark.parametrize(("seconds", "trigger"), [(0, None), (8, None), (12, Trigger.DEVIATION)])
+def test_plans_are_compared_past_the_horizon_at_constant_speed(seconds, trigger):
+    rows = [(100, 2, 20, 0), (180, 8, 20, 0)]
+    traffic = Traffic(rows, weights__obstacle=0, triggers__deviation_within_s=seconds)
+    traffic.plan(0)
+    traffic.step()
+    traffic.plan(1, 20.022)  # 0.16 m further after 8 s, and 0.25 m after 12 s
+    assert traffic.agents[0].look() is trigger
+
+
 @pytest.mark.parametrize(("x", "speed"), [(1162, 15), (838, 25)])
 def test_a_vehicle_that_enters_the_zone_from_ahead_or_behind_triggers(x, speed):
     traffic = Traffic([(1000, 2, 20, 0), (x, 8, speed, 0)])  # The zone is 20 m/s × 8 s.
@@ -78,14 +90,22 @@ def test_a_vehicle_that_enters_the_zone_from_ahead_or_behind_triggers(x, speed):
 
 @pytest.mark.parametrize(("ahead", "desired", "expected"), [(15, 35, 25), (15, 22, 22), (16, 35, 14)])
 def test_the_desired_speed_adapts_to_own_speed_and_to_dense_traffic(ahead, desired, expected):
-    traffic = Traffic([(0, 1, 10, 0)] + [(6 * (i + 1), 9, 2, 0) for i in range(ahead)])
+    traffic = Traffic([(0, 1, 10, 0)] + [(6 * (i + 1), 9, 2, 0) for i in range(ahead)], **LIMITS)
     traffic.plan(0, desired)
     assert traffic.agents[0].target_speed == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(("zone_speed", "density"), [("desired", 2000 / 280), ("adapted", 1000 / 200)])
+def test_the_zone_reaches_the_chosen_speed_times_the_horizon(zone_speed, density):
+    traffic = Traffic([(0, 1, 10, 0), (190, 9, 10, 0), (270, 9, 10, 0)], zone_speed=zone_speed, **LIMITS)
+    traffic.plan(0, 35)
+    traffic.agents[0].look()
+    assert traffic.board.density_ahead == pytest.approx(density)
+
+
 def test_the_dense_limit_can_be_phased_in():
     rows = [(0, 1, 10, 0)] + [(6 * (i + 1), 9, 2, 0) for i in range(16)]
-    traffic = Traffic(rows, desired_speed__transition_veh_per_km=20)
+    traffic = Traffic(rows, desired_speed__transition_veh_per_km=20, **LIMITS)
     traffic.plan(0, 35)
     assert traffic.agents[0].target_speed == pytest.approx((25 + 14) / 2)
 

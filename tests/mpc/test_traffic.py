@@ -28,6 +28,12 @@ def test_the_flow_check_fails_when_a_cost_weight_changes():
     )
 
 
+def test_no_jam_grows_in_a_full_run_of_congested_traffic():
+    s = controller.run(scenario(density_veh_per_km=250))
+    assert (s.collisions, s.emergency_percent) == (0, pytest.approx(0, abs=0.1))
+    assert s.slowest_speed_mps > s.mean_speed_mps / 2
+
+
 def test_both_directions_give_the_same_traffic():
     keys = {"road__length_m": 300, "duration_s": 100, "warmup_s": 70}
     newton, conjugate = (

@@ -12,6 +12,9 @@ from controller import InputError
 from controller._report import replay
 from controller._report.recording import HISTOGRAM_EDGES, Digest, Recording
 from controller._report.report import write_report
+from controller._report.sweep_figures import sweep_pictures
+from controller._results.sweeps import finished_runs, read_manifest
+from controller._results.table import gather
 
 # Saved by the first release. They must open in every later one, so they are never made again.
 SAVED = ROOT / "tests/data/format-1"
@@ -27,6 +30,17 @@ def test_a_saved_run_gives_a_replay_and_every_figure():
     assert sorted(path.name for path in Path("report/figures").iterdir()) == [
         f"{s}.{k}" for s in stems for k in ("pdf", "png")
     ]
+
+
+def test_a_report_never_replaces_that_of_other_results():
+    shutil.copytree(SAVED / "sweep", "report")
+    with pytest.raises(InputError, match="holds other results"):
+        report(SAVED / "run")
+
+
+def test_the_diagram_has_room_for_the_papers_peak():
+    points = gather(finished_runs(SAVED / "sweep", read_manifest(SAVED / "sweep")))
+    assert next(sweep_pictures({"ours": points})).figure.axes[0].get_ylim()[1] > 18_332
 
 
 def test_a_saved_scenario_still_runs():

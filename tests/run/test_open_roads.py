@@ -74,3 +74,14 @@ def test_memory_is_flat_as_vehicles_come_and_go():
     finally:
         tracemalloc.stop()
     assert sizes[1] - sizes[0] < 100_000  # 312 vehicles pass, and an agent alone holds 3 kB.
+
+
+def test_a_loop_at_the_very_start_counts_every_vehicle():
+    s = run("highway", road__length_m=200, detectors__count=50, demand__veh_per_h=3600, duration_s=40)
+    assert s.flow_veh_per_h == pytest.approx(3600, rel=0.02)
+
+
+def test_a_short_on_ramp_is_entered_slowly_enough():
+    ramp = {"start_m": 200, "end_m": 230, "taper_m": 20}
+    s = run("merge", road__on_ramp=ramp, demand={"veh_per_h": 0, "ramp_veh_per_h": 360}, duration_s=45)
+    assert (s.vehicles_on_road, s.vehicles_queued) == (4, 0)

@@ -80,6 +80,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}*a{i}
         ("controller: {ellipsoid: {exponents: [5, 2, 2, 2, 2]}}", "multiple of 2"),
         ("controller: {horizon_s: 100}", "2 to 256 steps"),
         ("demand: {veh_per_h: 100}", "needs road.kind: open"),
+        ("road: {length_m: 50}\ncontroller: {step_s: 1}", "too short for the detectors"),
         ("format_version: 2", "format_version"),
         ("extends: ring.yaml", "circle"),
         ("- 1", "a set of keys"),

@@ -116,13 +116,37 @@ def test_an_interrupted_sweep_leaves_no_worker_and_resumes(number):
     assert not json.loads((folder / "sweep.json").read_text())["partial"]
 
 
+def test_editing_the_strategy_stops_the_sweep():
+    Path("moody.py").write_text(MOODY)
+    Path("dawdle").touch()
+    process = start("sweep", "--strategy", "moody.py:Moody", "--densities", 5, "--jobs", 1, "--duration", 60)
+    wait_for(Path("dawdling").exists)
+    Path("moody.py").write_text(MOODY + "# edited")
+    assert "moody.py changed during the sweep" in finish(process, 1)
+
+
+@pytest.mark.parametrize(("command", "stuck"), [("run", "while True: pass"), ("sweep", "sum(range(10**15))")])
+def test_one_signal_stops_a_stuck_strategy(command, stuck):
+    Path("moody.py").write_text(MOODY.replace("time.sleep(1)", stuck))
+    Path("dawdle").touch()
+    process = start(
+        command, "--strategy", "moody.py:Moody", "--set", "density_veh_per_km=5", "--set", "seed=2"
+    )
+    wait_for(Path("dawdling").exists)
+    children = descendants(process)
+    process.terminate()
+    assert "marked as partial" in finish(process, 130)
+    assert all(map(is_gone, children))
+
+
 def test_expect_names_only_the_rows_that_moved():
     lanefree("sweep", *BRIEF, "--densities", "50,100", "--out", "out")
     flow = table("out/runs.csv")[1]["flow_veh_per_h"]
     Path("moved.csv").write_text(
         Path("out/runs.csv").read_text().replace(f",{flow},", f",{float(flow) * 1.05},")
     )
-    check = ["sweep", *BRIEF, "--densities", "50,100", "--out", "out", "--expect", "moved.csv", "--tolerance"]
+    check = ["sweep", *BRIEF, "--densities", "50,100", "--expect", "moved.csv", "--tolerance"]
+    assert "already holds results" in refused(*check, 5, "--out", "out")
     assert "All 2 flows" in lanefree(*check, 5)
     output = lanefree(*check, 4, status=1)
     assert "density-100-seed-1" in output
@@ -137,6 +161,7 @@ def test_expect_names_only_the_rows_that_moved():
     [
         (["--densities", "100,900"], "highest that fits"),
         (["--densities", "100,many"], "'many'"),
+        (["highway", "--vary", "demand.veh_per_h=9,000,15,000"], "thousands"),
         (["--seeds", 0], "seeds is 0"),
         (["--jobs", 0], "jobs must be"),
         (["--vary", "road.widht_m=8,9"], "did you mean width_m?"),

@@ -58,7 +58,8 @@ class Agent:
                 board.follow_leader()
             board.solve()
         board.publish()
-        self._zone_m = max(settings.min_zone_m, self.target_speed * settings.horizon_s)
+        zone_speed = desired_speed if settings.zone_speed == "desired" else self.target_speed
+        self._zone_m = max(settings.min_zone_m, zone_speed * settings.horizon_s)
         return emergency
 
     def _adapted(self, desired_speed: float) -> float:
