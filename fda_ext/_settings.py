@@ -46,7 +46,7 @@ class Ellipsoid(Section):
     lateral_time_gap_s: NonNegative = 0.5
     smoothing: Annotated[Number, Field(ge=1e-9)] = 0.1
     exponents: tuple[_Even, _Even, _Even, _Even, Annotated[Whole, Field(ge=1, le=8)]] = (6, 2, 2, 2, 2)
-    length_factor: Annotated[Number, Field(ge=0.1)] = 1.4
+    length_factor: Annotated[Number, Field(ge=0.1)] = 1.41
     width_factor: Annotated[Number, Field(ge=0.1)] = 1.02
 
 

@@ -50,7 +50,7 @@ controller:
     lateral_time_gap_s: 0.5       # omega2
     smoothing: 0.1                # epsilon_w
     exponents: [6, 2, 2, 2, 2]    # p1 to p5
-    length_factor: 1.4            # ours; mu_x
+    length_factor: 1.41           # ours; mu_x
     width_factor: 1.02            # ours; mu_y
   bounds:
     acceleration_mps2: 0.5        # U_max1

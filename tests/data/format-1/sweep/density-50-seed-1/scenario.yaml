@@ -96,8 +96,8 @@ controller:
     - 2
     - 2
     - 2
-    length_factor: 1.43
-    width_factor: 1.0
+    length_factor: 1.41
+    width_factor: 1.02
   bounds:
     acceleration_mps2: 0.5
     braking_mps2: 2.0
@@ -112,15 +112,17 @@ controller:
     gradient_tolerance: 0.01
     negligible_cost: 0.005
   min_zone_m: 100.0
+  zone_speed: desired
   planning_order: downstream_first
   conflict_test: same_step
   triggers:
     application_share: 0.5
     deviation_x_m: 0.2
     deviation_y_m: 0.1
+    deviation_within_s: 12.0
   desired_speed:
-    increment_mps: 15.0
-    dense_increment_mps: 12.0
+    increment_mps: 30.0
+    dense_increment_mps: 10.0
     dense_above_veh_per_km: 150.0
     transition_veh_per_km: 0.0
   guidance:
