@@ -3,7 +3,7 @@
 
 safety:
   shield: true
-  braking_mps2: 6                 # the fallback must be firmer than any plan's braking
+  braking_mps2: 7                 # emergency braking; the firmer the fallback, the later the shield acts
 
 controller:
   zone_speed: adapted             # a shorter zone in slow traffic
