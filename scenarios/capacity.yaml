@@ -1,9 +1,9 @@
 # The paper's road, vehicles and desired speeds, with the shield and our own controller settings.
-# One set serves every density. The paper's value stands in brackets.
+# One set serves every density. Where the paper prints a value, it stands in brackets.
 
 safety:
   shield: true
-  braking_mps2: 7                 # emergency braking; the firmer the fallback, the later the shield acts
+  braking_mps2: 7                 # the firmer the fallback, the later the shield acts
 
 controller:
   zone_speed: adapted             # a shorter zone in slow traffic

@@ -37,7 +37,10 @@ def run(
     changes = options.overrides(
         sets, strategy, density_veh_per_km=density, seed=seed, duration_s=duration, warmup_s=warmup
     )
-    setup = set_up(load_scenario(scenario, changes))
+    asked = load_scenario(scenario, changes)
+    setup = set_up(asked)
+    if asked.safety.shield and not setup.shielded:
+        complain("the shield is off, because SUMO's own drivers take no commands")
     if "density_veh_per_km" in changes and not setup.scenario.is_placed:
         raise typer.BadParameter(
             "it applies to a ring; an open road takes --set demand.veh_per_h=N", param_hint="--density"
@@ -53,6 +56,8 @@ def run(
         complain(f"interrupted{kept}")
         raise typer.Exit(130) from None
     print_run(setup.scenario, summary)
+    if not summary.vehicles_demanded:
+        complain("no vehicle was demanded; an open road takes demand.veh_per_h")
     say(f"Results: {folder}")
     if report:
         write_report([folder if folder.absolute() == place else place])

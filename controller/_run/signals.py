@@ -6,7 +6,8 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 
-_PATIENCE_S = 3
+# A sweep's child and then the sweep itself wait a little longer than this before they use force.
+PATIENCE_S = 3
 
 
 @contextlib.contextmanager
@@ -24,13 +25,14 @@ def deferred_interrupts() -> Iterator[Callable[[], None]]:
 
     def note(number: int, _frame: object) -> None:
         stop_if_asked()
-        repeats.append(threading.Timer(_PATIENCE_S, os.kill, (os.getpid(), number)))
+        repeats.append(threading.Timer(PATIENCE_S, os.kill, (os.getpid(), number)))
         repeats[0].start()
 
     in_main_thread = threading.current_thread() is threading.main_thread()
     previous = {n: signal.signal(n, note) for n in (signal.SIGINT, signal.SIGTERM) if in_main_thread}
     try:
         yield stop_if_asked
+        stop_if_asked()  # One that came during the last step must not be lost.
     finally:
         for timer in repeats:
             timer.cancel()

@@ -11,16 +11,15 @@ import time
 
 from controller._errors import InputError, RunError
 from controller._run import run
+from controller._run.signals import PATIENCE_S
 from controller._scenario import Scenario
-
-_GRACE_S = 5
 
 
 def _stop_with_parent() -> None:
     while os.read(sys.stdin.fileno(), 1):
         pass
     os.kill(os.getpid(), signal.SIGTERM)
-    time.sleep(_GRACE_S)  # A strategy may be stuck in one step.
+    time.sleep(PATIENCE_S + 2)  # A strategy may be stuck in one step.
     os._exit(1)
 
 

@@ -46,8 +46,10 @@ def _read_rows(path: Path, columns: list[str]) -> dict[str, dict[str, str]]:
             text = decode(file.read(_MAX_BYTES + 1), str(path), _MAX_BYTES)
         delimiter = max(",;\t", key=text.partition("\n")[0].count)
         reader = csv.DictReader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+        names = {column.lower(): column for column in columns}
+        reader.fieldnames = [names.get(name.strip().lower(), name) for name in reader.fieldnames or []]
         for column in columns:
-            if column not in (reader.fieldnames or []):
+            if column not in reader.fieldnames:
                 raise InputError(f"{path} has no column {column}; give the runs.csv of a sweep like this one")
         return {f"{path}, line {reader.line_num}": row for row in reader if any(row.values())}
     except OSError as error:

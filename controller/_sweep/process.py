@@ -11,10 +11,10 @@ from pathlib import Path
 
 from controller._errors import describe_os_error
 from controller._results.folder import OUTPUT, SUMMARY
+from controller._run.signals import PATIENCE_S
 from controller._scenario import Scenario
 
 _POLL_S = 0.1
-_PATIENCE_S = 6
 _LINES_OF_CAUSE = 30
 
 
@@ -57,7 +57,7 @@ def _supervise(scenario: Scenario, folder: Path, cancelled: Callable[[], bool], 
                 child.wait(_POLL_S)
         child.stdin.close()
         try:
-            child.wait(_PATIENCE_S)
+            child.wait(PATIENCE_S + 3)
         except subprocess.TimeoutExpired:  # It is stuck in compiled code, where no signal is handled.
             child.kill()
     return child.returncode

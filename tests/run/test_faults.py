@@ -2,7 +2,9 @@ import signal
 from pathlib import Path
 
 import pytest
-from helpers import descendants, finish, is_gone, start, summary, table, trajectories, wait_for
+from helpers import descendants, finish, is_gone, small, start, summary, table, trajectories, wait_for
+
+import controller
 
 
 def running(*options):
@@ -32,3 +34,13 @@ def test_when_sumo_dies_the_message_shows_the_end_of_its_log():
     assert Path("out/sumo/sumo.log").read_text().strip().splitlines()[-1] in output
     assert "Traceback" not in output
     assert summary("out")["partial"]
+
+
+def test_a_signal_in_the_last_step_is_not_lost():
+    class Late(controller.Strategy):
+        def simulation_finalize(self):
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        controller.run(small(), "out", strategy=Late)
+    assert not summary("out")["partial"]
