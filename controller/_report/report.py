@@ -116,7 +116,9 @@ def _read_points(folder: Path) -> tuple[list[Point], list[str]]:
 def _name(points: list[Point]) -> str:
     summary = points[0].runs[0].summary
     plain = summary.strategy in ("mpc", summary.name) or "strategy.name" in points[0].varied
-    return summary.name if plain else f"{summary.strategy} on {summary.name}"
+    if plain:
+        return summary.name
+    return summary.strategy if summary.name == "paper" else f"{summary.strategy} on {summary.name}"
 
 
 def _render(content: dict[str, Any]) -> str:
