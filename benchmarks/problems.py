@@ -66,15 +66,16 @@ def _evaluations(problem: Problem) -> int:
 
 def _draw(density: int, count: int) -> list[Problem]:
     scenario = controller.load_scenario("paper", {"density_veh_per_km": density, "duration_s": _DURATION_S})
-    mpc, random, plan = Mpc(), np.random.default_rng(density), Agent.plan
+    mpc, random = Mpc(), np.random.default_rng(density)
     problems = []
 
-    def plan_and_record(agent: Agent, desired_speed: float, *goals: Any) -> bool:
-        if random.random() < count / (density * scenario.steps):
-            problems.append(_problem(mpc, agent, density, agent._adapted(desired_speed)))
-        return plan(agent, desired_speed, *goals)
+    class Recording(Agent):
+        def plan(self, desired_speed: float, *goals: Any) -> bool:
+            if random.random() < count / (density * scenario.steps):
+                problems.append(_problem(mpc, self, density, self.adapted(desired_speed)))
+            return super().plan(desired_speed, *goals)
 
-    with mock.patch.object(Agent, "plan", plan_and_record):
+    with mock.patch("controller._strategies.mpc.strategy.Agent", Recording):
         controller.run(scenario, strategy=mpc)
     return problems
 
@@ -89,8 +90,8 @@ def _problem(mpc: Mpc, agent: Agent, density: int, speed: float) -> Problem:
             mpc.get_relative_distance_x(ego, v), *state, *size, mpc._agents[v].track.unused_controls
         )
 
-    zone = mpc.get_all_neighbor_ids_front(ego, agent._zone_m) + mpc.get_all_neighbor_ids_back(
-        ego, agent._zone_m
+    zone = mpc.get_all_neighbor_ids_front(ego, agent.zone_m) + mpc.get_all_neighbor_ids_back(
+        ego, agent.zone_m
     )
     previous = float(mpc.fleet.ax_mps2[mpc.get_all_ids().index(ego)])
     return Problem(

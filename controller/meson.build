@@ -1,8 +1,10 @@
-foreach package, modules : {'_road': ['edges'], '_safety': ['checks', 'shield']}
+compiled = {'_road': ['edges'], '_safety': ['checks', 'shield'], '_strategies/mpc': ['agent']}
+foreach package, modules : compiled
   foreach module : modules
     py.extension_module(
       module,
       package / module + '.pyx',
+      include_directories: '../fda_ext/kernel',
       subdir: 'controller' / package,
       install: true,
     )

@@ -29,10 +29,9 @@ cdef class Track:
     cdef Record record
     cdef float[:, :, ::1] storage
     cdef double[:, ::1] controls
-    cdef int K, period, row, rank
+    cdef int K, period, age, row, rank
     cdef double T, length, width, previous_ax, zone_at_plan
-    cdef readonly int age
-    cdef readonly bint off_plan
+    cdef bint off_plan
 
     cdef void move_to(
         self, double x, double y, double vx, double vy, long long step, long long stamp

@@ -50,6 +50,8 @@ class InProcess:
         except ImportError as error:
             raise missing_library(str(error)) or RunError(f"libsumo does not load: {error}") from None
         self.api = libsumo
+        # `libsumo.vehicle` wraps these in Python, which would cost a third of each call.
+        self._compiled = libsumo._libsumo
         self.errors: tuple[type[BaseException], ...] = (libsumo.TraCIException, libsumo.FatalTraCIError)
         self._folder = folder
 
@@ -60,12 +62,12 @@ class InProcess:
             self.api.start(["sumo", *options, "--log", LOG])
 
     def command(self, names: list[str], speeds: list[float], lateral_positions: list[float]) -> None:
-        deque(map(self.api.vehicle.setSpeed, names, speeds), maxlen=0)
-        deque(map(self.api.vehicle.setLateralLanePosition, names, lateral_positions), maxlen=0)
+        deque(map(self._compiled.vehicle_setSpeed, names, speeds), maxlen=0)
+        deque(map(self._compiled.vehicle_setLateralLanePosition, names, lateral_positions), maxlen=0)
 
     def read(self, names: list[str]) -> list[list[float]]:
-        vehicle = self.api.vehicle
-        getters = (vehicle.getDistance, vehicle.getSpeed, vehicle.getLateralLanePosition)
+        sumo = self._compiled
+        getters = (sumo.vehicle_getDistance, sumo.vehicle_getSpeed, sumo.vehicle_getLateralLanePosition)
         return [list(map(get, names)) for get in getters]
 
     def closed_by_user(self) -> bool:

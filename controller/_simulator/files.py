@@ -19,6 +19,9 @@ from controller._simulator.layout import Layout
 
 Row = tuple[str, dict[str, object]]
 
+# SUMO's driver looks a stopping distance ahead even where we overrule it. Brakes this strong spare it that.
+_OVERRULED_DRIVER = {"decel": 1000, "emergencyDecel": 1000}
+
 
 def write_files(folder: Path, scenario: Scenario, layout: Layout, sumo: Installation) -> None:
     """Everything that the configuration names. Ids are numbers, so no user's text reaches SUMO."""
@@ -83,9 +86,10 @@ def _write_network(folder: Path, layout: Layout, sumo: Installation) -> None:
 
 
 def _types_and_route(scenario: Scenario, layout: Layout) -> Iterable[Row]:
+    driver = {} if layout.sumo_drives else _OVERRULED_DRIVER
     for i, kind in enumerate(scenario.vehicles.classes):
         size = {"length": kind.length_m, "width": kind.width_m}
-        yield "vType", {"id": f"t{i}", **size, "maxSpeed": TOP_SPEED_MPS, "speedDev": 0}
+        yield "vType", {"id": f"t{i}", **size, **driver, "maxSpeed": TOP_SPEED_MPS, "speedDev": 0}
     yield "vType", {"id": "point", "length": 0.001, "maxSpeed": TOP_SPEED_MPS, "speedDev": 0}
     laps = math.ceil(scenario.duration_s * TOP_SPEED_MPS / layout.length_m) + 2
     edges = " ".join(f"e{i}" for i in range(layout.edges))

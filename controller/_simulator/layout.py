@@ -21,6 +21,7 @@ class Layout:
 
     def __init__(self, scenario: Scenario, road: Road, lanes: int | None) -> None:
         self.road = road
+        self.sumo_drives = lanes is not None
         self.lanes = lanes or 1
         self.right_m, left = road.outermost_m
         self.lane_width_m = (left - self.right_m) / self.lanes

@@ -48,7 +48,6 @@ class Simulator:
         self._scenario = scenario
         self._sumo = sumo
         self._folder = folder
-        self._sumo_drives = lanes is not None
         self._layout = Layout(scenario, road, lanes)
         self._backend: Backend = InProcess(folder) if sumo.backend == "libsumo" else Socket(folder, sumo)
         # In the order of the fleet's rows: SUMO's ids, and the x at which its odometers read zero.
@@ -101,14 +100,14 @@ class Simulator:
         """Hold the accelerations for one step. They must not take a speed below zero."""
         step_s, layout, api = self._scenario.step_s, self._layout, self._backend.api
         with self._explained():
-            if not self._sumo_drives:
+            if not layout.sumo_drives:
                 # Any negative speed, even -1e-17, would hand the vehicle back to SUMO's driver.
                 speeds = np.maximum(fleet.vx_mps + step_s * ax, 0.0)
                 y = fleet.y_m + step_s * (fleet.vy_mps + step_s / 2 * ay)
                 self._backend.command(self._names, speeds.tolist(), (y - layout.lane_centre(0)).tolist())
             api.simulationStep()
             distance, vx, y = np.array(self._backend.read(self._names), float)
-            if self._sumo_drives:
+            if layout.sumo_drives:
                 y = y + layout.lane_centre(np.array(list(map(api.vehicle.getLaneIndex, self._names))))
                 vy = (y - fleet.y_m) / step_s
                 ax, ay = (vx - fleet.vx_mps) / step_s, (vy - fleet.vy_mps) / step_s
@@ -133,7 +132,7 @@ class Simulator:
         vehicle.add(name, "road", "point")
         vehicle.moveTo(name, f"e{edge}_{lane}", position)
         vehicle.setType(name, f"t{fleet.vehicle_class[row]}")
-        if self._sumo_drives:
+        if layout.sumo_drives:
             vehicle.setMaxSpeed(name, float(fleet.desired_speed_mps[row]))
         else:
             vehicle.setSpeedMode(name, _OBEY_EVERY_SPEED)
