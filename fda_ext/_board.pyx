@@ -1,5 +1,6 @@
 """The board on which vehicles publish their plans, and the hot steps of planning against it."""
 
+cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.math cimport INFINITY, fabs, fabsf, remainder
 
@@ -12,28 +13,13 @@ from fda_ext._track cimport Deviation, Record, Track, Version
 import numpy as np
 
 
+@cython.final
 cdef class Board:
     """Each step, `observe` all vehicles; then for each in turn `look`, and plan if need be.
 
     Every method after `look` is about the vehicle that last looked. `ring_length` is infinite
     on an open road.
     """
-
-    cdef readonly Solver solver
-    cdef double ring_length
-    cdef ConflictTest conflict_test
-    cdef long long step, stamp
-    cdef list tracks
-    cdef const double[:, :] right, left
-    cdef const Py_ssize_t[::1] order
-    cdef double[::1] sorted_x, sorted_vx
-    cdef Record** records  # sorted by x
-    cdef Neighbour* zone
-    cdef int count, capacity, zone_count, leader
-    cdef Track ego
-    cdef double zone_length
-    cdef readonly double density_ahead, speed_ahead  # in veh/km and m/s
-    cdef readonly bint lateral_conflict
 
     def __cinit__(self, settings, double ring_length=INFINITY, bint same_step=True):
         self.solver = Solver(settings)
@@ -77,7 +63,7 @@ cdef class Board:
             self.capacity = 2 * count
         return self.solver.reserve(count)
 
-    def look(self, Track ego not None, double zone_length):
+    cpdef void look(self, Track ego, double zone_length):
         """Find the obstacles within `zone_length` ahead and behind, nearest first each way."""
         self.ego, self.zone_length, self.zone_count = ego, zone_length, 0
         cdef double reach = min(zone_length, self.ring_length / 2)
@@ -104,7 +90,7 @@ cdef class Board:
         self.zone_count = found
         return speeds
 
-    def obstacle_deviates(self, float along, float across, int steps):
+    cdef bint obstacle_deviates(self, float along, float across, int steps) noexcept:
         """Whether, within so many steps, an obstacle's plan differs by more from what the ego assumed."""
         cdef Record* other
         cdef const Version* assumed
@@ -121,7 +107,7 @@ cdef class Board:
                 return True
         return False
 
-    def has_new_obstacle(self):
+    cdef bint has_new_obstacle(self) noexcept:
         """Whether the zone holds a vehicle that the ego's plan knew nothing of."""
         cdef const Version* own = &self.ego.record.versions[self.ego.record.latest]
         cdef const Record* other
@@ -138,7 +124,7 @@ cdef class Board:
                 return True
         return False
 
-    cdef inline const Version* assumed_plan(self, const Record* other) noexcept:
+    cdef const Version* assumed_plan(self, const Record* other) noexcept:
         """The other's latest plan at the time of the ego's, or NULL if there is none on record."""
         cdef long long planned = self.ego.record.versions[self.ego.record.latest].stamp
         cdef int at = other.latest
@@ -150,7 +136,7 @@ cdef class Board:
             return &other.versions[at]
         return NULL
 
-    cdef inline Deviation compare(self, const Record* other, const Version* assumed, int steps) noexcept:
+    cdef Deviation compare(self, const Record* other, const Version* assumed, int steps) noexcept:
         """The other's latest plan against an older one, from now for so many steps."""
         cdef int k, last = min(steps, self.ego.K), stride = other.obstacle.stride
         cdef const float* old = assumed.rows + (self.step - assumed.step)
@@ -166,10 +152,10 @@ cdef class Board:
         dy += coasting * (new[ROW_VY * stride + last] - old[ROW_VY * stride + last])
         return Deviation(assumed, steps, max(x, fabsf(dx)), max(y, fabsf(dy)))
 
-    cdef inline double wrapped(self, double gap) noexcept:
+    cdef double wrapped(self, double gap) noexcept:
         return gap if fabs(gap) < self.ring_length / 2 else remainder(gap, self.ring_length)
 
-    def pose(self, double desired_vx, double desired_vy=0, double lateral_emphasis=1):
+    cpdef void pose(self, double desired_vx, double desired_vy=0, double lateral_emphasis=1):
         """Set up the regular problem. `lateral_emphasis` multiplies the lateral speed's weight."""
         cdef Track track = self.ego
         cdef Ego ego = Ego(
@@ -177,11 +163,11 @@ cdef class Board:
             desired_vx, desired_vy, lateral_emphasis, track.previous_ax)
         self.solver.pose(&ego, self.right[track.row], self.left[track.row])
 
-    def solve(self):
+    cpdef void solve(self):
         """Solve the posed problem, warm-started with the unused part of the ego's last plan."""
         self.solver.solve(self.ego.controls[self.ego.age:], self.zone, self.zone_count)
 
-    def find_conflicts(self):
+    cpdef bint find_conflicts(self):
         """Test the solution against every obstacle. Returns whether any conflicts with it."""
         cdef Solver solver = self.solver
         cdef Conflict conflict
@@ -212,7 +198,7 @@ cdef class Board:
         """Bound the posed problem by a narrow corridor around the present lateral position."""
         self.solver.keep_corridor()
 
-    def publish(self):
+    cpdef void publish(self):
         """Make the solution the ego's plan, for all who plan after it to see."""
         cdef Track ego = self.ego
         cdef int k, i

@@ -19,8 +19,8 @@ from controller._simulator.layout import Layout
 
 Row = tuple[str, dict[str, object]]
 
-# SUMO's driver looks a stopping distance ahead even where we overrule it. Brakes this strong spare it that.
-_OVERRULED_DRIVER = {"decel": 1000, "emergencyDecel": 1000}
+# SUMO's driver looks a stopping distance ahead even where we overrule it. These values make that short.
+_OVERRULED_DRIVER = {"decel": 1000, "emergencyDecel": 1000, "tau": 0.01, "minGap": 0}
 
 
 def write_files(folder: Path, scenario: Scenario, layout: Layout, sumo: Installation) -> None:

@@ -8,8 +8,9 @@ from controller._road import Array, Road
 from controller._scenario import Scenario
 from controller._scenario.vehicles import TOP_SPEED_MPS
 
-# SUMO's collision check is quadratic in the vehicles on an edge, so edges are short.
-_EDGE_M = 125.0
+# SUMO's collision check is quadratic in the vehicles on an edge, so edges are short. Each edge that a
+# driver looks across costs time too, and SUMO's own drivers look far.
+_EDGE_M, _EDGE_WITH_LANES_M = 62.5, 125.0
 
 
 class Layout:
@@ -27,7 +28,7 @@ class Layout:
         self.lane_width_m = (left - self.right_m) / self.lanes
         run_out = 0 if road.is_ring else TOP_SPEED_MPS * scenario.step_s + 50
         self.length_m = road.length_m + run_out
-        self.edges = max(2, round(self.length_m / _EDGE_M))
+        self.edges = max(2, round(self.length_m / (_EDGE_WITH_LANES_M if self.sumo_drives else _EDGE_M)))
         self.edge_m = round(self.length_m / self.edges, 9)
         count = scenario.detectors.count
         self.detectors_m = [(i + 0.5) * road.length_m / count for i in range(count)]

@@ -2,6 +2,7 @@
 
 import enum
 
+from fda_ext._board cimport Board
 from fda_ext._track cimport Track
 
 
@@ -19,18 +20,19 @@ cdef class Agent:
 
     cdef readonly Track track
     cdef readonly double zone_m, target_speed
-    cdef object board
-    cdef tuple deviation
+    cdef Board board
+    cdef float deviation_x, deviation_y
+    cdef int deviation_steps
     cdef double min_zone_m, horizon_s, increment, dense_above, transition, dense_increment
     cdef bint zone_by_desired_speed
 
-    def __init__(self, board, settings, double length_m, double width_m):
+    def __init__(self, Board board not None, settings, double length_m, double width_m):
         triggers, limits = settings.triggers, settings.desired_speed
         self.board = board
         self.track = Track(
             length_m, width_m, settings.horizon_steps, settings.step_s, settings.application_steps)
-        steps = round(triggers.deviation_within_s / settings.step_s)
-        self.deviation = (triggers.deviation_x_m, triggers.deviation_y_m, steps)
+        self.deviation_x, self.deviation_y = triggers.deviation_x_m, triggers.deviation_y_m
+        self.deviation_steps = round(triggers.deviation_within_s / settings.step_s)
         self.zone_m = self.min_zone_m = settings.min_zone_m
         self.horizon_s, self.zone_by_desired_speed = settings.horizon_s, settings.zone_speed == "desired"
         self.increment, self.dense_increment = limits.increment_mps, limits.dense_increment_mps
@@ -44,7 +46,7 @@ cdef class Agent:
             return Trigger.OFF_PLAN
         if track.age >= track.period:
             return Trigger.PERIOD_OVER
-        if board.obstacle_deviates(*self.deviation):
+        if board.obstacle_deviates(self.deviation_x, self.deviation_y, self.deviation_steps):
             return Trigger.DEVIATION
         if board.has_new_obstacle():
             return Trigger.NEW_OBSTACLE
@@ -71,9 +73,9 @@ cdef class Agent:
     cpdef double adapted(self, double desired_speed):
         """Never far above the vehicle's own speed, nor in dense traffic above the speed ahead."""
         cdef double speed = min(desired_speed, self.track.record.vx + self.increment)
-        cdef double excess = <double>self.board.density_ahead - self.dense_above
+        cdef double excess = self.board.density_ahead - self.dense_above
         if excess <= 0:
             return speed
         # The paper's limit sets in at once. Phased in, it does not jerk traffic near the threshold.
         cdef double share = excess / max(excess, self.transition)
-        return speed - share * max(speed - <double>self.board.speed_ahead - self.dense_increment, 0)
+        return speed - share * max(speed - self.board.speed_ahead - self.dense_increment, 0)
