@@ -34,7 +34,7 @@ def measure() -> list[bool]:
         target("MB at 25 km", mb[25], most=1000),
         target("MB per added km, past 10 km over before", slopes[0] / slopes[1], most=1.25),
         target("× real time with 5,000 vehicles", pace[25], least=1),
-        target("a sweep's speed with two jobs over one", _sweep_s(1) / _sweep_s(2), least=1.8),
+        target("a sweep's speed with two jobs over one", _two_jobs_over_one(), least=1.8),
     ]
 
 
@@ -47,9 +47,11 @@ def _run_ring(km: int) -> tuple[float, float, float]:
     return us, _DURATION_S / summary.wall_time_s, int(peak_kb) / 1000
 
 
-def _sweep_s(jobs: int) -> float:
-    start = perf_counter()
-    controller.sweep(
-        controller.load_scenario("paper", {"duration_s": 200}), densities=[150], seeds=6, jobs=jobs
-    )
-    return perf_counter() - start
+def _two_jobs_over_one() -> float:
+    """Sweeps of the default run, in an order that cancels a drift in the machine's speed."""
+    seconds = {1: 0.0, 2: 0.0}
+    for jobs in (1, 2, 2, 1):
+        start = perf_counter()
+        controller.sweep(controller.load_scenario("paper"), densities=[200], seeds=4, jobs=jobs)
+        seconds[jobs] += perf_counter() - start
+    return seconds[1] / seconds[2]
