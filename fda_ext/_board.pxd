@@ -21,7 +21,8 @@ cdef class Board:
     cdef int count, capacity, zone_count, leader
     cdef Track ego
     cdef double zone_length
-    cdef readonly double density_ahead, speed_ahead  # in veh/km and m/s
+    cdef readonly double density_ahead  # in veh/km
+    cdef double speed_ahead  # in m/s
     cdef readonly bint lateral_conflict
 
     cpdef void look(self, Track ego, double zone_length)
@@ -29,8 +30,8 @@ cdef class Board:
     cdef bint has_new_obstacle(self) noexcept
     cpdef void pose(self, double desired_vx, double desired_vy=*, double lateral_emphasis=*)
     cpdef void solve(self)
-    cpdef bint find_conflicts(self)
-    cpdef void publish(self)
+    cdef bint find_conflicts(self)
+    cdef void publish(self)
 
     cdef int reserve(self, int count) except -1
     cdef double gather(self, int way, double reach) noexcept

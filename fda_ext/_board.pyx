@@ -65,6 +65,8 @@ cdef class Board:
 
     cpdef void look(self, Track ego, double zone_length):
         """Find the obstacles within `zone_length` ahead and behind, nearest first each way."""
+        if ego is None:  # A cpdef cannot declare `not None`.
+            raise TypeError("Argument 'ego' must not be None")
         self.ego, self.zone_length, self.zone_count = ego, zone_length, 0
         cdef double reach = min(zone_length, self.ring_length / 2)
         cdef double speeds = self.gather(1, reach)
@@ -167,7 +169,7 @@ cdef class Board:
         """Solve the posed problem, warm-started with the unused part of the ego's last plan."""
         self.solver.solve(self.ego.controls[self.ego.age:], self.zone, self.zone_count)
 
-    cpdef bint find_conflicts(self):
+    cdef bint find_conflicts(self):
         """Test the solution against every obstacle. Returns whether any conflicts with it."""
         cdef Solver solver = self.solver
         cdef Conflict conflict
@@ -198,7 +200,7 @@ cdef class Board:
         """Bound the posed problem by a narrow corridor around the present lateral position."""
         self.solver.keep_corridor()
 
-    cpdef void publish(self):
+    cdef void publish(self):
         """Make the solution the ego's plan, for all who plan after it to see."""
         cdef Track ego = self.ego
         cdef int k, i

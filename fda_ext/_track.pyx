@@ -77,7 +77,7 @@ cdef class Track:
             plan.rows[ROW_Y * stride + k], plan.rows[ROW_VY * stride + k] = y, vy
             x, y = x + T * vx, y + T * vy
             if k < self.K:
-                ax, ay = max(self.controls[k, X], vx * (-1 / T)), self.controls[k, Y]
+                ax, ay = max(self.controls[k, X], -vx / T), self.controls[k, Y]
                 x, y = x + T * T / 2 * ax, y + T * T / 2 * ay
                 vx, vy = vx + T * ax, vy + T * ay
         self.age = 0
