@@ -74,10 +74,11 @@ cdef inline double riccati_step(
 ) noexcept nogil:
     """Minimise one step's quadratic model q within the bounds. Returns the model's slope."""
     cdef double b = T * T / 2
-    cdef double q_up = b * V.pp + T * V.pv
+    cdef double p_b = b * V.pp + T * V.pv
     cdef double v_b = b * V.pv + T * V.vv
-    cdef double q_uv = T * q_up + v_b
-    cdef double q_uu = node.h_uu + b * q_up + T * v_b
+    cdef double q_up = node.h_up + p_b
+    cdef double q_uv = node.h_uv + T * p_b + v_b
+    cdef double q_uu = node.h_uu + b * p_b + T * v_b
     cdef double q_u = node.g_u + b * V.p + T * V.v
     cdef double inverse = -1 / q_uu
     move.du, move.gain_p, move.gain_v = q_u * inverse, q_up * inverse, q_uv * inverse

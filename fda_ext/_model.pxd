@@ -4,6 +4,7 @@
 from libc.math cimport sqrt
 
 from fda_ext._kernel cimport Ellipsoid, ObstacleTerm, Shape
+from fda_ext._tape cimport Tape
 
 cdef enum:
     MAX_STEPS = 256
@@ -31,6 +32,8 @@ cdef struct Problem:
     ObstacleTerm obstacle_term
     Ellipsoid* ellipsoids
     int ellipsoid_count
+    Tape* terms  # the user's own, or NULL
+    double x0, ring_length  # with which the terms see x along the road
 
 # One axis at one step, with the bounds there and the derivatives of that step's cost.
 cdef struct Node:
@@ -38,6 +41,7 @@ cdef struct Node:
     double lower, upper
     double g_p, g_v, g_u
     double h_pp, h_pv, h_vv, h_uu
+    double h_up, h_uv  # zero, but for the user's terms
 
 cdef struct Trajectory:
     double cost
@@ -52,10 +56,13 @@ cdef struct Direction:
     Move at[MAX_STEPS][2]
 
 
+cdef inline double K2(double K1, double T) noexcept nogil:
+    """The gain on speed that gives a double real pole: an approach without overshoot."""
+    return 2 * sqrt(K1) - K1 * T / 2
+
+
 cdef inline void set_gains(Bound* bound, double K1, double T) noexcept nogil:
-    """K2 = 2 sqrt(K1) - K1 T / 2 gives a double real pole: an approach without overshoot."""
-    bound.gain_p = -K1
-    bound.gain_v = -(2 * sqrt(K1) - K1 * T / 2)
+    bound.gain_p, bound.gain_v = -K1, -K2(K1, T)
 
 
 cdef inline void track(Bound* bound, int k, double p, double v, double u) noexcept nogil:

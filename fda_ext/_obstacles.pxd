@@ -2,14 +2,14 @@
 
 from libc.math cimport fabs, sqrtf
 
-from fda_ext._kernel cimport Shape
+from fda_ext._kernel cimport FDA_PAD, ROW_VX, ROW_VY, ROW_X, ROW_Y, Shape
 
 # The ranges that a trajectory keeps within, over the horizon.
 cdef struct Envelope:
     float vx_min, vx_max, y_min, y_max, vy_max
 
 cdef struct Obstacle:
-    const float* rows  # the published trajectory, from the present step on
+    const float* rows  # its trajectory, from the present step on
     int stride
     float length, width
     Envelope envelope
@@ -23,6 +23,40 @@ cdef struct Neighbour:
 cdef struct Cutoff:
     float inner, outer
     float along  # the |a| that passes both by itself
+
+
+cdef inline int padded(int steps) noexcept nogil:
+    """The length of row that the kernel reads."""
+    return (steps + FDA_PAD - 1) // FDA_PAD * FDA_PAD
+
+
+cdef inline void predict(
+    float* rows, int stride, double y, double vx, double vy, const double* controls, int steps, double T
+) noexcept nogil:
+    """Fill the rows from x = 0, with so many pairs (ax, ay) and then at zero acceleration."""
+    cdef double x = 0, ax, ay
+    cdef int k
+    for k in range(stride):
+        rows[ROW_X * stride + k], rows[ROW_VX * stride + k] = x, vx
+        rows[ROW_Y * stride + k], rows[ROW_VY * stride + k] = y, vy
+        x, y = x + T * vx, y + T * vy
+        if k < steps:
+            ax, ay = max(controls[2 * k], -vx / T), controls[2 * k + 1]
+            x, y = x + T * T / 2 * ax, y + T * T / 2 * ay
+            vx, vy = vx + T * ax, vy + T * ay
+
+
+cdef inline Envelope envelope_of(const float* rows, int stride, int K) noexcept nogil:
+    cdef const float* vx = rows + ROW_VX * stride
+    cdef const float* vy = rows + ROW_VY * stride
+    cdef const float* y = rows + ROW_Y * stride
+    cdef Envelope e = Envelope(vx[0], vx[0], y[0], y[0], 0)
+    cdef int k
+    for k in range(K):
+        e.vx_min, e.vx_max = min(e.vx_min, vx[k]), max(e.vx_max, vx[k])
+        e.y_min, e.y_max = min(e.y_min, y[k]), max(e.y_max, y[k])
+        e.vy_max = max(e.vy_max, <float>fabs(vy[k]))
+    return e
 
 
 cdef inline Envelope with_room(Envelope e) noexcept nogil:

@@ -1,19 +1,18 @@
 """Poses one vehicle's optimal control problem and solves it, in memory sized beforehand."""
 
-from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from cpython.mem cimport PyMem_Free
 from libc.math cimport INFINITY, fabs, log
 
 from fda_ext._cost cimport evaluate_cost
 from fda_ext._directions cimport Gradient, sweep_costates
 from fda_ext._fda cimport evaluate, minimise_gauss_newton, minimise_polak_ribiere
 from fda_ext._kernel cimport (
-    FDA_MAX_KERNELS, FDA_PAD, OUT_COST, ROW_VX, ROW_X, Ellipsoid, Kernel, Shape,
-    supported_kernels,
+    FDA_MAX_KERNELS, OUT_COST, ROW_VX, ROW_X, Ellipsoid, Kernel, Shape, supported_kernels,
 )
-from fda_ext._model cimport (
-    MAX_STEPS, Axis, Bound, Node, X, Y, roll_out, set_gains, track,
-)
-from fda_ext._obstacles cimport Obstacle, contains, is_negligible, with_room
+from fda_ext._memory cimport grown
+from fda_ext._model cimport K2, MAX_STEPS, Axis, Bound, Node, X, Y, roll_out, set_gains, track
+from fda_ext._obstacles cimport Obstacle, contains, is_negligible, padded, with_room
+from fda_ext._tape cimport FIRST_INPUT, TIME_ROW, row
 
 import os
 
@@ -39,6 +38,11 @@ def chosen_kernel():
     return name
 
 
+def damping_gain(double gain, double step_s):
+    """The paper's K2 for its K1."""
+    return K2(gain, step_s)
+
+
 cdef Cutoff cutoff_at(double cost, const Shape* s) noexcept:
     """Levels past which the inner part costs under a tenth of `cost` and the outer the rest."""
     if cost <= 0:
@@ -47,11 +51,12 @@ cdef Cutoff cutoff_at(double cost, const Shape* s) noexcept:
     return Cutoff(inner, outer, max(inner ** (1.0 / s.p1), outer ** (1.0 / s.p3) / 2))
 
 
-cdef void track_edge(Bound* bound, const double[:] edge, double inset, int K, double T) noexcept nogil:
-    """Bound the lateral acceleration by an edge that is given at K + 2 steps, or is straight."""
+cdef void track_edge(
+    Bound* bound, const double* edge, bint moving, double inset, int K, double T
+) noexcept nogil:
+    """Bound the lateral acceleration by an edge of the road."""
     cdef int k
     cdef double speed = 0, next_speed = 0
-    cdef bint moving = edge.shape[0] > 1
     for k in range(K):
         if moving:
             speed, next_speed = (edge[k + 1] - edge[k]) / T, (edge[k + 2] - edge[k + 1]) / T
@@ -59,7 +64,9 @@ cdef void track_edge(Bound* bound, const double[:] edge, double inset, int K, do
 
 
 cdef class Solver:
-    def __cinit__(self, settings):
+    """`program` holds the user's traced terms. `ring_length` is where the x that they see wraps."""
+
+    def __cinit__(self, settings, program=None, double ring_length=INFINITY):
         cdef Problem* problem = &self.problem
         cdef Axis* x = &problem.axis[X]
         cdef Axis* y = &problem.axis[Y]
@@ -68,7 +75,7 @@ cdef class Solver:
         if not 2 <= settings.horizon_steps <= MAX_STEPS:
             raise ValueError(f"the horizon must have 2 to {MAX_STEPS} steps")
         problem.K, problem.T = settings.horizon_steps, settings.step_s
-        problem.padded_steps = (problem.K + FDA_PAD - 1) // FDA_PAD * FDA_PAD
+        problem.padded_steps = padded(problem.K)
         x.w_u, y.w_u = weights.acceleration_x, weights.acceleration_y
         x.w_v, self.w4 = weights.speed_x, weights.speed_y
         problem.w5, problem.w6, problem.w7 = weights.obstacle, weights.coupling, weights.continuity
@@ -97,20 +104,35 @@ cdef class Solver:
             settings.solver.max_iterations, settings.solver.cost_tolerance,
             settings.solver.gradient_tolerance)
         self.work.best, self.work.trial = &self.work.trajectories[0], &self.work.trajectories[1]
+        if program is not None:
+            problem.terms, problem.ring_length = &self.tape, ring_length
+            self._load(program)
+
+    def _load(self, program):
+        self.program, self.fault = program, np.zeros(len(program.inputs))
+        self.tape_rows = np.repeat(program.initial_rows[:, None], self.problem.K, axis=1)
+        cdef const int[:, ::1] instructions = program.instructions
+        cdef double[:, ::1] rows = self.tape_rows
+        cdef double[::1] fault = self.fault
+        self.tape = Tape(
+            &instructions[0, 0], len(instructions), self.problem.K, &rows[0, 0], len(fault), &fault[0], False)
+
+    def check_terms(self):
+        """Raise ValueError, naming the term, if one was not finite since the last check."""
+        if self.tape.faulty:
+            self.tape.faulty = False
+            raise self.program.fault_at(self.fault)
 
     def __dealloc__(self):
         PyMem_Free(self.problem.ellipsoids)
 
     cdef int reserve(self, int obstacles) except -1:
-        cdef void* memory
         if obstacles > self.capacity:
-            memory = PyMem_Realloc(self.problem.ellipsoids, 2 * obstacles * sizeof(Ellipsoid))
-            if not memory:
-                raise MemoryError
-            self.problem.ellipsoids, self.capacity = <Ellipsoid*>memory, 2 * obstacles
+            self.problem.ellipsoids = <Ellipsoid*>grown(self.problem.ellipsoids, 2 * obstacles * sizeof(Ellipsoid))
+            self.capacity = 2 * obstacles
         return 0
 
-    cdef void pose(self, const Ego* ego, const double[:] right, const double[:] left) noexcept nogil:
+    cdef void pose(self, const Ego* ego, Edges edges) noexcept nogil:
         """Set up the regular problem: no leader, and the road's edges as lateral bounds."""
         cdef Axis* x = &self.problem.axis[X]
         cdef Axis* y = &self.problem.axis[Y]
@@ -121,8 +143,18 @@ cdef class Solver:
         y.p0, y.v0, y.v_d, y.w_v = ego.y, ego.vy, ego.desired_vy, self.w4 * ego.lateral_emphasis
         for k in range(self.problem.K):
             x.upper.offset[k] = INFINITY
-        track_edge(&y.lower, right, ego.width / 2, self.problem.K, self.problem.T)
-        track_edge(&y.upper, left, -ego.width / 2, self.problem.K, self.problem.T)
+        track_edge(&y.lower, edges.right, not edges.straight, ego.width / 2, self.problem.K, self.problem.T)
+        track_edge(&y.upper, edges.left, not edges.straight, -ego.width / 2, self.problem.K, self.problem.T)
+
+    cdef void pose_terms(self, double x, double time, const double* values, int steps) noexcept nogil:
+        """What only the user's terms see. Each value is given at K steps, or at one for all."""
+        cdef int i, k
+        self.problem.x0 = x
+        for k in range(self.problem.K):
+            row(&self.tape, TIME_ROW)[k] = time + k * self.problem.T
+        for i in range(FIRST_INPUT + self.tape.inputs - TIME_ROW - 1):
+            for k in range(self.problem.K):
+                row(&self.tape, TIME_ROW + 1 + i)[k] = values[i * steps + (k if steps > 1 else 0)]
 
     cdef void follow(self, const Neighbour* leader) noexcept nogil:
         """Emergency: stay behind a boundary that moves with the leader's rear bumper."""
@@ -149,8 +181,8 @@ cdef class Solver:
             y.lower.offset[k] = min(max(lower, right), left)
             y.upper.offset[k] = min(max(upper, right), left)
 
-    cdef void solve(self, const double[:, ::1] guess, Neighbour* zone, int count) noexcept nogil:
-        """Minimise from the guess, padded with zeros, among the obstacles that matter.
+    cdef void solve(self, const double* guess, int guess_steps, Neighbour* zone, int count) noexcept nogil:
+        """Minimise from the guess, pairs (ax, ay) padded with zeros, among the obstacles that matter.
 
         Which matter depends on the plan, so they are chosen for the guess with room to spare.
         A result that takes more room is screened again, and the solve goes on if that adds any.
@@ -159,7 +191,7 @@ cdef class Solver:
         cdef int k, i
         for k in range(self.problem.K):
             for i in range(2):
-                work.trial.at[k][i].u = guess[k, i] if k < guess.shape[0] else 0
+                work.trial.at[k][i].u = guess[2 * k + i] if k < guess_steps else 0
         roll_out(&self.problem, work.trial, NULL, 0, work.best)
         work.iterations = work.evaluations = self.problem.ellipsoid_count = 0
         for i in range(count):
@@ -168,6 +200,8 @@ cdef class Solver:
         self.include_obstacles(zone, count, screened)
         while True:
             evaluate(&self.problem, work, work.best)
+            if self.tape.faulty:
+                return
             if self.conjugate:
                 self.status = minimise_polak_ribiere(&self.problem, &self.stop, work)
             else:
@@ -175,6 +209,12 @@ cdef class Solver:
             self.envelope = self.find_envelope()
             if contains(screened, self.envelope) or not self.include_obstacles(zone, count, self.envelope):
                 return
+
+    cdef void copy_controls(self, double* pairs) noexcept nogil:
+        cdef int k, i
+        for k in range(self.problem.K):
+            for i in range(2):
+                pairs[2 * k + i] = self.work.best.at[k][i].u
 
     cdef Envelope find_envelope(self) noexcept nogil:
         cdef Envelope e = Envelope(INFINITY, -INFINITY, INFINITY, -INFINITY, 0)
@@ -230,7 +270,10 @@ cdef class Solver:
 
     def accelerations(self):
         """The solution's controls, a row (ax, ay) per step."""
-        return np.array([[self.work.best.at[k][i].u for i in range(2)] for k in range(self.problem.K)])
+        result = np.empty((self.problem.K, 2))
+        cdef double[:, ::1] rows = result
+        self.copy_controls(&rows[0, 0])
+        return result
 
     def gradient(self):
         """The reduced gradient at the solution, and which controls a bound holds."""

@@ -24,6 +24,6 @@ kernel = declare_dependency(
   link_with: kernels,
 )
 
-foreach module : ['_solver', '_track', '_board']
+foreach module : ['_solver', '_planner', '_tape']
   py.extension_module(module, module + '.pyx', dependencies: kernel, subdir: 'fda_ext', install: true)
 endforeach

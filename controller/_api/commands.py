@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from controller._api.seat import Seat
 from controller._api.world import World
 from controller._road import Array
 from controller._road.fleet import new_fleet
@@ -14,37 +15,52 @@ from controller._scenario.vehicles import TOP_SPEED_MPS
 
 
 class Commands:
-    """Part of `Strategy`. A value that cannot be used raises ValueError."""
+    """Part of `Strategy`. A value that cannot be used raises ValueError.
+
+    A command for another strategy's vehicle is passed over, so that a strategy written for the whole
+    road can share it unchanged.
+    """
 
     _world: World
+    _seat: Seat
 
     def apply_acceleration(self, vehicle: int, ax: float, ay: float) -> None:
         """For the coming step. A vehicle that is given none gets zero on both axes."""
-        row = self._world.row(vehicle)
+        world, seat, row = self._world, self._seat, self._world.row(vehicle)
+        if not seat.commands_class[world.fleet.vehicle_class[row]]:
+            return
         if not (math.isfinite(ax) and math.isfinite(ay)):
             raise ValueError(
                 f"vehicle {vehicle} was given the acceleration ({ax}, {ay}), which is not finite"
             )
-        self._world.commands[0, row] = ax
-        self._world.commands[1, row] = ay
+        if seat.prevails or not world.overruled[row]:
+            world.commands[0, row], world.commands[1, row], world.overruled[row] = ax, ay, seat.prevails
 
     def apply_accelerations(self, ax: ArrayLike, ay: ArrayLike) -> None:
         """For all vehicles: an array in the order of the fleet's rows, or one number, per axis."""
+        world, rows = self._world, self._seat.own_rows(self._world.fleet)
         both = np.array([self._per_vehicle("ax", ax), self._per_vehicle("ay", ay)])
         for row in np.flatnonzero(~np.isfinite(both).all(axis=0)):
-            self.apply_acceleration(self._world.fleet.ids[row], *both[:, row])
-        self._world.commands[:2] = both
+            self.apply_acceleration(world.fleet.ids[row], *both[:, row])
+        if self._seat.prevails:
+            world.overruled |= rows
+        else:
+            rows &= ~world.overruled
+        np.copyto(world.commands[:2], both, where=rows)
 
     def set_desired_speed(self, vehicle: int, speed: float) -> None:
         """Takes effect at once, also for an inserted vehicle that has yet to enter."""
         _check_speed(f"vehicle {vehicle}'s desired speed", speed)
-        for place, request in enumerate(self._world.requests):
-            if request.ids[0] == vehicle and vehicle not in self._world.fleet.ids:
-                self._world.requests[place] = replace(request, desired_speed_mps=np.full(1, speed, float))
+        world = self._world
+        for place, request in enumerate(world.requests):
+            if request.ids[0] == vehicle and vehicle not in world.fleet.ids:
+                world.requests[place] = replace(request, desired_speed_mps=np.full(1, speed, float))
                 return
-        speeds = self._world.fleet.desired_speed_mps.copy()
-        speeds[self._world.row(vehicle)] = speed
-        self._world.fleet = replace(self._world.fleet, desired_speed_mps=speeds)
+        row = world.row(vehicle)
+        if self._seat.commands_class[world.fleet.vehicle_class[row]]:
+            speeds = world.fleet.desired_speed_mps.copy()
+            speeds[row] = speed
+            world.fleet = replace(world.fleet, desired_speed_mps=speeds)
 
     def insert_new_vehicle(
         self,
@@ -100,7 +116,8 @@ class Commands:
 
     def report_target_speeds(self, speeds: ArrayLike) -> None:
         """The speeds aimed at in this step, to be recorded and drawn beside the desired ones."""
-        self._world.commands[2] = self._per_vehicle("speeds", speeds)
+        own = self._seat.own_rows(self._world.fleet)
+        np.copyto(self._world.commands[2], self._per_vehicle("speeds", speeds), where=own)
 
     def report_plans(self, times_us: ArrayLike, emergencies: int = 0) -> None:
         """How long each plan of this step took, and how many were emergencies, for the summary."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from controller._api.seat import Seat
 from controller._api.vehicles import EDGE
 from controller._api.world import World
 from controller._road import Array
@@ -14,6 +15,7 @@ class RoadQueries:
     """Part of `Strategy`. An unknown edge or detector raises KeyError."""
 
     _world: World
+    _seat: Seat
 
     def get_all_edges(self) -> list[int]:
         """The whole road is one edge."""
@@ -47,7 +49,7 @@ class RoadQueries:
 
     def get_detectors_ids(self) -> list[int]:
         """In order along the road."""
-        return list(range(len(self._world.unread_crossings)))
+        return list(range(len(self._world.crossings)))
 
     def get_detector_name(self, detector: int) -> str:
         """As in detectors.csv."""
@@ -55,8 +57,8 @@ class RoadQueries:
 
     def get_detector_value(self, detector: int) -> int:
         """Front bumpers since this detector was last read. Reading resets it."""
-        count = int(self._world.unread_crossings[self._checked_detector(detector)])
-        self._world.unread_crossings[detector] = 0
+        total, read = int(self._world.crossings[self._checked_detector(detector)]), self._seat.crossings_read
+        count, read[detector] = total - read.get(detector, 0), total
         return count
 
     def get_detectors_values(self) -> list[int]:
@@ -95,7 +97,7 @@ class RoadQueries:
         return self._world.road.wrap(self._world.fleet.x_m + self._world.fleet.length_m / 2)
 
     def _checked_detector(self, detector: int) -> int:
-        if detector not in range(len(self._world.unread_crossings)):
+        if detector not in range(len(self._world.crossings)):
             raise KeyError(f"no detector has id {detector}")
         return detector
 

@@ -9,14 +9,8 @@ from controller._api.vehicles import VehicleQueries
 from controller._scenario import Scenario
 
 
-class Strategy(VehicleQueries, RoadQueries, Commands):
-    """Override the callbacks, and call the rest on `self`, from `simulation_initialize` on.
-
-    `defaults` declares the strategy's parameters. The scenario's `strategy.parameters` are then
-    checked against their names and types. Without it they are passed on as they are.
-    """
-
-    defaults: ClassVar[Mapping[str, Any] | None] = None
+class Api(VehicleQueries, RoadQueries, Commands):
+    """Every question and command, which a strategy and a Simulation both have."""
 
     @property
     def scenario(self) -> Scenario:
@@ -25,8 +19,8 @@ class Strategy(VehicleQueries, RoadQueries, Commands):
 
     @property
     def parameters(self) -> Mapping[str, Any]:
-        """The scenario's `strategy.parameters`, filled up from `defaults`."""
-        return self._world.scenario.strategy.parameters
+        """Those that the scenario gives this strategy, filled up from `defaults`."""
+        return self._seat.parameters
 
     def get_time_step_length(self) -> float:
         """In seconds."""
@@ -39,6 +33,16 @@ class Strategy(VehicleQueries, RoadQueries, Commands):
     def get_seed(self) -> int:
         """The scenario's seed."""
         return self._world.scenario.seed
+
+
+class Strategy(Api):
+    """Override the callbacks, and call the rest on `self`, from `simulation_initialize` on.
+
+    `defaults` declares the strategy's parameters. The scenario's `strategy.parameters` are then
+    checked against their names and types. Without it they are passed on as they are.
+    """
+
+    defaults: ClassVar[Mapping[str, Any] | None] = None
 
     def simulation_initialize(self) -> None:
         """Called once, with a ring's vehicles in place and before their `event_vehicle_enter`."""

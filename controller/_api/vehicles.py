@@ -2,8 +2,11 @@
 
 from bisect import bisect_left, bisect_right
 
+from controller._api.plans import PublishedPlan
+from controller._api.seat import Seat
 from controller._api.world import World
 from controller._road import Fleet
+from fda_ext._planner import integrate
 
 EDGE = 0
 
@@ -12,6 +15,7 @@ class VehicleQueries:
     """Part of `Strategy`. An id that is not on the road raises KeyError."""
 
     _world: World
+    _seat: Seat
 
     @property
     def fleet(self) -> Fleet:
@@ -25,6 +29,23 @@ class VehicleQueries:
     def get_lane_free_ids(self) -> list[int]:
         """The same as `get_all_ids`: no vehicle keeps to lanes."""
         return self.get_all_ids()
+
+    def get_own_ids(self) -> list[int]:
+        """Those that this strategy commands: all, unless some classes have another."""
+        fleet = self._world.fleet
+        return list(fleet.ids[self._seat.own_rows(fleet)].tolist())
+
+    def get_plan(self, vehicle: int) -> PublishedPlan | None:
+        """The rest of its latest plan, from its present state. None if it has published none."""
+        world, row = self._world, self._world.row(vehicle)
+        accelerations = world.board.accelerations(vehicle, row, world.step) if world.board else None
+        if accelerations is None:
+            return None
+        state = (
+            column[row]
+            for column in (world.fleet.x_m, world.fleet.y_m, world.fleet.vx_mps, world.fleet.vy_mps)
+        )
+        return PublishedPlan(accelerations, integrate(state, accelerations, world.scenario.step_s))
 
     def get_vehicle_name(self, vehicle: int) -> str:
         """The name given to `insert_new_vehicle`, or else the id as text."""

@@ -1,28 +1,31 @@
-"""The state that a run and its strategy share. The strategy reaches it only through the API."""
+"""The state that a run and its strategies share. A user's strategy reaches it only through the API."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from controller._api.plans import PlanBoard
 from controller._road import Array, Fleet, Road
 from controller._road.fleet import join, new_fleet, select
 from controller._scenario import Scenario
 
 
 class World:
-    """The run writes the fleet and the detector counts; the strategy writes the rest."""
+    """The run writes the fleet and the detector counts; the strategies write the rest."""
 
     def __init__(self, scenario: Scenario, road: Road) -> None:
         self.scenario = scenario
         self.road = road
         self.step = 0
         self.fleet = new_fleet()
-        self.unread_crossings = np.zeros(scenario.detectors.count, np.int64)
+        self.crossings = np.zeros(scenario.detectors.count, np.int64)
         self.names: dict[int, str] = {}
         self.requests: list[Fleet] = []
         self.plan_times_us: list[Array] = []
         self.emergencies = 0
-        # Rows ax, ay and target speed, with a column per vehicle.
+        self.board: PlanBoard | None = None
+        # Rows ax, ay and target speed, with a column per vehicle. NaN where none has been given.
         self.commands = _no_commands(0)
+        self.overruled = np.zeros(0, bool)  # Those whose strategies have no say in this step.
         self._next_id = 0
         self._rows: dict[int, int] = {}
         self._sorted: tuple[list[int], list[float], list[int]] | None = None
@@ -54,18 +57,20 @@ class World:
         """Move on one step, with the same vehicles."""
         self.step += 1
         self.fleet, self.commands, self._sorted = fleet, _no_commands(len(fleet)), None
+        self.overruled = np.zeros(len(fleet), bool)
 
     def add(self, entering: Fleet) -> None:
         """Append vehicles."""
         self._next_id = max(self._next_id, int(entering.ids.max(initial=-1)) + 1)
         self.commands = np.hstack([self.commands, _no_commands(len(entering))])
+        self.overruled = np.append(self.overruled, np.zeros(len(entering), bool))
         self._change_vehicles(join(self.fleet, entering))
 
     def remove(self, leaving: NDArray[np.bool_]) -> None:
         """Drop the marked rows."""
         for vehicle in self.fleet.ids[leaving].tolist():
             self.names.pop(vehicle, None)
-        self.commands = self.commands[:, ~leaving]
+        self.commands, self.overruled = self.commands[:, ~leaving], self.overruled[~leaving]
         self._change_vehicles(select(self.fleet, ~leaving))
 
     def _change_vehicles(self, fleet: Fleet) -> None:
@@ -74,6 +79,4 @@ class World:
 
 
 def _no_commands(vehicles: int) -> Array:
-    commands = np.zeros((3, vehicles))
-    commands[2] = np.nan
-    return commands
+    return np.full((3, vehicles), np.nan)

@@ -3,20 +3,32 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from controller._api import World
-from controller._road import Fleet
+from controller._road import Array, Fleet
+from controller._road.fleet import select
 from controller._road.placement import draw_vehicles
 from controller._scenario.road import Profile
 
 _STANDSTILL_GAP_M = 2.0
 _SIDE_GAP_M = 0.15
+_NARROWEST_STRIP_M = 2.0
 _GENTLE_BRAKING_MPS2 = 1.0
 _SIGHT_M = 300.0
 # How much speed a vehicle gives up to enter a metre nearer to where its desired speed belongs.
 _MPS_PER_M = 1.0
+
+
+class _Gate(NamedTuple):
+    """Where a vehicle's rear enters, between which edges, and how fast at most."""
+
+    x_m: float
+    right_m: float
+    left_m: float
+    speed_mps: float
 
 
 class Entrance:
@@ -49,41 +61,49 @@ class Entrance:
 
     def _places(self, vehicle: Fleet) -> Iterator[Fleet]:
         """The vehicle in each strip that leaves it the entry time gap, best first."""
-        scenario, fleet = self._world.scenario, self._world.fleet
-        length, width, desired = vehicle.length_m[0], vehicle.width_m[0], vehicle.desired_speed_mps[0]
-        if self._ramp:
-            start, right, left = self._ramp.start_m, -self._ramp.width_m, 0.0
-            room = max(self._ramp.end_m - start - length, 0)  # to stop in, at half the fallback's braking
-            speed = min(
-                desired, scenario.demand.ramp_speed_mps, math.sqrt(scenario.safety.braking_mps2 * room)
-            )
-        else:
-            start, speed = 0.0, desired
-            right, left = map(float, self._world.road.edges_over(0, _SIGHT_M, ramps=False))
-        strips = max(1, math.floor((left - right) / max(width + _SIDE_GAP_M, 2.0)))
-        y = (
-            np.linspace(right + width / 2, left - width / 2, strips)
-            if strips > 1
-            else np.array([(right + left) / 2])
-        )
-
-        near = (fleet.x_m + fleet.length_m > start) & (fleet.x_m < start + _SIGHT_M)
-        in_the_way = (
-            np.abs(fleet.y_m[near] - y[:, None]) < (fleet.width_m[near] + width) / 2 + _SIDE_GAP_M / 2
-        )
-        gaps = fleet.x_m[near] - fleet.length_m[near] / 2 - (start + length + _STANDSTILL_GAP_M)
-        spare = gaps - scenario.demand.entry_time_gap_s * np.minimum(fleet.vx_mps[near], speed)
-        spare = np.where(in_the_way, spare, np.inf)
-        speeds = np.sqrt(fleet.vx_mps[near] ** 2 + 2 * _GENTLE_BRAKING_MPS2 * np.maximum(spare, 0))
-        speeds, spare = speeds.min(axis=1, initial=speed), spare.min(axis=1, initial=np.inf)
-
-        slowest, fastest = scenario.vehicles.desired_speed_mps
-        home = right if vehicle.exiting[0] else np.interp(desired, (slowest, fastest + 1e-9), (right, left))
-        for strip in np.argsort(_MPS_PER_M * np.abs(y - home) - speeds):
+        scenario, gate = self._world.scenario, self._gate(vehicle)
+        length = vehicle.length_m[0]
+        strips = _strips(gate, vehicle.width_m[0])
+        spare, speeds = self._room(gate, vehicle, strips)
+        rank = 0 if vehicle.exiting[0] else scenario.vehicles.speed_rank(vehicle.desired_speed_mps[0])
+        home = gate.right_m + rank * (gate.left_m - gate.right_m)
+        for strip in np.argsort(_MPS_PER_M * np.abs(strips - home) - speeds):
             if spare[strip] >= 0:
                 # As if it had entered during the step, so that the step does not limit the flow.
-                x = start + length / 2 + min(spare[strip], speeds[strip] * scenario.step_s)
-                yield replace(vehicle, x_m=np.array([x]), y_m=y[[strip]], vx_mps=speeds[[strip]])
+                x = gate.x_m + length / 2 + min(spare[strip], speeds[strip] * scenario.step_s)
+                yield replace(vehicle, x_m=np.array([x]), y_m=strips[[strip]], vx_mps=speeds[[strip]])
+
+    def _gate(self, vehicle: Fleet) -> _Gate:
+        scenario, ramp, desired = self._world.scenario, self._ramp, vehicle.desired_speed_mps[0]
+        if not ramp:
+            right, left = self._world.road.edges_over(0, _SIGHT_M, ramps=False)
+            return _Gate(0.0, float(right), float(left), desired)
+        room = max(ramp.end_m - ramp.start_m - vehicle.length_m[0], 0)
+        can_stop = math.sqrt(scenario.safety.braking_mps2 * room)  # at half the fallback's braking
+        return _Gate(ramp.start_m, -ramp.width_m, 0.0, min(desired, scenario.demand.ramp_speed_mps, can_stop))
+
+    def _room(self, gate: _Gate, vehicle: Fleet, strips: Array) -> tuple[Array, Array]:
+        """For each strip: the metres beyond the entry time gap, and the speed that gentle braking allows."""
+        fleet, time_gap_s = self._world.fleet, self._world.scenario.demand.entry_time_gap_s
+        near = select(fleet, (fleet.x_m + fleet.length_m > gate.x_m) & (fleet.x_m < gate.x_m + _SIGHT_M))
+        reach = (near.width_m + vehicle.width_m[0]) / 2 + _SIDE_GAP_M / 2
+        in_the_way = np.abs(near.y_m - strips[:, None]) < reach
+        gaps = near.x_m - near.length_m / 2 - (gate.x_m + vehicle.length_m[0] + _STANDSTILL_GAP_M)
+        spare_to_each = np.where(
+            in_the_way, gaps - time_gap_s * np.minimum(near.vx_mps, gate.speed_mps), np.inf
+        )
+        speed_behind_each = np.sqrt(near.vx_mps**2 + 2 * _GENTLE_BRAKING_MPS2 * np.maximum(spare_to_each, 0))
+        return spare_to_each.min(axis=1, initial=np.inf), speed_behind_each.min(
+            axis=1, initial=gate.speed_mps
+        )
+
+
+def _strips(gate: _Gate, width_m: float) -> Array:
+    """The lateral positions at which a vehicle may enter."""
+    count = math.floor((gate.left_m - gate.right_m) / max(width_m + _SIDE_GAP_M, _NARROWEST_STRIP_M))
+    if count < 2:
+        return np.array([(gate.right_m + gate.left_m) / 2])
+    return np.linspace(gate.right_m + width_m / 2, gate.left_m - width_m / 2, count)
 
 
 def _demanded_by(profile: Profile, time_s: float) -> int:

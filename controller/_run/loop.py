@@ -9,7 +9,7 @@ from controller._api import World
 from controller._results.recorder import Recorder
 from controller._road import Array
 from controller._run.setup import Setup
-from controller._run.traffic import Traffic, strategy_code
+from controller._run.traffic import Traffic
 from controller._safety.checks import off_road, overlapping_pairs
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._simulator import Simulator
@@ -22,19 +22,19 @@ class Loop:
         self._setup = setup
         self._simulator = simulator
         self._recorder = recorder
-        self.world = setup.strategy._world = World(setup.scenario, setup.road)
+        self.world = World(setup.scenario, setup.road)
+        setup.cast.seat(self.world)
         self.traffic = Traffic(setup, self.world, simulator)
         self.time_split_s: dict[str, float] = defaultdict(float)
         self._lap_start = 0.0
 
     def step(self) -> None:
         """Let the strategy act, shield, step SUMO, check, record, then let vehicles come and go."""
-        setup, world, strategy = self._setup, self.world, self._setup.strategy
+        setup, world = self._setup, self.world
         road, step_s = setup.road, setup.scenario.step_s
         self._lap_start = perf_counter()
 
-        with strategy_code(world):
-            strategy.simulation_step()
+        setup.cast.act()
         before, target_speeds = world.fleet, world.commands[2]
         ax, ay = self._possible_commands()
         self._lap("strategy")
@@ -44,7 +44,7 @@ class Loop:
 
         step = self._simulator.step(before, ax, ay)
         world.advance(step.fleet)
-        world.unread_crossings += step.crossings
+        world.crossings += step.crossings
         self._lap("sumo")
 
         overlaps = overlapping_pairs(before, step.fleet, step_s, road.ring_length_m)
@@ -58,23 +58,21 @@ class Loop:
         world.plan_times_us, world.emergencies = [], 0
         self._lap("recording")
 
-        with strategy_code(world):
-            for pair in collisions:
-                strategy.event_vehicles_collide(*pair)
-            for vehicle in departures:
-                strategy.event_vehicle_out_of_bounds(vehicle)
+        for pair in collisions:
+            setup.cast.tell("event_vehicles_collide", *pair)
+        for vehicle in departures:
+            setup.cast.tell("event_vehicle_out_of_bounds", vehicle)
         self.traffic.update()
         self._lap("entries_and_exits")
 
     def finalize(self) -> None:
         """After the last step."""
-        with strategy_code(self.world):
-            self._setup.strategy.simulation_finalize()
+        self._setup.cast.tell("simulation_finalize")
 
     def _possible_commands(self) -> tuple[Array, Array]:
         """No vehicle reverses, or passes the top speed on either axis."""
         fleet, step_s = self.world.fleet, self._setup.scenario.step_s
-        ax, ay, _ = self.world.commands
+        ax, ay = np.where(np.isnan(self.world.commands[:2]), 0.0, self.world.commands[:2])
         return (
             np.clip(ax, -fleet.vx_mps / step_s, (TOP_SPEED_MPS - fleet.vx_mps) / step_s),
             np.clip(ay, (-TOP_SPEED_MPS - fleet.vy_mps) / step_s, (TOP_SPEED_MPS - fleet.vy_mps) / step_s),

@@ -52,7 +52,7 @@ def carry_out(
     """Run what has been checked."""
     started, scenario = perf_counter(), setup.scenario
     folder = folder.absolute()  # A strategy may change the working folder.
-    simulator = Simulator(scenario, setup.road, sumo, folder / SUMO, setup.lanes)
+    simulator = Simulator(scenario, setup.road, sumo, folder / SUMO, setup.cast.lanes)
     claim(folder, scenario)
     try:
         with deferred_interrupts() as stop_if_asked:
@@ -98,7 +98,7 @@ def _save_summary(
     summary = Summary(
         format_version=1,
         name=scenario.name,
-        strategy=scenario.strategy.name.rpartition(":")[2],
+        strategy=setup.cast.name,
         seed=scenario.seed,
         warmup_s=round(scenario.warmup_steps * scenario.step_s, 3),
         vehicles_demanded=loop.traffic.demanded,

@@ -1,27 +1,13 @@
 """Vehicles coming and going, kept in step between SUMO, the world and the strategy."""
 
-import contextlib
-from collections.abc import Iterator
-
 from controller._api import World
-from controller._errors import InputError, RunError
+from controller._errors import InputError
 from controller._road import Fleet
 from controller._road.fleet import join
 from controller._run.entrances import Entrance
 from controller._run.journeys import Journeys
 from controller._run.setup import Setup
 from controller._simulator import Simulator
-from controller._strategies.loading import users_traceback
-
-
-@contextlib.contextmanager
-def strategy_code(world: World) -> Iterator[None]:
-    """Report an exception with the user's own traceback and the step."""
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        when = f"step {world.step} ({world.step * world.scenario.step_s:g} s)"
-        raise RunError(f"the strategy failed at {when}:\n{users_traceback(error)}") from error
 
 
 class Traffic:
@@ -44,8 +30,7 @@ class Traffic:
     def start(self) -> None:
         """Place the first vehicles, and those that the strategy adds as it initialises."""
         self._add(self._setup.fleet)
-        with strategy_code(self._world):
-            self._setup.strategy.simulation_initialize()
+        self._setup.cast.tell("simulation_initialize")
         self._announce(self._setup.fleet)
         self._admit_requests()
         if self._setup.shielded and (unsafe := self._world.requests[:1]):
@@ -60,9 +45,7 @@ class Traffic:
         world = self._world
         if not world.road.is_ring and (leaving := self.journeys.find_leaving()).any():
             for vehicle in world.fleet.ids[leaving].tolist():
-                arrived = self.journeys.end(vehicle)
-                with strategy_code(world):
-                    self._setup.strategy.event_vehicle_exit(vehicle, arrived)
+                self._setup.cast.tell("event_vehicle_exit", vehicle, self.journeys.end(vehicle))
             self._simulator.remove(leaving)
             world.remove(leaving)
         for entrance in self._entrances:
@@ -94,6 +77,5 @@ class Traffic:
         self.journeys.begin(entering)
 
     def _announce(self, entering: Fleet) -> None:
-        with strategy_code(self._world):
-            for vehicle in entering.ids.tolist():
-                self._setup.strategy.event_vehicle_enter(vehicle)
+        for vehicle in entering.ids.tolist():
+            self._setup.cast.tell("event_vehicle_enter", vehicle)

@@ -124,12 +124,26 @@ def _read_layers(source: str, folder: Path, extends_left: int) -> list[_Layer]:
 
 def _anchor_paths(content: dict[str, Any], folder: Path) -> None:
     """Make file names absolute, so that a saved scenario runs from any folder."""
-    strategy, sumo = content.get("strategy"), content.get("sumo")
-    if isinstance(strategy, dict) and isinstance(name := strategy.get("name"), str) and ":" in name:
-        file, _, class_name = name.rpartition(":")
-        content["strategy"] = strategy | {"name": f"{_absolute(file, folder)}:{class_name}"}
+    _anchor_strategy(content, folder)
+    vehicles, sumo = content.get("vehicles"), content.get("sumo")
+    if isinstance(vehicles, dict) and isinstance(vehicles.get("classes"), list | tuple):
+        # Copies, because an alias or the caller may hold the same sections.
+        classes = [dict(kind) if isinstance(kind, dict) else kind for kind in vehicles["classes"]]
+        content["vehicles"] = vehicles | {"classes": classes}
+        for kind in classes:
+            if isinstance(kind, dict):
+                if isinstance(kind.get("strategy"), str):
+                    kind["strategy"] = {"name": kind["strategy"]}
+                _anchor_strategy(kind, folder)
     if isinstance(sumo, dict) and isinstance(home := sumo.get("home"), str) and home:
         content["sumo"] = sumo | {"home": _absolute(home, folder)}
+
+
+def _anchor_strategy(section: dict[str, Any], folder: Path) -> None:
+    strategy = section.get("strategy")
+    if isinstance(strategy, dict) and isinstance(name := strategy.get("name"), str) and ":" in name:
+        file, _, class_name = name.rpartition(":")
+        section["strategy"] = strategy | {"name": f"{_absolute(file, folder)}:{class_name}"}
 
 
 def _absolute(name: str, folder: Path) -> str:

@@ -2,12 +2,11 @@
 
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, JsonValue, model_validator
+from pydantic import Field, model_validator
 
 from controller._scenario.mpc import ControllerSettings
 from controller._scenario.road import Demand, RoadSettings
-from controller._scenario.vehicles import Vehicles
-from controller._scenario.yaml_text import resolve_plain
+from controller._scenario.vehicles import StrategySettings, Vehicles
 from fda_ext._settings import NonNegative, Positive, Section, Whole
 
 MAX_VEHICLES = 100_000
@@ -27,13 +26,6 @@ class Safety(Section):
     shield: bool = False
     braking_mps2: Annotated[Positive, Field(ge=0.5, le=20)] = 4.0
     lateral_braking_mps2: Annotated[Positive, Field(ge=0.5, le=20)] = 2.0
-
-
-class StrategySettings(Section):
-    """A shipped strategy's name or FILE.py:CLASS, and that strategy's own parameters."""
-
-    name: str = "mpc"
-    parameters: Annotated[dict[str, JsonValue], BeforeValidator(resolve_plain)] = Field(default_factory=dict)
 
 
 class SumoSettings(Section):
@@ -92,6 +84,17 @@ class Scenario(Section):
     def is_placed(self) -> bool:
         """Whether the density applies: vehicles stand on a ring at the start."""
         return self.is_ring and self.vehicles.placement == "strips"
+
+    @property
+    def class_strategies(self) -> list[StrategySettings]:
+        """What drives each vehicle class."""
+        return [kind.strategy or self.strategy for kind in self.vehicles.classes]
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether the classes have more than one strategy among them."""
+        first, *others = self.class_strategies
+        return any(other != first for other in others)
 
     @property
     def ring_vehicles(self) -> int:

@@ -2,8 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import BeforeValidator, Field, JsonValue, model_validator
 
+from controller._scenario.yaml_text import resolve_plain
 from fda_ext._settings import NonNegative, Number, Positive, Section, Whole
 
 # No command takes a vehicle past this. SUMO's routes and run-out are sized by it.
@@ -12,14 +15,28 @@ TOP_SPEED_MPS = 100.0
 _Speed = Annotated[Positive, Field(le=TOP_SPEED_MPS)]
 
 
+class StrategySettings(Section):
+    """A shipped strategy's name or FILE.py:CLASS, and that strategy's own parameters."""
+
+    name: str = "mpc"
+    parameters: Annotated[dict[str, JsonValue], BeforeValidator(resolve_plain)] = Field(default_factory=dict)
+
+
+def _name_as_section(value: object) -> object:
+    if callable(value) or hasattr(value, "simulation_step"):
+        raise ValueError("give a name or FILE.py:CLASS; a Python class goes to strategy=, for all the others")
+    return {"name": value} if isinstance(value, str) else value
+
+
 class VehicleClass(Section):
-    """Classes are drawn at random, in proportion to `share`."""
+    """Classes are drawn at random, in proportion to `share`. One without a strategy has the scenario's."""
 
     name: Annotated[str, Field(min_length=1, max_length=100)]
     length_m: Annotated[Number, Field(ge=0.5, le=40)]
     width_m: Annotated[Number, Field(ge=0.3)]
     share: NonNegative = 1.0
     max_desired_speed_mps: _Speed = TOP_SPEED_MPS
+    strategy: Annotated[StrategySettings | None, BeforeValidator(_name_as_section)] = None
 
 
 _PAPER_CLASSES = tuple(
@@ -50,6 +67,11 @@ class Vehicles(Section):
     def widest_m(self) -> float:
         """The width of the widest class that can be drawn."""
         return max(c.width_m for c in self.classes if c.share)
+
+    def speed_rank(self, desired_speed_mps: ArrayLike) -> NDArray[np.float64]:
+        """From 0 for the slowest, which belong on the right, to 1 for the fastest, on the left."""
+        slowest, fastest = self.desired_speed_mps
+        return np.interp(np.asarray(desired_speed_mps, float), (slowest, fastest + 1e-9), (0, 1))
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,1 +1,1 @@
-"""The shipped strategies, and loading a user's."""
+"""The drivers other than the MPC, loading a user's, and which class gets which."""

@@ -1,5 +1,6 @@
 """From a name, FILE.py:CLASS, a class or an instance to a strategy with checked parameters."""
 
+import hashlib
 import importlib.util
 import inspect
 import json
@@ -11,11 +12,14 @@ from typing import Any
 from pydantic import ValidationError, create_model
 
 from controller._api import Strategy
-from controller._errors import InputError, RunError
-from controller._scenario import Scenario, load_scenario
+from controller._errors import InputError, Misuse, RunError
+from controller._mpc import Mpc
+from controller._mpc.terms import Terms
+from controller._scenario import Scenario
 from controller._scenario.messages import explain, suggest
+from controller._scenario.vehicles import StrategySettings
+from controller._scenario.yaml_text import KeyPath
 from controller._strategies.lanes import Lanes
-from controller._strategies.mpc import Mpc
 from controller._strategies.potential_lines import PotentialLines
 from fda_ext._settings import Number, Section, Whole
 
@@ -24,25 +28,29 @@ Choice = str | type[Strategy] | Strategy | None
 _SHIPPED: dict[str, type[Strategy]] = {"mpc": Mpc, "potential_lines": PotentialLines, "lanes": Lanes}
 
 
-def load_strategy(scenario: Scenario, choice: Choice = None) -> tuple[Scenario, Strategy]:
-    """The strategy, and the scenario with its name and all its parameters written in."""
-    if choice is not None:
-        scenario = load_scenario(scenario, {"strategy.name": _name_of(choice)})
-    if choice is None or isinstance(choice, str):
-        choice = _class_named(scenario.strategy.name)
-    scenario = load_scenario(scenario, {"strategy.parameters": _parameters(choice, scenario)})
+def load_strategy(
+    settings: StrategySettings, choice: type[Strategy] | Strategy | None, key: KeyPath
+) -> tuple[StrategySettings, type[Strategy] | Strategy]:
+    """The settings with all parameters written in, and what they name. `key` is where they stand."""
+    choice = choice or _class_named(settings.name)
+    _check_terms(choice)
+    return StrategySettings(name=settings.name, parameters=_parameters(choice, settings, key)), choice
+
+
+def instance_of(choice: type[Strategy] | Strategy) -> Strategy:
+    """A new one, if a class is given."""
     if isinstance(choice, Strategy):
-        return scenario, choice
+        return choice
     try:
-        return scenario, choice()
+        return choice()
     except Exception as error:
         raise RunError(f"{choice.__name__}() failed:\n{users_traceback(error)}") from error
 
 
-def strategy_file(scenario: Scenario) -> Path | None:
-    """The file of a user's strategy."""
-    file = scenario.strategy.name.rpartition(":")[0]
-    return Path(file) if file else None
+def strategy_files(scenario: Scenario) -> set[Path]:
+    """The files of the users' strategies."""
+    files = (s.name.rpartition(":")[0] for s in [scenario.strategy, *scenario.class_strategies])
+    return {Path(file) for file in files if file}
 
 
 def users_traceback(error: BaseException) -> str:
@@ -55,12 +63,16 @@ def users_traceback(error: BaseException) -> str:
     return "".join(report.format()).rstrip()
 
 
-def _name_of(choice: str | type[Strategy] | Strategy) -> str:
+def name_of(choice: str | type[Strategy] | Strategy) -> str:
+    """As a scenario saves it."""
     if isinstance(choice, str):
         return choice
     kind = type(choice) if isinstance(choice, Strategy) else choice
     if not (isinstance(kind, type) and issubclass(kind, Strategy)):
         raise InputError(f"strategy must be a name or a controller.Strategy, not {choice!r}")
+    for name, shipped in _SHIPPED.items():
+        if kind is shipped:
+            return name
     try:
         return f"{inspect.getfile(kind)}:{kind.__name__}"
     except (TypeError, OSError):  # It was typed into a notebook or a prompt.
@@ -85,7 +97,8 @@ def _class_named(name: str) -> type[Strategy]:
 
 def _import_file(path: Path) -> dict[str, Any]:
     """Run the file as a module, with its folder on the path as a script's would be."""
-    spec = importlib.util.spec_from_file_location("lanefree_user_strategy", path)
+    name = f"lanefree_strategy_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
+    spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or not path.is_file():
         raise InputError(f"{path}: no such strategy file")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
@@ -99,10 +112,26 @@ def _import_file(path: Path) -> dict[str, Any]:
     return vars(module)
 
 
-def _parameters(strategy: type[Strategy] | Strategy, scenario: Scenario) -> dict[str, Any]:
-    if strategy.defaults is None:
-        return scenario.strategy.parameters
-    for name, value in strategy.defaults.items():
+def _check_terms(strategy: type[Strategy] | Strategy) -> None:
+    """Those that are there before the run. A strategy may also make its terms once it has started."""
+    kind = type(strategy) if isinstance(strategy, Strategy) else strategy
+    if issubclass(kind, Mpc) and not hasattr(terms := inspect.getattr_static(strategy, "terms"), "__get__"):
+        try:
+            Terms(terms, kind.__name__, 0)
+        except Misuse as error:
+            raise InputError(str(error)) from None
+
+
+def _parameters(
+    strategy: type[Strategy] | Strategy, settings: StrategySettings, key: KeyPath
+) -> dict[str, Any]:
+    """A shipped strategy keeps its own parameters beside those that a subclass declares."""
+    kind = type(strategy) if isinstance(strategy, Strategy) else strategy
+    inherited = next((base.defaults for base in kind.__mro__ if base in _SHIPPED.values()), None)
+    if strategy.defaults is None and not inherited:
+        return settings.parameters
+    defaults = {**(inherited or {}), **(strategy.defaults or {})}
+    for name, value in defaults.items():
         try:
             json.dumps(getattr(value, "default", value), allow_nan=False)
         except (TypeError, ValueError):
@@ -113,11 +142,11 @@ def _parameters(strategy: type[Strategy] | Strategy, scenario: Scenario) -> dict
     types: dict[type, object] = {float: Number, int: Whole, bool: bool, str: str}
     fields: dict[str, Any] = {
         name: (types.get(type(getattr(value, "default", value)), Any), value)
-        for name, value in strategy.defaults.items()
+        for name, value in defaults.items()
     }
     model = create_model("Parameters", __base__=Section, **fields)
     try:
-        return model.model_validate(scenario.strategy.parameters).model_dump(mode="json")
+        return model.model_validate(settings.parameters).model_dump(mode="json")
     except ValidationError as invalid:
-        causes = [explain(error, model, ("strategy", "parameters")) for error in invalid.errors()]
+        causes = [explain(error, model, (*key, "parameters")) for error in invalid.errors()]
         raise InputError("\n".join(causes)) from None

@@ -1,4 +1,4 @@
-"""Potential lines, written from the equations of TUM-VT/LaneFreeDrive against the public API.
+"""Potential lines, written from the equations of TUM-VT/LaneFreeDrive.
 
 Each vehicle aims at a lateral line that its desired speed decides. Neighbours push it away
 through an elliptic force field, and a safe speed keeps it behind its leader.
@@ -7,17 +7,20 @@ through an elliptic force field, and a safe speed keeps it behind its leader.
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
-from controller._api import Strategy
+from controller._api import Driver
 from controller._road import Array, Indices
+from controller._scenario.vehicles import TOP_SPEED_MPS
+from fda_ext._solver import damping_gain
 
 _LINE_MARGIN_M = 1.2
 _LATERAL_DAMPING = 0.65
 _EDGE_GAIN = 1.0
 
 
-class PotentialLines(Strategy):
+class PotentialLines(Driver):
     """docs/scenarios.md says what each parameter is."""
 
     defaults = {
@@ -34,23 +37,33 @@ class PotentialLines(Strategy):
         "min_gap_m": Field(0.0, ge=0),
     }
 
-    def simulation_step(self) -> None:
+    def lateral_target_speeds(self) -> Array:
+        """Towards each vehicle's line."""
+        f, (right, left) = self.fleet, self.__edges()
+        rank, main_right = self.scenario.vehicles.speed_rank(f.desired_speed_mps), np.maximum(right, 0)
+        line = main_right + _LINE_MARGIN_M + rank * (left - main_right - 2 * _LINE_MARGIN_M)
+        line = np.where(f.exiting, right + f.width_m / 2, line)
+        speeds = self.parameters["line_gain"] / _LATERAL_DAMPING * (line - f.y_m)
+        return np.asarray(np.clip(speeds, -TOP_SPEED_MPS, TOP_SPEED_MPS))
+
+    def _drive_rows(self, rows: NDArray[np.bool_], speeds: Array, lateral_speeds: Array) -> None:
         fleet, p, step_s = self.fleet, self.parameters, self.get_time_step_length()
         force_x, force_y = np.zeros((2, len(fleet)))
         safe_speed = np.full(len(fleet), np.inf)
-        for behind, ahead, dx in self._pairs():
-            push_x, push_y = self._force(behind, ahead, dx)
+        for behind, ahead, dx in self.__pairs():
+            push_x, push_y = self.__force(behind, ahead, dx)
             force_x[behind] -= p["repulse"] * push_x
             force_y[behind] -= p["repulse"] * push_y
             force_x[ahead] += p["nudge"] * push_x
             force_y[ahead] += p["nudge"] * push_y
-            safe_speed[behind] = np.minimum(safe_speed[behind], self._safe_speed(behind, ahead, dx))
+            safe_speed[behind] = np.minimum(safe_speed[behind], self.__safe_speed(behind, ahead, dx))
 
-        cruise = np.minimum(p["acceleration_mps2"] * step_s, fleet.desired_speed_mps - fleet.vx_mps)
+        cruise = np.minimum(p["acceleration_mps2"] * step_s, speeds - fleet.vx_mps)
         ax = np.minimum(cruise + force_x, (safe_speed - fleet.vx_mps) / step_s)
-        self.apply_accelerations(np.maximum(ax, -p["braking_mps2"]), self._steer(force_y))
+        ay = self.__kept_on_road(_LATERAL_DAMPING * (lateral_speeds - fleet.vy_mps) + force_y)
+        np.copyto(self._world.commands[:2], [np.maximum(ax, -p["braking_mps2"]), ay], where=rows)
 
-    def _pairs(self) -> Iterator[tuple[Indices, Indices, Array]]:
+    def __pairs(self) -> Iterator[tuple[Indices, Indices, Array]]:
         """Rows behind, rows ahead and their distances: first each one's next neighbour, and so on."""
         road, count = self.scenario.road, len(self.fleet)
         order = np.argsort(self.fleet.x_m, kind="stable")
@@ -63,7 +76,7 @@ class PotentialLines(Strategy):
                 return
             yield order[near], order[(near + places) % count], dx[near]
 
-    def _force(self, behind: Indices, ahead: Indices, dx: Array) -> tuple[Array, Array]:
+    def __force(self, behind: Indices, ahead: Indices, dx: Array) -> tuple[Array, Array]:
         """1 / ([(2dx/a)² + (2dy/c)²]⁶ + 1), along the line from the centre behind to that ahead."""
         f, p = self.fleet, self.parameters
         dy = f.y_m[ahead] - f.y_m[behind]
@@ -75,7 +88,7 @@ class PotentialLines(Strategy):
         strength = 1 / (((2 * dx / a) ** 2 + (2 * dy / c) ** 2) ** 6 + 1) / (np.hypot(dx, dy) + 1e-9)
         return strength * dx, strength * dy
 
-    def _safe_speed(self, behind: Indices, ahead: Indices, dx: Array) -> Array:
+    def __safe_speed(self, behind: Indices, ahead: Indices, dx: Array) -> Array:
         """-τb + √((τb)² + v_lead² + 2b (gap - g_min)), where the one ahead is in the way."""
         f, p = self.fleet, self.parameters
         in_the_way = np.abs(f.y_m[ahead] - f.y_m[behind]) < (f.width_m[behind] + f.width_m[ahead]) / 2
@@ -84,20 +97,17 @@ class PotentialLines(Strategy):
         square = lag**2 + f.vx_mps[ahead] ** 2 + 2 * p["braking_mps2"] * gap
         return np.where(in_the_way, np.sqrt(np.maximum(square, 0)) - lag, np.inf)
 
-    def _steer(self, force_y: Array) -> Array:
-        """Towards the vehicle's line, within the bounds that keep it on the road."""
-        f, step_s = self.fleet, self.get_time_step_length()
+    def __edges(self) -> tuple[Array, Array]:
+        """The narrowest that the road gets within a second and a stopping distance."""
+        f = self.fleet
         sight = f.length_m + f.vx_mps * (1 + f.vx_mps / (2 * self.parameters["braking_mps2"]))
-        right, left = self.get_road_boundaries(f.x_m - f.length_m / 2, f.x_m + sight)
-        slowest, fastest = self.scenario.vehicles.desired_speed_mps
-        rank = np.interp(f.desired_speed_mps, (slowest, fastest + 1e-9), (0, 1))
-        main_right = np.maximum(right, 0)
-        line = main_right + _LINE_MARGIN_M + rank * (left - main_right - 2 * _LINE_MARGIN_M)
-        line = np.where(f.exiting, right + f.width_m / 2, line)
-        ay = self.parameters["line_gain"] * (line - f.y_m) - _LATERAL_DAMPING * f.vy_mps + force_y
+        return self.get_road_boundaries(f.x_m - f.length_m / 2, f.x_m + sight)
 
+    def __kept_on_road(self, ay: Array) -> Array:
+        """Within the same bounds as the MPC's."""
+        f, step_s, (right, left) = self.fleet, self.get_time_step_length(), self.__edges()
         gain = min(_EDGE_GAIN, step_s**-2)
-        damping = (2 * np.sqrt(gain) - gain * step_s / 2) * f.vy_mps
+        damping = damping_gain(gain, step_s) * f.vy_mps
         lowest = gain * (right + f.width_m / 2 - f.y_m) - damping
         highest = gain * (left - f.width_m / 2 - f.y_m) - damping
         return np.asarray(np.clip(ay, lowest, highest))

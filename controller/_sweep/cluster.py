@@ -1,6 +1,7 @@
 """Jobs on Dask distributed. Files travel with the job and its result, so no disk is shared."""
 
 import contextlib
+import json
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -9,8 +10,8 @@ from typing import Any
 
 from controller._errors import InputError
 from controller._results.folder import SCENARIO, SUMMARY, replacing
-from controller._scenario import Scenario, dump_scenario, load_scenario
-from controller._strategies.loading import strategy_file
+from controller._scenario import Scenario, dump_scenario
+from controller._strategies.loading import strategy_files
 from controller._sweep.grid import Job
 from controller._sweep.local import Outcomes
 from controller._sweep.process import run_in_child
@@ -39,8 +40,8 @@ def run_there(jobs: list[Job], folder: Path, client: Any, stop_if_asked: Callabl
     """Dask gives the job of a lost worker to another. Closing the client cancels what is left."""
     running = {}
     for place, job in enumerate(jobs):
-        file = strategy_file(job.scenario)
-        arguments = job.scenario.model_dump_json(), file.read_bytes() if file else None
+        sources = {str(file): file.read_bytes() for file in strategy_files(job.scenario)}
+        arguments = job.scenario.model_dump_json(), sources
         running[client.submit(_run_on_worker, *arguments, pure=False, priority=-place)] = job
     while running:
         stop_if_asked()
@@ -57,16 +58,13 @@ def run_there(jobs: list[Job], folder: Path, client: Any, stop_if_asked: Callabl
             yield job, cause
 
 
-def _run_on_worker(scenario_json: str, strategy: bytes | None) -> tuple[str | None, dict[str, bytes]]:
+def _run_on_worker(scenario_json: str, sources: dict[str, bytes]) -> tuple[str | None, dict[str, bytes]]:
     from distributed import get_worker
 
-    worker, scenario = get_worker(), Scenario.model_validate_json(scenario_json)
+    worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
     with tempfile.TemporaryDirectory() as scratch:
-        if strategy is not None:
-            copy = Path(scratch, Path(scenario.strategy.name).name)
-            Path(str(copy).rpartition(":")[0]).write_bytes(strategy)
-            scenario = load_scenario(scenario, {"strategy.name": str(copy)})
+        scenario = _with_copies(scenario_json, sources, Path(scratch))
         folder = Path(scratch, "run")
         cause = run_in_child(
             scenario, folder, lambda: task.state == "cancelled" or worker.status.name.startswith("clos")
@@ -74,9 +72,22 @@ def _run_on_worker(scenario_json: str, strategy: bytes | None) -> tuple[str | No
         return cause, {str(f.relative_to(folder)): f.read_bytes() for f in folder.rglob("*") if f.is_file()}
 
 
+def _with_copies(scenario_json: str, sources: dict[str, bytes], scratch: Path) -> Scenario:
+    """Write the strategies' files here, and name those in the scenario."""
+    content = json.loads(scenario_json)
+    for section in [content, *content["vehicles"]["classes"]]:
+        file, _, class_name = (section["strategy"] or {"name": ""})["name"].rpartition(":")
+        if file:
+            copy = scratch / str(list(sources).index(str(Path(file)))) / Path(file).name
+            copy.parent.mkdir(exist_ok=True)
+            copy.write_bytes(sources[str(Path(file))])
+            section["strategy"]["name"] = f"{copy}:{class_name}"
+    return Scenario.model_validate(content)
+
+
 def _save(files: dict[str, bytes], job: Job, folder: Path) -> None:
     """The summary comes last, because it marks the run as finished."""
-    files[SCENARIO] = dump_scenario(job.scenario).encode()  # The worker's names its copy of the strategy.
+    files[SCENARIO] = dump_scenario(job.scenario).encode()  # The worker's names its copies of the strategies.
     for name in sorted(files, key=lambda name: name == SUMMARY):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with replacing(folder / name) as temporary:

@@ -15,7 +15,7 @@ from controller._run.setup import set_up
 from controller._scenario import Scenario, load_scenario
 from controller._scenario.yaml_text import resolve_plain
 from controller._simulator import find_sumo
-from controller._strategies.loading import strategy_file
+from controller._strategies.loading import strategy_files
 
 DENSITY = "density_veh_per_km"
 MAX_RUNS = 10_000
@@ -41,7 +41,7 @@ class Grid:
     @property
     def strategy_hashes(self) -> dict[str, str]:
         """Of the users' strategy files, so that an edited strategy counts as other settings."""
-        files = {file for job in self.jobs if (file := strategy_file(job.scenario))}
+        files = {file for job in self.jobs for file in strategy_files(job.scenario)}
         return {str(file): file_hash(file) for file in sorted(files)}
 
 

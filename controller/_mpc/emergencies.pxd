@@ -1,11 +1,12 @@
-# The paper's two collision tests, between a new plan and one obstacle's.
+# The paper's two collision tests, and the second plan that follows if one holds.
 
 from libc.math cimport fabs
 
+from controller._mpc.zone cimport Zone
 from fda_ext._kernel cimport ROW_X, ROW_Y
 from fda_ext._model cimport Problem, Trajectory, X, Y
 from fda_ext._obstacles cimport Envelope, Neighbour, Obstacle, least_dx, least_dy
-from fda_ext._solver cimport Ego
+from fda_ext._solver cimport Ego, Solver
 
 cdef enum Conflict:
     NO_CONFLICT, LONGITUDINAL, LATERAL
@@ -13,6 +14,26 @@ cdef enum Conflict:
 cdef struct ConflictTest:
     double margin, time_gap
     bint same_step  # else the overlaps along and across the road may come at different steps
+
+
+cdef inline bint add_emergency_bounds(Solver solver, const ConflictTest* test, const Zone* zone) noexcept nogil:
+    """If the solution conflicts with an obstacle's plan, keep a corridor or follow the nearest leader."""
+    cdef const Neighbour* leader = NULL
+    cdef bint lateral = False
+    cdef Conflict conflict
+    cdef int i
+    for i in range(zone.count):
+        conflict = classify(
+            test, &solver.problem, &solver.ego, solver.work.best, &solver.envelope, &zone.obstacles[i])
+        if conflict == LATERAL:
+            lateral = True
+        elif conflict == LONGITUDINAL and not leader:
+            leader = &zone.obstacles[i]
+    if lateral:
+        solver.keep_corridor()
+    if leader:
+        solver.follow(leader)
+    return lateral or leader != NULL
 
 
 cdef inline Conflict classify(

@@ -1,0 +1,66 @@
+"""The base of the built-in strategies, whose goals a subclass may set."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from controller._api.strategy import Strategy
+from controller._errors import Misuse
+from controller._road import Array
+from controller._scenario.vehicles import TOP_SPEED_MPS
+
+
+class Driver(Strategy):
+    """Drives those of its vehicles that have no command yet, once in every step.
+
+    It does so even if a subclass overrides `simulation_step` without calling it here, and it needs
+    none of the other callbacks.
+    """
+
+    def target_speeds(self) -> Array:
+        """The speed that each vehicle aims at, in the order of the fleet."""
+        return self._world.fleet.desired_speed_mps.copy()
+
+    def lateral_target_speeds(self) -> Array:
+        """Likewise across the road, positive to the left."""
+        return np.zeros(len(self._world.fleet))
+
+    def simulation_step(self) -> None:
+        """A subclass that calls this can read or replace the commands afterwards."""
+        world, seat = self._world, self._seat
+        if seat.driven_step == world.step:
+            return
+        seat.driven_step = world.step
+        if (own := seat.own_rows(world.fleet)).any():
+            speeds = self._asked(self.target_speeds, "target_speeds", own, 0)
+            lateral = self._asked(self.lateral_target_speeds, "lateral_target_speeds", own, -TOP_SPEED_MPS)
+            self._drive_rows(own & np.isnan(world.commands[0]), speeds, lateral)
+
+    def _drive_rows(self, rows: NDArray[np.bool_], speeds: Array, lateral_speeds: Array) -> None:
+        raise NotImplementedError
+
+    def _asked(self, rule: Callable[[], ArrayLike], name: str, own: NDArray[np.bool_], least: float) -> Array:
+        """A rule's speeds, checked where they count."""
+        name, given = f"{type(self).__name__}.{name}()", rule()
+        speeds = as_numbers(given, name)
+        if speeds.shape not in ((), own.shape):
+            raise Misuse(f"{name} returned shape {speeds.shape}, but {len(own)} vehicles are on the road")
+        speeds = np.where(own, speeds, 0.0)
+        if not (usable := (speeds >= least) & (speeds <= TOP_SPEED_MPS)).all():
+            row = usable.argmin()
+            raise Misuse(
+                f"{name} returned {speeds[row]:g} for vehicle {self._world.fleet.ids[row]}, "
+                f"but a speed must be finite, from {least:g} to {TOP_SPEED_MPS:g} m/s"
+            )
+        return speeds
+
+
+def as_numbers(given: object, name: str) -> Array:
+    """What a user's method returned. `name` is that method's."""
+    try:
+        if (array := np.asarray(given)).dtype.kind in "iufb":
+            return array.astype(float, copy=False)
+    except ValueError:
+        pass
+    raise Misuse(f"{name} must return an array of numbers, not {given!r:.60}")

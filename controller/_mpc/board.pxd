@@ -1,0 +1,14 @@
+from controller._mpc.track cimport Context, Track
+from controller._mpc.zone cimport Lineup
+
+
+cdef class Board:
+    cdef Context now
+    cdef Lineup lineup
+    cdef Track** tracks  # in the order of the fleet's rows
+    cdef int count, capacity
+    cdef const Py_ssize_t[::1] ranks  # each row's place in the lineup
+    cdef const double[::1] sorted_x, sorted_vx
+
+    cdef int match(self, const long long[:] ids, const double[:] length, const double[:] width) except -1
+    cdef Track* new_track(self, long long vehicle, double length, double width) except NULL

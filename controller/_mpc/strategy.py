@@ -1,0 +1,93 @@
+"""The paper's controller as a strategy, open to a subclass's goals and cost terms."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from controller._api import Driver, World
+from controller._errors import Misuse
+from controller._mpc.agents import Agents
+from controller._mpc.board import Board
+from controller._mpc.guidance import Guidance
+from controller._mpc.terms import Terms
+from controller._road import Array, Indices
+from fda_ext import Term
+
+
+class Mpc(Driver):
+    """Each agent sees the plans published before it in the same step.
+
+    Planning all from one snapshot would let neighbours claim the same space, and dense traffic
+    would collapse.
+    """
+
+    defaults = {}  # Its settings are the scenario's `controller` section.
+    terms: Sequence[Term] = ()
+
+    def target_speeds(self) -> Array:
+        """The desired speeds, less where a vehicle must find a gap. Each agent adapts its own to the traffic."""
+        return self.__memory().guidance().speeds.copy()
+
+    def lateral_target_speeds(self) -> Array:
+        """Zero, as in the paper, except for sorting, merging and leaving."""
+        return self.__memory().guidance().lateral_speeds.copy()
+
+    def term_values(self) -> Mapping[str, ArrayLike]:
+        """What the terms read besides the state, by name: a number, one per vehicle, or K per vehicle."""
+        return {}
+
+    def _drive_rows(self, rows: NDArray[np.bool_], speeds: Array, lateral_speeds: Array) -> None:
+        world, memory = self._world, self.__memory()
+        memory.load(self.terms, type(self).__name__)
+        values, new_values = memory.terms.values(self.term_values, world.fleet, rows)
+        memory.board.observe(world.fleet, world.step)
+        for row in np.flatnonzero(self._seat.own_rows(world.fleet) & ~rows):
+            memory.board.announce(row, *world.commands[:2, row])
+
+        guidance, order = memory.guidance(), _planning_order(world, rows)
+        goals = np.array([speeds, lateral_speeds, guidance.emphasis])
+        try:
+            turns = memory.agents.take_turns(order, goals, *guidance.edges_ahead(), values, new_values)
+        except ValueError as fault:
+            raise Misuse(f"{type(self).__name__}.{fault}") from None
+        world.commands[:, order] = turns.commands
+        world.plan_times_us.append(np.asarray(turns.plan_times_us)[np.asarray(turns.events) > 0])
+        world.emergencies += turns.emergencies
+
+    def __memory(self) -> "_Memory":
+        self._seat.memory = memory = self._seat.memory or _Memory(self._world)
+        return memory
+
+
+class _Memory:
+    """What one Mpc keeps through a run. All of a road's share its board."""
+
+    def __init__(self, world: World) -> None:
+        self._world, self._settings = world, world.scenario.controller
+        if not isinstance(world.board, Board):
+            world.board = Board(self._settings, world.road.ring_length_m)
+        self.board = world.board
+        self.terms = Terms((), "", self._settings.horizon_steps)
+        self.agents = Agents(self.board, self._settings)
+        self._guidance: Guidance | None = None
+
+    def load(self, terms: Sequence[Term], owner: str) -> None:
+        """Trace the terms, if they are not those of the last step."""
+        if not self.terms.are(terms):
+            self.terms = Terms(terms, owner, self._settings.horizon_steps)
+            self.agents = Agents(self.board, self._settings, self.terms.program)
+
+    def guidance(self) -> Guidance:
+        """Worked out once for each state of the fleet."""
+        world = self._world
+        if not self._guidance or self._guidance.fleet is not world.fleet:
+            self._guidance = Guidance(world.scenario, world.road, world.fleet)
+        return self._guidance
+
+
+def _planning_order(world: World, rows: NDArray[np.bool_]) -> Indices:
+    fleet = world.fleet
+    keys = {"downstream_first": -fleet.x_m, "upstream_first": fleet.x_m, "by_id": fleet.ids}
+    order = np.argsort(keys[world.scenario.controller.planning_order], kind="stable")
+    return order[rows[order]]

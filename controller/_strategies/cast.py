@@ -1,0 +1,114 @@
+"""Which strategy drives which vehicle class."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from controller._api import Driver, Seat, Strategy, World
+from controller._errors import InputError, Misuse, RunError
+from controller._scenario import Scenario, load_scenario
+from controller._scenario.vehicles import StrategySettings
+from controller._strategies.lanes import Lanes
+from controller._strategies.loading import Choice, instance_of, load_strategy, name_of, users_traceback
+
+
+@dataclass(frozen=True)
+class _Role:
+    settings: StrategySettings
+    strategy: Strategy
+
+
+class Cast:
+    """The run's strategies. Classes with equal settings share one, and every one hears every event.
+
+    `choice` replaces the scenario's own strategy. Raises InputError.
+    """
+
+    def __init__(self, scenario: Scenario, choice: Choice = None) -> None:
+        if choice is not None:
+            scenario = load_scenario(scenario, {"strategy.name": name_of(choice)})
+        self._roles: list[_Role] = []
+        own = self._fill(scenario.strategy, None if isinstance(choice, str) else choice, "strategy")
+        classes = [
+            kind.model_copy(
+                update={"strategy": self._fill(kind.strategy, None, "vehicles", "classes", i, "strategy")}
+            )
+            if kind.strategy
+            else kind
+            for i, kind in enumerate(scenario.vehicles.classes)
+        ]
+        vehicles = scenario.vehicles.model_copy(update={"classes": tuple(classes)})
+        # With every strategy's name and all its parameters written in.
+        self.scenario = scenario.model_copy(update={"strategy": own, "vehicles": vehicles})
+        if own not in self.scenario.class_strategies:
+            if own != StrategySettings():
+                raise InputError(
+                    f"the strategy {_short(own)} would drive no vehicle: every class has its own"
+                )
+            del self._roles[0]
+        self.lanes = self._lanes()
+
+    @property
+    def name(self) -> str:
+        """For the summary."""
+        return " + ".join(dict.fromkeys(_short(role.settings) for role in self._roles))
+
+    def seat(self, world: World) -> None:
+        """Give each strategy its place in a new run."""
+        self._world = world
+        for role in self._roles:
+            classes = np.array([settings == role.settings for settings in self.scenario.class_strategies])
+            role.strategy._world, role.strategy._seat = world, Seat(classes, role.settings.parameters)
+
+    def act(self) -> None:
+        """Let each give its commands for the coming step."""
+        with self._users_code():
+            for role in self._roles:
+                role.strategy.simulation_step()
+                if isinstance(role.strategy, Driver):  # A subclass need not have called it.
+                    Driver.simulation_step(role.strategy)
+
+    def tell(self, callback: str, *arguments: Any) -> None:
+        """Call it on each."""
+        with self._users_code():
+            for role in self._roles:
+                getattr(role.strategy, callback)(*arguments)
+
+    def _fill(
+        self, asked: StrategySettings, choice: type[Strategy] | Strategy | None, *key: str | int
+    ) -> StrategySettings:
+        if any(asked == role.settings for role in self._roles):
+            return asked
+        settings, choice = load_strategy(asked, choice, key)
+        if all(settings != role.settings for role in self._roles):
+            self._roles.append(_Role(settings, instance_of(choice)))
+        return settings
+
+    def _lanes(self) -> int | None:
+        """Their number, where SUMO's own drivers drive."""
+        role = next((role for role in self._roles if isinstance(role.strategy, Lanes)), None)
+        if role and len(self._roles) > 1:
+            raise InputError(
+                f"the strategy {_short(role.settings)} cannot be mixed with another: "
+                "it hands the whole road to SUMO's own drivers"
+            )
+        return int(str(role.settings.parameters["lanes"])) if role else None
+
+    @contextlib.contextmanager
+    def _users_code(self) -> Iterator[None]:
+        """Report an exception with the user's own traceback and the step."""
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            step = self._world.step
+            cause = f" {error}" if isinstance(error, Misuse) else f"\n{users_traceback(error)}"
+            raise RunError(
+                f"the strategy failed at step {step} ({step * self.scenario.step_s:g} s):{cause}"
+            ) from error
+
+
+def _short(settings: StrategySettings) -> str:
+    return settings.name.rpartition(":")[2]
