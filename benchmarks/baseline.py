@@ -72,7 +72,7 @@ def _write_ring(scenario: Scenario) -> dict[str, float]:
     Path("ring.edg.xml").write_text(f"<edges>{edges}</edges>")
     options = "-n ring.nod.xml -e ring.edg.xml -o ring.net.xml --no-internal-links --xml-validation never"
     subprocess.run(
-        [find_sumo(scenario.sumo).program("netconvert"), *options.split()], check=True, capture_output=True
+        [find_sumo(scenario).program("netconvert"), *options.split()], check=True, capture_output=True
     )
 
     places = {str(i): y - width / 2 for i, y in enumerate(fleet.y_m.tolist())}

@@ -6,7 +6,7 @@ from controller._mpc import Mpc
 from controller._results.summary import Summary
 from controller._results.sweeps import SweepRun
 from controller._road import Fleet
-from controller._run import run
+from controller._run import Simulation, run
 from controller._scenario import Scenario, load_scenario
 from controller._strategies.potential_lines import PotentialLines
 from controller._sweep import sweep
@@ -18,6 +18,7 @@ __all__ = [
     "PotentialLines",
     "RunError",
     "Scenario",
+    "Simulation",
     "Strategy",
     "Summary",
     "SweepRun",

@@ -1,4 +1,4 @@
-compiled = {'_road': ['edges'], '_safety': ['checks', 'shield'], '_mpc': ['agents', 'board']}
+compiled = {'_road': ['edges'], '_safety': ['checks', 'closeness', 'shield'], '_simulator': ['emissions'], '_mpc': ['agents', 'board']}
 foreach package, modules : compiled
   foreach module : modules
     py.extension_module(

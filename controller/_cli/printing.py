@@ -11,7 +11,7 @@ from rich.table import Table
 
 from controller._results.headlines import describe, headlines
 from controller._results.summary import Summary
-from controller._results.table import Point, mean_deviation, tabulate
+from controller._results.table import Point, mean_deviation, tabulate, warnings_of
 from controller._run.run import Progress
 from controller._scenario import Scenario
 
@@ -65,7 +65,9 @@ def print_run(scenario: Scenario, summary: Summary) -> None:
     """The headline figures."""
     say(f"{summary.name}: {describe(scenario, summary)}")
     for name, value, remark in headlines(scenario, summary):
-        say(f"  {name:<17}{value:<15}{remark}".rstrip())
+        say(f"  {name:<16} {value:<14} {remark}".rstrip())
+    for warning in summary.warnings:
+        say(f"Warning: {warning}")
 
 
 def print_sweep(points: list[Point]) -> None:
@@ -79,6 +81,8 @@ def print_sweep(points: list[Point]) -> None:
     Console(markup=False, emoji=False, highlight=False, width=10_000).print(table)
     if sentence := mean_deviation(points):
         say(sentence)
+    for warning in warnings_of(points):
+        say(warning)
 
 
 def _printable(text: str) -> str:

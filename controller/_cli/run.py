@@ -9,8 +9,9 @@ from controller._cli import options
 from controller._cli.printing import complain, print_run, progress_bar, say
 from controller._cli.report import report as write_report
 from controller._results.folder import SUMMARY, new_run_folder
-from controller._run.run import carry_out
+from controller._run.run import run_to_end
 from controller._run.setup import set_up
+from controller._run.simulation import start_simulation
 from controller._scenario import load_scenario
 from controller._simulator import find_sumo
 
@@ -45,12 +46,12 @@ def run(
         raise typer.BadParameter(
             "it applies to a ring; an open road takes --set demand.veh_per_h=N", param_hint="--density"
         )
-    sumo = find_sumo(setup.scenario.sumo, backend, gui)
+    sumo = find_sumo(setup.scenario, backend, gui)
     folder = out or new_run_folder(setup.scenario)
     place = folder.absolute()  # A strategy may change the working folder.
     try:
         with progress_bar("steps") as progress:
-            summary = carry_out(setup, sumo, place, trajectories or report, progress)
+            summary = run_to_end(start_simulation(setup, sumo, place, trajectories or report), progress)
     except KeyboardInterrupt:
         kept = f"; what was finished is in {folder}, marked as partial" * (place / SUMMARY).exists()
         complain(f"interrupted{kept}")

@@ -20,7 +20,7 @@ from controller._results.detectors import read_flows
 from controller._results.headlines import describe, headlines
 from controller._results.published import paper_flow
 from controller._results.sweeps import SweepRun, finished_runs, read_manifest
-from controller._results.table import Point, gather, mean_deviation, tabulate
+from controller._results.table import Point, gather, mean_deviation, tabulate, warnings_of
 from controller._scenario import dump_scenario
 
 Content = tuple[dict[str, Any], list[Picture]]
@@ -63,6 +63,7 @@ def _of_run(folder: Path) -> Content:
         "title": summary.name,
         "subtitle": describe(scenario, summary),
         "headlines": headlines(scenario, summary),
+        "warnings": summary.warnings,
         "settings": dump_scenario(scenario),
     }
     pictures, recording = [], Recording(folder, scenario, summary)
@@ -90,7 +91,11 @@ def _of_sweeps(folders: Sequence[Path]) -> Content:
     if len(set(names)) < len(names):
         names = list(map(str, folders))
     tables = [
-        {"name": name, "table": tabulate(points), "notes": [*notes, *filter(None, [mean_deviation(points)])]}
+        {
+            "name": name,
+            "table": tabulate(points),
+            "notes": [*notes, *filter(None, [mean_deviation(points)]), *warnings_of(points)],
+        }
         for name, (_, points, notes) in zip(names, read, strict=True)
     ]
     runs = sum(len(point.runs) for _, points, _ in read for point in points)

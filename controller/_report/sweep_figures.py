@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from controller._report.style import COLOURS, INK, WIDTH_IN, Picture
 from controller._results.published import PAPER_FLOWS, is_papers_road
-from controller._results.sweeps import label
+from controller._results.spreadsheet import label
 from controller._results.table import Point
 
 Curves = dict[str, list[Point]]

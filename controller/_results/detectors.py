@@ -1,5 +1,6 @@
 """detectors.csv: count and flow per detector and interval."""
 
+import contextlib
 import csv
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from controller._api.road import detector_name
 from controller._results.folder import reading
+from controller._results.spreadsheet import Sheet
 from controller._road import Array, Indices
 from controller._scenario import Scenario
 
@@ -16,13 +18,11 @@ _COLUMNS = ("detector", "x_m", "begin_s", "end_s", "count", "flow_veh_per_h")
 class DetectorLog:
     """Appends each interval as it ends."""
 
-    def __init__(self, path: Path, scenario: Scenario, positions_m: list[float]) -> None:
-        self._file = path.open("w", newline="", encoding="utf-8")
-        self._writer = csv.writer(self._file, lineterminator="\n")
-        self._writer.writerow(_COLUMNS)
+    def __init__(self, path: Path | None, scenario: Scenario) -> None:
+        self._sheet = Sheet(path, _COLUMNS)
         self._step_s, self._interval = scenario.step_s, scenario.detector_steps
-        self._positions_m = positions_m
-        self._counts = np.zeros(len(positions_m), np.int64)
+        self._positions_m = scenario.detectors_m
+        self._counts = np.zeros(len(self._positions_m), np.int64)
         self._begin = self._step = 0
 
     def add(self, crossings: Indices) -> None:
@@ -34,17 +34,16 @@ class DetectorLog:
 
     def close(self) -> None:
         """The last interval may be shorter."""
-        with self._file:
+        with contextlib.closing(self._sheet):
             if self._step > self._begin:
                 self._end_interval()
 
     def _end_interval(self) -> None:
         begin, end = (round(step * self._step_s, 3) for step in (self._begin, self._step))
-        for i, (x, count) in enumerate(zip(self._positions_m, self._counts.tolist(), strict=True)):
-            self._writer.writerow(
-                [detector_name(i), x, begin, end, count, round(count * 3600 / (end - begin), 1)]
-            )
-        self._file.flush()
+        self._sheet.add(
+            [detector_name(i), x, begin, end, count, round(count * 3600 / (end - begin), 1)]
+            for i, (x, count) in enumerate(zip(self._positions_m, self._counts.tolist(), strict=True))
+        )
         self._counts[:] = 0
         self._begin = self._step
 

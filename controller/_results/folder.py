@@ -18,6 +18,8 @@ SUMMARY = "summary.json"
 SCENARIO = "scenario.yaml"
 DETECTORS = "detectors.csv"
 TRAJECTORIES = "trajectories.parquet"
+TRIPS = "trips.csv"
+COLLISIONS = "collisions.csv"
 SUMO = "sumo"
 OUTPUT = "output.txt"
 SWEEP = "sweep.json"
@@ -52,7 +54,20 @@ def new_numbered_folder(name: str) -> Path:
 
 def refuse_if_taken(folder: Path, *more_names: str) -> None:
     """Refuse a folder that holds anything that results would overwrite."""
-    for name in (SUMMARY, SCENARIO, DETECTORS, TRAJECTORIES, SUMO, SWEEP, RUNS, REPORT, FIGURES, *more_names):
+    for name in (
+        SUMMARY,
+        SCENARIO,
+        DETECTORS,
+        TRAJECTORIES,
+        TRIPS,
+        COLLISIONS,
+        SUMO,
+        SWEEP,
+        RUNS,
+        REPORT,
+        FIGURES,
+        *more_names,
+    ):
         if os.path.lexists(folder / name):
             raise InputError(f"{folder} already holds results ({name}); choose another folder or remove it")
 
@@ -64,7 +79,7 @@ def claim(folder: Path, scenario: Scenario) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         (folder / SCENARIO).touch(exist_ok=False)
         try:
-            write_atomically(folder / SCENARIO, dump_scenario(scenario))
+            write_scenario(folder, scenario)
         except OSError:
             (folder / SCENARIO).unlink()
             raise
@@ -123,6 +138,16 @@ def read_versioned(path: Path) -> object:
     return content
 
 
+def write_scenario(folder: Path, scenario: Scenario) -> None:
+    """Atomically."""
+    write_atomically(folder / SCENARIO, dump_scenario(scenario))
+
+
+def write_summary(folder: Path, summary: Summary) -> None:
+    """Atomically."""
+    write_atomically(folder / SUMMARY, summary.model_dump_json(indent=2) + "\n")
+
+
 def read_summary(folder: Path) -> Summary:
     """Raises InputError if it is missing or damaged."""
     with reading(folder / SUMMARY):
@@ -130,8 +155,17 @@ def read_summary(folder: Path) -> Summary:
 
 
 def read_scenario(folder: Path) -> Scenario:
-    """A saved scenario names every key, so one that does not has been cut short."""
+    """Raises InputError if it is missing or damaged."""
     with reading(folder / SCENARIO):
-        if not re.search(rb"\nsumo:\s+home:.*\s+options:", (folder / SCENARIO).read_bytes(), re.DOTALL):
-            raise ValueError("it is cut short")
-        return load_scenario(folder / SCENARIO)
+        (folder / SCENARIO).stat()
+        scenario = load_scenario(folder / SCENARIO)
+        if lacking := next(_keys_left_out(scenario), None):
+            raise ValueError(f"it is cut short, and lacks {lacking}")
+        return scenario
+
+
+def _keys_left_out(scenario: Scenario) -> Iterator[str]:
+    """Every release saves these, so a file without one has been cut."""
+    sections = "name seed road demand vehicles detectors controller safety strategy sumo"
+    yield from (key for key in sections.split() if key not in scenario.model_fields_set)
+    yield from (f"sumo.{key}" for key in ("home", "options") if key not in scenario.sumo.model_fields_set)

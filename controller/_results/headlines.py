@@ -43,6 +43,14 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
         Headline("Collisions", f"{s.collisions:,}", f"SUMO counts {s.sumo_collisions:,}"),
         Headline("Road departures", f"{s.road_departures:,}"),
     ]
+    rows[2:2] = [
+        Headline(f"Speed of {name}", f"{v:.1f} m/s") for name, v in s.mean_speed_by_class_mps.items()
+    ]
+    if s.time_to_collision_under_1_5_s_percent is not None:
+        critical = f"under 1.5 s in {s.time_to_collision_under_1_5_s_percent:.2g}% of vehicle-steps"
+        rows.append(Headline("Least TTC", f"{number(s.min_time_to_collision_s, '.1f')} s", critical))
+    if s.fuel_g_per_km is not None:
+        rows.append(Headline("Fuel", f"{s.fuel_g_per_km:.1f} g/km", f"CO2 {number(s.co2_g_per_km)} g/km"))
     if not scenario.is_ring:
         rows += [
             Headline("Throughput", f"{number(s.throughput_veh_per_h)} veh/h", f"{s.vehicles_left:,} left"),

@@ -5,13 +5,16 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from controller._results.distribution import Distribution
-from controller._road import Fleet, Indices, Road
-from controller._safety.checks import gaps_ahead
+from controller._road import Array, Fleet, Indices, Road
+from controller._safety.closeness import gaps_ahead, times_to_collision
 from controller._scenario import Scenario
 
 # A time gap means little at a crawl, or with nobody near.
 _MOVING_MPS = 0.5
 _FOLLOWING_M = 200.0
+_STANDING_MPS = 0.1
+_CRITICAL_TIME_TO_COLLISION_S = 1.5
+_LOOK_AHEAD_S = 60.0
 
 
 class Episodes:
@@ -21,21 +24,44 @@ class Episodes:
         self.count = 0
         self._present: set[Hashable] = set()
 
-    def update(self, present: Iterable[Hashable]) -> None:
-        """What holds in this step."""
+    def update(self, present: Iterable[Hashable]) -> set[Hashable]:
+        """What holds in this step. Returns what has begun."""
         before, self._present = self._present, set(present)
-        self.count += len(self._present - before)
+        self.count += len(begun := self._present - before)
+        return begun
+
+
+class Standstill:
+    """The longest time for which nine in ten vehicles have stood."""
+
+    def __init__(self, step_s: float) -> None:
+        self._step_s, self._steps, self._most_steps = step_s, 0, 0
+
+    @property
+    def longest_s(self) -> float:
+        """So far."""
+        return round(self._most_steps * self._step_s, 3)
+
+    def add(self, fleet: Fleet) -> None:
+        """One step."""
+        standing = np.count_nonzero(fleet.vx_mps < _STANDING_MPS) >= 0.9 * len(fleet) > 0
+        self._steps = (self._steps + 1) * standing
+        self._most_steps = max(self._most_steps, self._steps)
 
 
 class Metrics:
-    """Flow, speed, time gap and comfort, over the steps after the warm-up."""
+    """Flow, speed, time gap, comfort, emissions and time to collision, over the steps after the warm-up."""
 
     def __init__(self, scenario: Scenario, road: Road) -> None:
         self._step_s = scenario.step_s
         self._road = road
         self._detectors = scenario.detectors.count
         self._steps = self._vehicle_steps = self._crossings = 0
-        self._speed_sum = 0.0
+        self._speed_sum = self._ax_squares = self._distance_m = 0.0
+        self._grams = np.zeros(2)
+        self._classes = [kind.name for kind in scenario.vehicles.classes] * scenario.is_mixed
+        self._by_class = np.zeros((2, len(self._classes)))  # speeds, and their number
+        self._least_time_to_collision_s, self._critical = np.inf, 0
         self._slowest = np.inf
         self._time_gaps = Distribution()
         names = ("acceleration_x_p99_mps2", "acceleration_y_p99_mps2", "jerk_x_p99_mps3", "jerk_y_p99_mps3")
@@ -47,6 +73,9 @@ class Metrics:
         self._vehicle_steps += len(after)
         self._crossings += int(crossings.sum())
         self._speed_sum += float(after.vx_mps.sum())
+        self._ax_squares += float(after.ax_mps2 @ after.ax_mps2)
+        for sums, weights in zip(self._by_class, (after.vx_mps, None), strict=True) if self._classes else ():
+            sums += np.bincount(after.vehicle_class, weights, len(sums))
         self._slowest = after.vx_mps.min(initial=self._slowest)
         gaps = gaps_ahead(after, self._road.ring_length_m, _FOLLOWING_M)
         following = (after.vx_mps > _MOVING_MPS) & (gaps < np.inf)
@@ -57,9 +86,29 @@ class Metrics:
         for distribution, value in zip(self._comfort.values(), values, strict=True):
             distribution.add(value)
 
-    def figures(self) -> dict[str, float | None]:
+    def add_trips(self, fleet: Fleet, distances: Array, grams: Array) -> None:
+        """The same step's metres, and rows of fuel and CO2."""
+        self._distance_m += float(distances.sum())
+        self._grams += grams.sum(axis=1)
+        # Only a time that is critical, or the least so far, changes a figure.
+        within_s = min(max(self._least_time_to_collision_s, _CRITICAL_TIME_TO_COLLISION_S), _LOOK_AHEAD_S)
+        times = times_to_collision(fleet, self._road.ring_length_m, within_s)
+        self._least_time_to_collision_s = times.min(initial=self._least_time_to_collision_s)
+        self._critical += int(np.count_nonzero(times < _CRITICAL_TIME_TO_COLLISION_S))
+
+    def figures(self) -> dict[str, object]:
         """By their names in the summary."""
+        by_class, least = (
+            zip(self._classes, *self._by_class.tolist(), strict=True),
+            self._least_time_to_collision_s,
+        )
         return {
+            "mean_speed_by_class_mps": {name: speeds / count for name, speeds, count in by_class if count},
+            "acceleration_x_rms_mps2": ratio(self._ax_squares**0.5, self._vehicle_steps**0.5),
+            "fuel_g_per_km": ratio(1000 * float(self._grams[0]), self._distance_m),
+            "co2_g_per_km": ratio(1000 * float(self._grams[1]), self._distance_m),
+            "min_time_to_collision_s": float(least) if least < np.inf else None,
+            "time_to_collision_under_1_5_s_percent": ratio(100 * self._critical, self._vehicle_steps),
             "density_veh_per_km": ratio(self._vehicle_steps * 1000, self._steps * self._road.length_m),
             "flow_veh_per_h": ratio(self._crossings * 3600, self._detectors * self._steps * self._step_s),
             "mean_speed_mps": ratio(self._speed_sum, self._vehicle_steps),

@@ -1,51 +1,87 @@
 """Takes in each step of a run, and streams it to the figures and the files."""
 
 import contextlib
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
+
+import numpy as np
 
 from controller._results.detectors import DetectorLog
 from controller._results.distribution import Distribution
-from controller._results.folder import DETECTORS, TRAJECTORIES, replacing
-from controller._results.metrics import Episodes, Metrics, ratio
+from controller._results.folder import COLLISIONS, DETECTORS, TRAJECTORIES, TRIPS, replacing
+from controller._results.metrics import Episodes, Metrics, Standstill, ratio
+from controller._results.spreadsheet import Sheet
+from controller._results.trips import Trips
 from controller._road import Array, Fleet, Indices, Road
+from controller._safety.checks import Contact
 from controller._scenario import Scenario
+
+_COLLISION_COLUMNS = ("time_s", "vehicle", "other", "x_m", "y_m", "closing_speed_mps")
 
 
 class Recorder:
-    """As a context manager it keeps what was recorded, however the run ends."""
+    """Without a folder it only gathers the figures. A step's safety comes first, then its motion."""
 
-    def __init__(
-        self, folder: Path, scenario: Scenario, road: Road, detectors_m: list[float], trajectories: bool
-    ) -> None:
-        self._scenario = scenario
+    def __init__(self, folder: Path | None, scenario: Scenario, road: Road, trajectories: bool) -> None:
+        self._scenario, self._road = scenario, road
         self._steps = self._vehicle_steps = self._interventions = self._emergencies = 0
-        self._metrics = Metrics(scenario, road)
+        self._metrics, self._standstill = Metrics(scenario, road), Standstill(scenario.step_s)
         self._collisions, self._sumo_collisions, self._departures = Episodes(), Episodes(), Episodes()
         self._plan_times = Distribution()
         self._trajectories = None
         with contextlib.ExitStack() as files:
-            self._detectors = DetectorLog(folder / DETECTORS, scenario, detectors_m)
-            files.callback(self._detectors.close)
-            if trajectories:
+            self._detectors = files.enter_context(
+                contextlib.closing(DetectorLog(folder and folder / DETECTORS, scenario))
+            )
+            self.trips = files.enter_context(contextlib.closing(Trips(folder and folder / TRIPS, scenario)))
+            self._contacts = files.enter_context(
+                contextlib.closing(Sheet(folder and folder / COLLISIONS, _COLLISION_COLUMNS))
+            )
+            if folder and trajectories:
                 # Imported here, because loading Arrow would slow every run of a sweep.
                 from controller._results.trajectories import TrajectoryLog
 
-                self._trajectories = TrajectoryLog(files.enter_context(replacing(folder / TRAJECTORIES)))
+                self._trajectories = TrajectoryLog(
+                    files.enter_context(replacing(folder / TRAJECTORIES)), scenario
+                )
                 files.callback(self._trajectories.close)
             self._files = files.pop_all()
 
-    def __enter__(self) -> Self:
-        return self
+    @property
+    def standstill_s(self) -> float:
+        """The longest time for which nearly all vehicles have stood."""
+        return self._standstill.longest_s
 
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
+        """Keep what was recorded."""
         self._files.close()
+
+    def add_safety(
+        self,
+        before: Fleet,
+        collisions: Mapping[Any, Contact],
+        sumo_collisions: Iterable[Hashable],
+        departures: Iterable[int],
+        interventions: int,
+    ) -> None:
+        """What overlapped, by pair of ids, or was off the road during the step, and what the shield corrected."""
+        for contact in sorted(collisions[pair] for pair in self._collisions.update(collisions)):
+            time_s, x = (
+                self._steps * self._scenario.step_s + contact.after_s,
+                self._road.wrap(np.float64(contact.x_m)),
+            )
+            place = (round(value, 3) for value in (x, contact.y_m, contact.closing_speed_mps))
+            self._contacts.add([[round(time_s, 4), *before.ids[[contact.striking, contact.struck]], *place]])
+        self._sumo_collisions.update(sumo_collisions)
+        self._departures.update(departures)
+        self._interventions += interventions
 
     def add_motion(self, before: Fleet, after: Fleet, crossings: Indices, target_speeds: Array) -> None:
         """The same vehicles at both ends of a step."""
         if self._steps >= self._scenario.warmup_steps:
             self._metrics.add(before, after, crossings)
+        self._standstill.add(after)
         self._detectors.add(crossings)
         if self._trajectories:
             self._trajectories.add(
@@ -54,18 +90,12 @@ class Recorder:
         self._steps += 1
         self._vehicle_steps += len(before)
 
-    def add_safety(
-        self,
-        collisions: Iterable[Hashable],
-        sumo_collisions: Iterable[Hashable],
-        departures: Iterable[int],
-        interventions: int,
-    ) -> None:
-        """What overlapped or was off the road during the step, and what the shield corrected."""
-        self._collisions.update(collisions)
-        self._sumo_collisions.update(sumo_collisions)
-        self._departures.update(departures)
-        self._interventions += interventions
+    def add_trips(self, before: Fleet, after: Fleet, grams: Array) -> None:
+        """After the step's motion: rows of the fuel and CO2 that it took."""
+        distances = (before.vx_mps + after.vx_mps) * (self._scenario.step_s / 2)
+        self.trips.add(after, distances, grams)
+        if self._steps > self._scenario.warmup_steps:
+            self._metrics.add_trips(after, distances, grams)
 
     def add_plans(self, times_us: list[Array], emergencies: int) -> None:
         """What the strategy reported."""
@@ -86,6 +116,7 @@ class Recorder:
             "shield_interventions": self._interventions,
             "shield_percent": ratio(100 * self._interventions, self._vehicle_steps) or 0.0,
             "plans": times.count,
+            "planning_percent": ratio(100 * times.count, self._vehicle_steps),
             "emergency_percent": ratio(100 * self._emergencies, times.count) or 0.0,
             "plan_time_us": {"mean": times.mean(), **percentiles},
         }

@@ -69,3 +69,13 @@ class Summary(_Record):
     kernel: str
     backend: str
     versions: dict[str, str]
+
+    # The folders of release 0.1.0 lack these.
+    mean_speed_by_class_mps: dict[str, float] = {}
+    acceleration_x_rms_mps2: float | None = None
+    planning_percent: float | None = None
+    fuel_g_per_km: float | None = None
+    co2_g_per_km: float | None = None
+    min_time_to_collision_s: float | None = None
+    time_to_collision_under_1_5_s_percent: float | None = None
+    warnings: list[str] = []

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
@@ -19,12 +18,14 @@ from controller._results.folder import (
     reading,
     write_atomically,
 )
+from controller._results.spreadsheet import cell
 from controller._results.summary import Summary
 from controller._scenario import Scenario
 
 Varied = dict[str, JsonValue]
 
-_SCALARS = [name for name in Summary.model_fields if name not in ("plan_time_us", "time_split_s", "versions")]
+_NESTED = ("plan_time_us", "time_split_s", "versions", "warnings", "mean_speed_by_class_mps")
+SCALARS = [name for name in Summary.model_fields if name not in _NESTED]
 
 
 class Manifest(BaseModel):
@@ -72,25 +73,19 @@ def finished_runs(folder: Path, manifest: Manifest, *, complete: bool = False) -
 def write_table(folder: Path, varied: list[str], runs: list[SweepRun]) -> None:
     """runs.csv."""
     text = io.StringIO()
-    columns = dict.fromkeys(["run", *varied, *_SCALARS, "plan_time_mean_us"])
+    later = SCALARS.index("backend") + 1  # The columns of format 1 keep their places.
+    speeds = [
+        {f"mean_speed_mps[{k}]": v for k, v in run.summary.mean_speed_by_class_mps.items()} for run in runs
+    ]
+    columns = dict.fromkeys(
+        ["run", *varied, *SCALARS[:later], "plan_time_mean_us", *SCALARS[later:], "warnings"]
+    )
+    columns |= dict.fromkeys(name for row in speeds for name in row)
     writer = csv.DictWriter(text, columns, extrasaction="ignore")
     writer.writeheader()
-    for run in runs:
-        row = vars(run.summary) | run.varied | {"run": run.name}
+    for run, by_class in zip(runs, speeds, strict=True):
+        row = vars(run.summary) | run.varied | by_class | {"run": run.name}
+        row["warnings"] = " ".join(run.summary.warnings)
         row["plan_time_mean_us"] = run.summary.plan_time_us.mean
-        writer.writerow({column: cell(row[column]) for column in columns})
+        writer.writerow({column: cell(row.get(column)) for column in columns})
     write_atomically(folder / RUNS, text.getvalue())
-
-
-def label(value: object) -> str:
-    """A varied value as it is shown: 200.0 as 200, a list or a truth value as in YAML."""
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def cell(value: object) -> str:
-    """A value in runs.csv. An apostrophe keeps a spreadsheet from running text as a formula."""
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{value}"
-    return "" if value is None else label(value)

@@ -1,12 +1,14 @@
 """A sweep's runs, gathered over their seeds, and the table that terminal and report both show."""
 
+import re
 import statistics
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from controller._results.published import paper_flow
-from controller._results.sweeps import SweepRun, Varied, label
+from controller._results.spreadsheet import label
+from controller._results.sweeps import SweepRun, Varied
 
 
 @dataclass(frozen=True)
@@ -84,3 +86,15 @@ def mean_deviation(points: list[Point]) -> str | None:
     if len(deviations) < 2:
         return None
     return f"Mean absolute deviation from the paper: {statistics.fmean(deviations):.1f}%."
+
+
+def warnings_of(points: list[Point]) -> list[str]:
+    """Each kind of warning once, from the first run that has it."""
+    kinds: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for run in (run for point in points for run in point.runs):
+        for warning in run.summary.warnings:
+            kinds[re.sub(r"once|[\d.,]+( times)?", "", warning)].append((run.name, warning))
+    return [
+        f"Warning for {name}{f' and {len(others)} more' * bool(others)}: {warning}"
+        for (name, warning), *others in kinds.values()
+    ]

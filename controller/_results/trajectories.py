@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 
 from controller._results.folder import reading
 from controller._road import Array, Fleet
+from controller._scenario import Scenario
 
 _COLUMNS = (
     "time_s",
@@ -25,14 +26,16 @@ _COLUMNS = (
     "target_speed_mps",
 )
 _SCHEMA = pa.schema([(name, pa.int64() if name == "vehicle" else pa.float64()) for name in _COLUMNS])
-_REPEATING = ["time_s", "vehicle", "length_m", "width_m", "desired_speed_mps"]
+_SCHEMA = _SCHEMA.append(pa.field("vehicle_class", pa.string()))
+_REPEATING = ["time_s", "vehicle", "length_m", "width_m", "desired_speed_mps", "vehicle_class"]
 _ROWS_PER_GROUP = 50_000
 
 
 class TrajectoryLog:
     """Holds one row group in memory. A group always ends with a whole step."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, scenario: Scenario) -> None:
+        self._classes = pa.array([kind.name for kind in scenario.vehicles.classes])
         self._file = path.open("wb")
         self._writer = pq.ParquetWriter(
             self._file, _SCHEMA, use_dictionary=_REPEATING, write_page_checksum=True
@@ -46,7 +49,7 @@ class TrajectoryLog:
         if not len(before):
             return
         state = before.ids, before.x_m, before.y_m, before.vx_mps, before.vy_mps
-        rest = before.length_m, before.width_m, before.desired_speed_mps, target_speeds
+        rest = before.length_m, before.width_m, before.desired_speed_mps, target_speeds, before.vehicle_class
         self._steps.append((np.full(len(before), time_s), *state, after.ax_mps2, after.ay_mps2, *rest))
         self._rows += len(before)
         if self._rows >= _ROWS_PER_GROUP:
@@ -63,6 +66,7 @@ class TrajectoryLog:
         steps, self._steps, self._rows = self._steps, [], 0
         if steps:
             columns = [np.concatenate(parts) for parts in zip(*steps, strict=True)]
+            columns[-1] = self._classes.take(columns[-1])
             try:
                 self._writer.write_table(pa.table(columns, schema=_SCHEMA))
             except OSError as error:
@@ -83,5 +87,5 @@ def read_groups(path: Path, start_s: float, end_s: float) -> Iterator[dict[str, 
         for group in range(file.num_row_groups):
             times = file.metadata.row_group(group).column(0).statistics
             if not times or (times.max >= start_s and times.min <= end_s):
-                table = file.read_row_group(group, use_threads=False)
+                table = file.read_row_group(group, _COLUMNS, use_threads=False)
                 yield {name: table[name].to_numpy() for name in _COLUMNS}

@@ -1,5 +1,6 @@
-"""The closed loop, and one run from its scenario to its folder."""
+"""The closed loop: a Simulation to step, and whole runs on top of it."""
 
 from controller._run.run import run
+from controller._run.simulation import Simulation
 
-__all__ = ["run"]
+__all__ = ["Simulation", "run"]

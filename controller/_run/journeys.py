@@ -7,15 +7,15 @@ from numpy.typing import NDArray
 
 from controller._api import World
 from controller._results.metrics import ratio
+from controller._results.trips import Trips
 from controller._road import Fleet
 
 
 class Journeys:
     """Counts cover the whole run; rates and times cover what ends after the warm-up."""
 
-    def __init__(self, world: World) -> None:
-        self._world = world
-        self._started: dict[int, tuple[int, float]] = {}
+    def __init__(self, world: World, trips: Trips) -> None:
+        self._world, self._trips = world, trips
         self._missed: set[int] = set()
         self._left = self._exits_taken = self._missed_exits = 0
         self._queue = self._longest_queue = 0
@@ -24,8 +24,7 @@ class Journeys:
 
     def begin(self, entering: Fleet) -> None:
         """Vehicles that have just entered."""
-        for vehicle, x in zip(entering.ids.tolist(), entering.x_m.tolist(), strict=True):
-            self._started[vehicle] = (self._world.step, x)
+        self._trips.begin(entering)
         self._entries += len(entering) * self._measuring
 
     def queue(self, waiting: int) -> None:
@@ -50,19 +49,18 @@ class Journeys:
             leaving |= taken
         return leaving
 
-    def end(self, vehicle: int) -> bool:
-        """Close the vehicle's account. Returns whether it arrived where it was bound."""
-        world = self._world
-        row, (step, x) = world.row(vehicle), self._started.pop(vehicle)
-        self._left += 1
+    def end(self, leaving: NDArray[np.bool_]) -> dict[int, bool]:
+        """Close their accounts. Returns, by id, whether each arrived where it was bound."""
+        travel_s, delay_s = self._trips.end(leaving)
+        self._left += len(travel_s)
         if self._measuring:
-            travel_s = (world.step - step) * world.scenario.step_s
-            desired = world.fleet.desired_speed_mps[row]
-            self._measured += 1
-            self._travel_s += travel_s
-            self._delay_s += travel_s - (world.fleet.x_m[row] - x) / desired if desired else 0
-        arrived = vehicle not in self._missed
-        self._missed.discard(vehicle)
+            self._measured += len(travel_s)
+            self._travel_s += float(travel_s.sum())
+            self._delay_s += float(delay_s.sum())
+        arrived = {
+            vehicle: vehicle not in self._missed for vehicle in self._world.fleet.ids[leaving].tolist()
+        }
+        self._missed -= arrived.keys()
         return arrived
 
     def figures(self) -> dict[str, float | None]:

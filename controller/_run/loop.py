@@ -12,19 +12,19 @@ from controller._run.setup import Setup
 from controller._run.traffic import Traffic
 from controller._safety.checks import off_road, overlapping_pairs
 from controller._scenario.vehicles import TOP_SPEED_MPS
-from controller._simulator import Simulator
+from controller._simulator import AnySimulator
 
 
 class Loop:
-    """Joins a strategy to SUMO."""
+    """Joins the strategies to SUMO."""
 
-    def __init__(self, setup: Setup, simulator: Simulator, recorder: Recorder) -> None:
+    def __init__(self, setup: Setup, simulator: AnySimulator, recorder: Recorder) -> None:
         self._setup = setup
         self._simulator = simulator
         self._recorder = recorder
         self.world = World(setup.scenario, setup.road)
         setup.cast.seat(self.world)
-        self.traffic = Traffic(setup, self.world, simulator)
+        self.traffic = Traffic(setup, self.world, simulator, recorder.trips)
         self.time_split_s: dict[str, float] = defaultdict(float)
         self._lap_start = 0.0
 
@@ -48,17 +48,20 @@ class Loop:
         self._lap("sumo")
 
         overlaps = overlapping_pairs(before, step.fleet, step_s, road.ring_length_m)
-        collisions = sorted({tuple(sorted(before.ids[[i, j]].tolist())) for i, j in overlaps})
+        collisions = {tuple(sorted(before.ids[[c.striking, c.struck]].tolist())): c for c in overlaps}
         departures = before.ids[off_road(before, step.fleet, step_s, road.right, road.left)].tolist()
         self._lap("checks")
 
+        self._recorder.add_safety(before, collisions, step.collisions, departures, interventions)
         self._recorder.add_motion(before, step.fleet, step.crossings, target_speeds)
-        self._recorder.add_safety(collisions, step.collisions, departures, interventions)
         self._recorder.add_plans(world.plan_times_us, world.emergencies)
         world.plan_times_us, world.emergencies = [], 0
         self._lap("recording")
 
-        for pair in collisions:
+        self._recorder.add_trips(before, step.fleet, self._simulator.emissions(step.fleet))
+        self._lap("trips")
+
+        for pair in sorted(collisions):
             setup.cast.tell("event_vehicles_collide", *pair)
         for vehicle in departures:
             setup.cast.tell("event_vehicle_out_of_bounds", vehicle)

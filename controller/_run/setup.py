@@ -15,8 +15,10 @@ from fda_ext._solver import chosen_kernel
 
 @dataclass(frozen=True)
 class Setup:
-    """A run that is ready to start."""
+    """A run that is ready to start, and what it was made from."""
 
+    asked: Scenario
+    choice: Choice
     scenario: Scenario
     cast: Cast
     road: Road
@@ -30,9 +32,9 @@ class Setup:
         return self.scenario.safety.shield
 
 
-def set_up(scenario: Scenario, choice: Choice = None) -> Setup:
+def set_up(asked: Scenario, choice: Choice = None) -> Setup:
     """Raises InputError."""
-    cast = Cast(scenario, choice)
+    cast = Cast(asked, choice)
     scenario = cast.scenario
     try:
         kernel = chosen_kernel()
@@ -46,4 +48,4 @@ def set_up(scenario: Scenario, choice: Choice = None) -> Setup:
         scenario = load_scenario(scenario, {"safety.shield": False})
     fleet = place_on_ring(scenario, road, cast.lanes) if scenario.is_placed else new_fleet()
     shield = Shield(road, scenario.step_s, scenario.safety.braking_mps2, scenario.safety.lateral_braking_mps2)
-    return Setup(scenario, cast, road, fleet, shield, kernel)
+    return Setup(asked, choice, scenario, cast, road, fleet, shield, kernel)

@@ -9,13 +9,22 @@ from collections.abc import Callable, Iterator
 # A sweep's child and then the sweep itself wait a little longer than this before they use force.
 PATIENCE_S = 3
 
+_deferring: list[Callable[[], None]] = []
+
 
 @contextlib.contextmanager
 def deferred_interrupts() -> Iterator[Callable[[], None]]:
     """Yields a function that raises KeyboardInterrupt if a signal has come.
 
     A second signal raises at once. One is sent after a few seconds, in case a strategy is stuck.
+    A handler of the user's own is left alone, and within another such block this one adds nothing.
     """
+    if threading.current_thread() is not threading.main_thread():
+        yield lambda: None
+        return
+    if _deferring:
+        yield _deferring[0]
+        return
     repeats: list[threading.Timer] = []
 
     def stop_if_asked() -> None:
@@ -28,13 +37,17 @@ def deferred_interrupts() -> Iterator[Callable[[], None]]:
         repeats.append(threading.Timer(PATIENCE_S, os.kill, (os.getpid(), number)))
         repeats[0].start()
 
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    previous = {n: signal.signal(n, note) for n in (signal.SIGINT, signal.SIGTERM) if in_main_thread}
+    stock = signal.default_int_handler, signal.SIG_DFL, signal.SIG_IGN
+    previous = {
+        n: signal.signal(n, note) for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) in stock
+    }
+    _deferring.append(stop_if_asked)
     try:
         yield stop_if_asked
         stop_if_asked()  # One that came during the last step must not be lost.
     finally:
+        _deferring.clear()
         for timer in repeats:
             timer.cancel()
         for number, handler in previous.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+            signal.signal(number, handler)

@@ -2,25 +2,26 @@
 
 from controller._api import World
 from controller._errors import InputError
+from controller._results.trips import Trips
 from controller._road import Fleet
 from controller._road.fleet import join
 from controller._run.entrances import Entrance
 from controller._run.journeys import Journeys
 from controller._run.setup import Setup
-from controller._simulator import Simulator
+from controller._simulator import AnySimulator
 
 
 class Traffic:
     """The only place where the fleet gains or loses a row."""
 
-    def __init__(self, setup: Setup, world: World, simulator: Simulator) -> None:
+    def __init__(self, setup: Setup, world: World, simulator: AnySimulator, trips: Trips) -> None:
         self._setup = setup
         self._world = world
         self._simulator = simulator
         self._entrances = [] if setup.road.is_ring else [Entrance(world, ramp=False)]
         self._entrances += [Entrance(world, ramp=True)] if setup.scenario.road.on_ramp else []
         self._inserted = len(setup.fleet)
-        self.journeys = Journeys(world)
+        self.journeys = Journeys(world, trips)
 
     @property
     def demanded(self) -> int:
@@ -32,7 +33,7 @@ class Traffic:
         self._add(self._setup.fleet)
         self._setup.cast.tell("simulation_initialize")
         self._announce(self._setup.fleet)
-        self._admit_requests()
+        self.admit_requests()
         if self._setup.shielded and (unsafe := self._world.requests[:1]):
             name = self._world.names[int(unsafe[0].ids[0])]
             raise InputError(
@@ -44,17 +45,17 @@ class Traffic:
         """After a step: take off those that leave, then let in those that can enter."""
         world = self._world
         if not world.road.is_ring and (leaving := self.journeys.find_leaving()).any():
-            for vehicle in world.fleet.ids[leaving].tolist():
-                self._setup.cast.tell("event_vehicle_exit", vehicle, self.journeys.end(vehicle))
+            for vehicle, has_arrived in self.journeys.end(leaving).items():
+                self._setup.cast.tell("event_vehicle_exit", vehicle, has_arrived)
             self._simulator.remove(leaving)
             world.remove(leaving)
         for entrance in self._entrances:
             entrance.admit(self._try_to_enter)
-        self._admit_requests()
+        self.admit_requests()
         self.journeys.queue(len(world.requests) + sum(e.demanded - e.entered for e in self._entrances))
 
-    def _admit_requests(self) -> None:
-        """The list may grow on the way, because the strategy hears of each entry."""
+    def admit_requests(self) -> None:
+        """Let in those that were inserted by name. The list may grow on the way, as strategies hear of each."""
         requests, waiting = self._world.requests, 0
         while waiting < len(requests):
             if self._try_to_enter(requests[waiting], only_if_safe=self._setup.shielded):

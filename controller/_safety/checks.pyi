@@ -1,6 +1,15 @@
-from controller._road import Array, Fleet
+from typing import NamedTuple
+
+from controller._road import Fleet
 from controller._road.edges import Edge
 
-def overlapping_pairs(before: Fleet, after: Fleet, T: float, ring_length: float) -> list[tuple[int, int]]: ...
+class Contact(NamedTuple):
+    after_s: float
+    striking: int
+    struck: int
+    x_m: float
+    y_m: float
+    closing_speed_mps: float
+
+def overlapping_pairs(before: Fleet, after: Fleet, T: float, ring_length: float) -> list[Contact]: ...
 def off_road(before: Fleet, after: Fleet, T: float, right: Edge, left: Edge) -> list[int]: ...
-def gaps_ahead(fleet: Fleet, ring_length: float, reach: float) -> Array: ...

@@ -1,42 +1,56 @@
 """Exact tests of what happened during one step."""
 
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport copysign, fabs, sqrt
 from libc.stdlib cimport qsort
 
 from controller._road.edges cimport Edge
 from controller._safety.motion cimport Motion, clears, position, swept, turning_time
 
+from collections import namedtuple
+
 import numpy as np
+
+# When in the step two rows first overlap, the centre of the one that struck, and how fast they close.
+Contact = namedtuple("Contact", "after_s striking struck x_m y_m closing_speed_mps")
 
 # Bodies that touch, or an edge driven on exactly, must not count through rounding.
 cdef double TOLERANCE_M = 1e-6
 
 
 def overlapping_pairs(before, after, double T, double ring_length):
-    """The pairs of rows whose bodies overlap at any instant between two states of one fleet."""
+    """A Contact for each pair of rows whose bodies overlap at any instant between two states of one fleet."""
     if len(before) < 2:
         return []
     cdef const double[:] x = before.x_m, y = before.y_m, length = before.length_m, width = before.width_m
     cdef const double[:] vx = before.vx_mps, ax = after.ax_mps2, ay = after.ay_mps2
     cdef const double[:] vy = lateral_speeds(before, after, T)
     cdef const Py_ssize_t[:] order = np.argsort(before.x_m)
-    cdef double longest = before.length_m.max(), gap, lap, reach
-    cdef Py_ssize_t n = x.shape[0], rank, ahead, i, j
+    cdef double longest = before.length_m.max(), gap, lap, reach, t, along, across
+    cdef Motion dx, dy
+    cdef Py_ssize_t n = x.shape[0], rank, ahead, i, j, k, a, b
     pairs = []
     for rank in range(n):
         i = order[rank]
         reach = (length[i] + longest) / 2 + position(Motion(0, vx[i], ax[i]), T)
-        for ahead in range(rank + 1, rank + n):
-            j, lap = order[ahead % n], 0.0 if ahead < n else ring_length
+        ahead = rank
+        while True:  # round a short ring, as many times as that takes
+            ahead += 1
+            j, lap = order[ahead % n], 0.0 if ahead < n else ring_length * (ahead // n)
             gap = x[j] + lap - x[i]
             if gap >= reach:
                 break
-            if overlap(
-                Motion(gap, vx[j] - vx[i], ax[j] - ax[i]), (length[i] + length[j]) / 2 - TOLERANCE_M,
-                Motion(y[j] - y[i], vy[j] - vy[i], ay[j] - ay[i]), (width[i] + width[j]) / 2 - TOLERANCE_M,
-                T,
-            ):
-                pairs.append((i, j))
+            dx, along = Motion(gap, vx[j] - vx[i], ax[j] - ax[i]), (length[i] + length[j]) / 2 - TOLERANCE_M
+            dy, across = Motion(y[j] - y[i], vy[j] - vy[i], ay[j] - ay[i]), (width[i] + width[j]) / 2 - TOLERANCE_M
+            t = first_overlap(dx, along, dy, across, T) if i != j else -1
+            if t >= 0:
+                # They meet on the axis with the lesser overlap. The one that moves more towards the other strikes.
+                if along - fabs(position(dx, t)) <= across - fabs(position(dy, t)):
+                    towards = [copysign(1, position(dx, t)) * way * (vx[k] + t * ax[k]) for way, k in ((1, i), (-1, j))]
+                else:
+                    towards = [copysign(1, position(dy, t)) * way * (vy[k] + t * ay[k]) for way, k in ((1, i), (-1, j))]
+                a, b = (i, j) if towards[0] >= towards[1] else (j, i)
+                place = position(Motion(x[a], vx[a], ax[a]), t), position(Motion(y[a], vy[a], ay[a]), t)
+                pairs.append(Contact(t, a, b, *place, max(sum(towards), 0.0)))
     return pairs
 
 
@@ -62,35 +76,15 @@ def off_road(before, after, double T, Edge right not None, Edge left not None):
     return rows
 
 
-def gaps_ahead(fleet, double ring_length, double reach):
-    """For each vehicle, the bumper gap to the nearest one in its path; infinite past `reach`."""
-    cdef const double[:] x = fleet.x_m, y = fleet.y_m, length = fleet.length_m, width = fleet.width_m
-    cdef const Py_ssize_t[:] order = np.argsort(fleet.x_m)
-    cdef Py_ssize_t n = x.shape[0], rank, ahead, i, j
-    cdef double lap
-    result = np.full(n, INFINITY)
-    cdef double[::1] gaps = result
-    for rank in range(n):
-        i = order[rank]
-        for ahead in range(rank + 1, rank + n):
-            j, lap = order[ahead % n], 0.0 if ahead < n else ring_length
-            if x[j] + lap - x[i] > reach:
-                break
-            if fabs(y[j] - y[i]) < (width[i] + width[j]) / 2:
-                gaps[i] = x[j] + lap - x[i] - (length[i] + length[j]) / 2
-                break
-    return result
-
-
 cdef lateral_speeds(before, after, double T):
     """Those that join the two positions. They differ from `before`'s only for SUMO's own drivers."""
     return (after.y_m - before.y_m) / T - after.ay_mps2 * (T / 2)
 
 
-cdef bint overlap(Motion dx, double along, Motion dy, double across, double T) noexcept nogil:
-    """Overlap begins and ends only where an offset meets a half-size: test between those times."""
+cdef double first_overlap(Motion dx, double along, Motion dy, double across, double T) noexcept nogil:
+    """The time, or -1. Overlap begins and ends only where an offset meets a half-size, so test between."""
     if clears(swept(dy, T), across) or clears(swept(dx, T), along):
-        return False
+        return -1
     cdef double times[10]
     cdef double t
     cdef int i, count = 2
@@ -102,8 +96,8 @@ cdef bint overlap(Motion dx, double along, Motion dy, double across, double T) n
     for i in range(count - 1):
         t = (times[i] + times[i + 1]) / 2
         if fabs(position(dx, t)) < along and fabs(position(dy, t)) < across:
-            return True
-    return False
+            return times[i]
+    return -1
 
 
 cdef int crossings(Motion m, double level, double T, double* times) noexcept nogil:

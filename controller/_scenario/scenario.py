@@ -76,6 +76,12 @@ class Scenario(Section):
         return max(1, round(self.detectors.interval_s / self.step_s))
 
     @property
+    def detectors_m(self) -> list[float]:
+        """Where the loops lie."""
+        count = self.detectors.count
+        return [(i + 0.5) * self.road.length_m / count for i in range(count)]
+
+    @property
     def is_ring(self) -> bool:
         """Whether the road closes on itself."""
         return self.road.kind == "ring"

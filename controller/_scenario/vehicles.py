@@ -11,6 +11,7 @@ from fda_ext._settings import NonNegative, Number, Positive, Section, Whole
 
 # No command takes a vehicle past this. SUMO's routes and run-out are sized by it.
 TOP_SPEED_MPS = 100.0
+LONGEST_M = 40.0
 
 _Speed = Annotated[Positive, Field(le=TOP_SPEED_MPS)]
 
@@ -32,10 +33,11 @@ class VehicleClass(Section):
     """Classes are drawn at random, in proportion to `share`. One without a strategy has the scenario's."""
 
     name: Annotated[str, Field(min_length=1, max_length=100)]
-    length_m: Annotated[Number, Field(ge=0.5, le=40)]
+    length_m: Annotated[Number, Field(ge=0.5, le=LONGEST_M)]
     width_m: Annotated[Number, Field(ge=0.3)]
     share: NonNegative = 1.0
     max_desired_speed_mps: _Speed = TOP_SPEED_MPS
+    emission_class: Annotated[str, Field(pattern=r"^[!-~]{1,200}$")] | None = None
     strategy: Annotated[StrategySettings | None, BeforeValidator(_name_as_section)] = None
 
 

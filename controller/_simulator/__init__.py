@@ -1,6 +1,16 @@
 """The only code that knows SUMO."""
 
+from controller._simulator.child import AnySimulator, open_simulator
 from controller._simulator.installation import Installation, find_sumo
-from controller._simulator.simulator import Simulator, Step, WindowClosed
+from controller._simulator.outputs import misleading_outputs
+from controller._simulator.simulator import Step, WindowClosed
 
-__all__ = ["Installation", "Simulator", "Step", "WindowClosed", "find_sumo"]
+__all__ = [
+    "AnySimulator",
+    "Installation",
+    "Step",
+    "WindowClosed",
+    "find_sumo",
+    "misleading_outputs",
+    "open_simulator",
+]

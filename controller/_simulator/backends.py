@@ -1,17 +1,17 @@
 """Two ways to reach SUMO: in this process, or over a socket. They differ only in speed."""
 
 import contextlib
-import io
 import socket
 import struct
 import subprocess
 import time
 from collections import deque
 from pathlib import Path
-from typing import Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 from controller._errors import RunError
-from controller._simulator.installation import Installation, missing_library
+from controller._simulator import library
+from controller._simulator.installation import CONFIGURATION, Installation
 
 LOG = "sumo.log"
 _START_TIMEOUT_S = 120
@@ -21,61 +21,73 @@ class Backend(Protocol):
     """A started SUMO. `api` has TraCI's domains, such as `vehicle`."""
 
     api: Any
-    errors: tuple[type[BaseException], ...]
 
     def start(self, options: list[str]) -> None: ...
+
+    def check_ownership(self) -> None:
+        """Raise RunError if the simulation is no longer ours."""
+
+    def step(self) -> None: ...
 
     def command(self, names: list[str], speeds: list[float], lateral_positions: list[float]) -> None: ...
 
     def read(self, names: list[str]) -> list[list[float]]:
-        """Rows of distance driven, speed and lateral position, with a column per vehicle."""
+        """Rows of distance driven and lateral position, with a column per vehicle."""
 
     def closed_by_user(self) -> bool: ...
 
     def close(self) -> None: ...
 
 
-class InProcess:
-    """libsumo: TraCI's calls with no port. A process can hold one at a time."""
+def is_sumos(error: BaseException) -> bool:
+    """By name, because traci and each import of libsumo have classes of their own."""
+    return type(error).__name__ in ("TraCIException", "FatalTraCIError") or isinstance(error, ConnectionError)
 
-    _in_use: ClassVar[bool] = False
+
+class InProcess:
+    """libsumo: TraCI's calls with no port. The folder has a plain name, or is the working folder."""
 
     def __init__(self, folder: Path) -> None:
-        if InProcess._in_use:
-            raise RunError("libsumo holds one simulation per process; use the traci backend for another")
-        try:
-            # It prints a warning about pyarrow's version, though its own Arrow is private to it.
-            with contextlib.redirect_stdout(io.StringIO()):
-                import libsumo
-        except ImportError as error:
-            raise missing_library(str(error)) or RunError(f"libsumo does not load: {error}") from None
-        self.api = libsumo
-        # `libsumo.vehicle` wraps these in Python, which would cost a third of each call.
-        self._compiled = libsumo._libsumo
-        self.errors: tuple[type[BaseException], ...] = (libsumo.TraCIException, libsumo.FatalTraCIError)
-        self._folder = folder
+        self.api = library.load()
+        # `api.vehicle` wraps these in Python, which would cost a third of each call.
+        self._compiled = self.api._libsumo
+        with contextlib.suppress(OSError):
+            folder = Path() if folder.samefile(".") else folder
+        self._configuration, self._log = str(folder / CONFIGURATION), str(folder / LOG)
 
     def start(self, options: list[str]) -> None:
-        InProcess._in_use = True
-        # SUMO splits file names at commas, so it must never see the folder's.
-        with contextlib.chdir(self._folder):
-            self.api.start(["sumo", *options, "--log", LOG])
+        self.api.simulation.start(["sumo", "-c", self._configuration, *options, "--log", self._log])
+
+    def check_ownership(self) -> None:
+        if library.belongs_to_user() and not self._is_ours():
+            raise RunError(
+                "the program has taken libsumo from a running simulation of ours; "
+                "import libsumo first, and ours runs in a process of its own"
+            )
+
+    def step(self) -> None:
+        self._compiled.simulation_step(0.0)
 
     def command(self, names: list[str], speeds: list[float], lateral_positions: list[float]) -> None:
         deque(map(self._compiled.vehicle_setSpeed, names, speeds), maxlen=0)
         deque(map(self._compiled.vehicle_setLateralLanePosition, names, lateral_positions), maxlen=0)
 
     def read(self, names: list[str]) -> list[list[float]]:
-        sumo = self._compiled
-        getters = (sumo.vehicle_getDistance, sumo.vehicle_getSpeed, sumo.vehicle_getLateralLanePosition)
+        getters = self._compiled.vehicle_getDistance, self._compiled.vehicle_getLateralLanePosition
         return [list(map(get, names)) for get in getters]
 
     def closed_by_user(self) -> bool:
         return False
 
     def close(self) -> None:
-        InProcess._in_use = False
-        self.api.close()
+        if not library.belongs_to_user() or self._is_ours():
+            self.api.simulation.close()
+
+    def _is_ours(self) -> bool:
+        simulation = self.api.simulation
+        return bool(
+            simulation.isLoaded() and simulation.getOption("configuration-file") == self._configuration
+        )
 
 
 class Socket:
@@ -85,13 +97,12 @@ class Socket:
         import traci
 
         self.api: Any = None
-        self.errors: tuple[type[BaseException], ...] = (traci.TraCIException, traci.FatalTraCIError, OSError)
         self._traci = traci
         self._folder = folder
         self._sumo = sumo
         self._process: subprocess.Popen[bytes] | None = None
-        names = ("VAR_DISTANCE", "VAR_SPEED", "VAR_LANEPOSITION_LAT")
-        self._variables = [getattr(traci.constants, name) for name in names]
+        self._read = [traci.constants.VAR_DISTANCE, traci.constants.VAR_LANEPOSITION_LAT]
+        self._set = [traci.constants.VAR_SPEED, traci.constants.VAR_LANEPOSITION_LAT]
 
     def start(self, options: list[str]) -> None:
         # Holding the port, bound but not listening, keeps a parallel start from choosing it too.
@@ -101,7 +112,7 @@ class Socket:
             port = reservation.getsockname()[1]
             program = self._sumo.program("sumo-gui" if self._sumo.gui else "sumo")
             self._process = subprocess.Popen(
-                [program, *options, "--verbose", "--remote-port", str(port)],
+                [program, "-c", CONFIGURATION, *options, "--verbose", "--remote-port", str(port)],
                 cwd=self._folder,
                 env=self._sumo.environment,
                 stdin=subprocess.DEVNULL,
@@ -112,7 +123,7 @@ class Socket:
             self.api = self._connect(port, self._process)
         # Every vehicle, however far: a subscription to the simulation has no position.
         self.api.simulation.subscribeContext(
-            "", self._traci.constants.CMD_GET_VEHICLE_VARIABLE, 1e9, self._variables
+            "", self._traci.constants.CMD_GET_VEHICLE_VARIABLE, 1e9, self._read
         )
 
     def _connect(self, port: int, process: subprocess.Popen[bytes]) -> Any:
@@ -125,6 +136,12 @@ class Socket:
                     raise
                 time.sleep(0.02)
 
+    def check_ownership(self) -> None:
+        """Nobody else can reach it."""
+
+    def step(self) -> None:
+        self.api.simulationStep()
+
     def command(self, names: list[str], speeds: list[float], lateral_positions: list[float]) -> None:
         """Queue all commands to leave with the next message, in traci's private buffer."""
         domain, double = self._traci.constants.CMD_SET_VEHICLE_VARIABLE, self._traci.constants.TYPE_DOUBLE
@@ -132,7 +149,7 @@ class Socket:
             struct.pack(
                 f"!BBBi{len(name)}sBd", 16 + len(name), domain, variable, len(name), name, double, value
             )
-            for variable, values in zip(self._variables[1:], (speeds, lateral_positions), strict=True)
+            for variable, values in zip(self._set, (speeds, lateral_positions), strict=True)
             for name, value in zip(map(str.encode, names), values, strict=True)
         ]
         self.api._string += b"".join(commands)
@@ -140,7 +157,7 @@ class Socket:
 
     def read(self, names: list[str]) -> list[list[float]]:
         results = self.api.simulation.getContextSubscriptionResults("")
-        return [[results[name][variable] for name in names] for variable in self._variables]
+        return [[results[name][variable] for name in names] for variable in self._read]
 
     def closed_by_user(self) -> bool:
         """Whether sumo-gui has ended without an error, as it does when its window is closed."""
@@ -161,3 +178,4 @@ class Socket:
         finally:
             self._process.kill()
             self._process.wait()
+            self._process = self.api = None

@@ -1,6 +1,6 @@
 """Writes the files that SUMO loads."""
 
-import math
+import re
 import signal
 import subprocess
 from collections.abc import Iterable
@@ -19,18 +19,32 @@ from controller._simulator.layout import Layout
 
 Row = tuple[str, dict[str, object]]
 
-# SUMO's driver looks a stopping distance ahead even where we overrule it. These values make that short.
-_OVERRULED_DRIVER = {"decel": 1000, "emergencyDecel": 1000, "tau": 0.01, "minGap": 0}
+POINT = "lanefree.point"
+_PETROL_CAR = "HBEFA4/PC_petrol_Euro-4"
+# SUMO's driver looks a stopping distance ahead even where we overrule it. Hard braking makes that short.
+# It looks only as far as it could itself get in a step, and stops a vehicle that we send further.
+_OVERRULED_DRIVER = {"accel": 1e5, "decel": 1000, "emergencyDecel": 1000, "tau": 0.01, "minGap": 0}
 
 
 def write_files(folder: Path, scenario: Scenario, layout: Layout, sumo: Installation) -> None:
-    """Everything that the configuration names. Ids are numbers, so no user's text reaches SUMO."""
+    """Everything that the configuration names."""
     folder.mkdir(exist_ok=True)
     for name in [CONFIGURATION] + ["view.xml"] * sumo.gui:
         (folder / name).write_bytes(resource("_data", "sumo_configs", name).read_bytes())
     _write_network(folder, layout, sumo)
-    _write_xml(folder / "vehicles.rou.xml", "routes", _types_and_route(scenario, layout))
+    _write_xml(folder / "vehicles.rou.xml", "routes", _types(scenario, layout))
     _write_xml(folder / "detectors.add.xml", "additional", [*_loops(scenario, layout), *_verges(layout)])
+
+
+def type_names(scenario: Scenario) -> list[str]:
+    """The classes' names, with an underscore for what SUMO allows in no id."""
+    names: list[str] = []
+    for kind in scenario.vehicles.classes:
+        name = re.sub(r"[^\w.+-]", "_", kind.name)
+        while name in names or name == POINT:
+            name += "_"
+        names.append(name)
+    return names
 
 
 def _write_xml(path: Path, root: str, rows: Iterable[Row]) -> None:
@@ -85,20 +99,24 @@ def _write_network(folder: Path, layout: Layout, sumo: Installation) -> None:
         raise RunError(f"netconvert failed in {folder}: {cause}")
 
 
-def _types_and_route(scenario: Scenario, layout: Layout) -> Iterable[Row]:
-    driver = {} if layout.sumo_drives else _OVERRULED_DRIVER
-    for i, kind in enumerate(scenario.vehicles.classes):
-        size = {"length": kind.length_m, "width": kind.width_m}
-        yield "vType", {"id": f"t{i}", **size, **driver, "maxSpeed": TOP_SPEED_MPS, "speedDev": 0}
-    yield "vType", {"id": "point", "length": 0.001, "maxSpeed": TOP_SPEED_MPS, "speedDev": 0}
-    laps = math.ceil(scenario.duration_s * TOP_SPEED_MPS / layout.length_m) + 2
-    edges = " ".join(f"e{i}" for i in range(layout.edges))
-    yield "route", {"id": "road", "edges": edges, "repeat": laps * layout.road.is_ring}
+def _types(scenario: Scenario, layout: Layout) -> Iterable[Row]:
+    driver, speed = (
+        {} if layout.sumo_drives else _OVERRULED_DRIVER,
+        {"maxSpeed": TOP_SPEED_MPS, "speedDev": 0},
+    )
+    for name, kind in zip(type_names(scenario), scenario.vehicles.classes, strict=True):
+        body = {
+            "length": kind.length_m,
+            "width": kind.width_m,
+            "emissionClass": kind.emission_class or _PETROL_CAR,
+        }
+        yield "vType", {"id": name, **body, **driver, **speed}
+    yield "vType", {"id": POINT, "length": 0.001, **speed}
 
 
 def _loops(scenario: Scenario, layout: Layout) -> Iterable[Row]:
     period = round(scenario.detector_steps * scenario.step_s, 3)
-    for i, x in enumerate(layout.detectors_m):
+    for i, x in enumerate(layout.loops_m):
         edge, position = layout.locate(x)
         for lane in range(layout.lanes):
             place = {"lane": f"e{edge}_{lane}", "pos": position}

@@ -6,13 +6,14 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
 from controller._errors import InputError, RunError
 from controller._resources import resource
-from controller._scenario.scenario import SumoSettings
+from controller._scenario import Scenario
 
 BACKENDS = ("libsumo", "traci")
 CONFIGURATION = "lanefree.sumocfg"
@@ -49,12 +50,16 @@ class Installation:
 
     @property
     def environment(self) -> dict[str, str]:
-        """The variables for its programs. The user's SUMO_HOME plays no part."""
-        return os.environ | {"SUMO_HOME": str(self.home)}
+        """The variables for its programs. The user's SUMO_HOME, and decimal comma, play no part."""
+        kept = {name: value for name, value in os.environ.items() if not name.endswith("_AS_TRACI")}
+        if everything := kept.pop("LC_ALL", None):
+            kept["LC_CTYPE"] = everything
+        return kept | {"SUMO_HOME": str(self.home), "LC_NUMERIC": "C"}
 
 
-def find_sumo(settings: SumoSettings, backend: str | None = None, gui: bool = False) -> Installation:
+def find_sumo(scenario: Scenario, backend: str | None = None, gui: bool = False) -> Installation:
     """The backend defaults to libsumo, or to the socket where only that can serve."""
+    settings = scenario.sumo
     needs_socket = "sumo-gui" if gui else "sumo.home" if settings.home else None
     backend = backend or ("traci" if needs_socket else "libsumo")
     if backend not in BACKENDS:
@@ -73,6 +78,8 @@ def find_sumo(settings: SumoSettings, backend: str | None = None, gui: bool = Fa
     installation = Installation(home, _version(home / "bin" / "sumo"), backend, gui)
     if settings.options:
         _check_options(installation, settings.options)
+    for engine in {kind.emission_class for kind in scenario.vehicles.classes if kind.emission_class}:
+        _check_emission_class(installation, engine)
     return installation
 
 
@@ -106,6 +113,7 @@ def _version(program: Path) -> str:
     return found[1]
 
 
+@functools.cache
 def _check_options(installation: Installation, options: tuple[str, ...]) -> None:
     configured = ElementTree.fromstring(resource("_data", "sumo_configs", CONFIGURATION).read_bytes())
     taken = {element.tag for element in configured} | set(_OPTIONS_OF_A_RUN)
@@ -123,3 +131,24 @@ def _check_options(installation: Installation, options: tuple[str, ...]) -> None
     )
     if result.returncode:
         raise InputError(f"sumo.options: SUMO says: {' '.join(result.stderr.split())}")
+
+
+@functools.cache
+def _check_emission_class(installation: Installation, engine: str) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        types = ElementTree.Element("routes")
+        ElementTree.SubElement(types, "vType", id="type", emissionClass=engine)
+        Path(scratch, "types.xml").write_bytes(ElementTree.tostring(types))
+        Path(scratch, "net.xml").write_text('<net version="1.20"/>')
+        options = "-n net.xml -r types.xml --end 1 --xml-validation never --no-step-log"
+        result = subprocess.run(
+            [installation.program("sumo"), *options.split()],
+            cwd=scratch,
+            env=installation.environment,
+            capture_output=True,
+        )
+    if result.returncode or b"Error" in result.stderr:
+        raise InputError(
+            f"vehicles.classes: SUMO has no emission_class {engine!r}; names look like HBEFA4/PC_petrol_Euro-4, "
+            "and are listed at https://sumo.dlr.de/docs/Models/Emissions.html"
+        )

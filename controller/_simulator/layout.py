@@ -11,6 +11,9 @@ from controller._scenario.vehicles import TOP_SPEED_MPS
 # SUMO's collision check is quadratic in the vehicles on an edge, so edges are short. Each edge that a
 # driver looks across costs time too, and SUMO's own drivers look far.
 _EDGE_M, _EDGE_WITH_LANES_M = 62.5, 125.0
+# SUMO can miss a front that ends a step on a loop, to within rounding. Round speeds and lengths do
+# that often, so the loops lie a hair early, where no round number falls.
+_LOOP_EARLY_M = math.pi * 1e-7
 
 
 class Layout:
@@ -30,8 +33,7 @@ class Layout:
         self.length_m = road.length_m + run_out
         self.edges = max(2, round(self.length_m / (_EDGE_WITH_LANES_M if self.sumo_drives else _EDGE_M)))
         self.edge_m = round(self.length_m / self.edges, 9)
-        count = scenario.detectors.count
-        self.detectors_m = [(i + 0.5) * road.length_m / count for i in range(count)]
+        self.loops_m = [x - _LOOP_EARLY_M for x in scenario.detectors_m]
 
     def locate(self, x: float) -> tuple[int, float]:
         """The edge, and the position on it."""

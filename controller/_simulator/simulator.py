@@ -1,10 +1,9 @@
-"""SUMO as a run sees it: put vehicles in, push accelerations, read state and detectors."""
+"""SUMO as a run sees it: put vehicles in, push accelerations, read state, detectors and emissions."""
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +11,16 @@ from numpy.typing import NDArray
 from controller._errors import RunError
 from controller._road import Array, Fleet, Indices, Road
 from controller._scenario import Scenario
-from controller._simulator.backends import LOG, Backend, InProcess, Socket
+from controller._simulator import library
+from controller._simulator.backends import LOG, Backend, InProcess, Socket, is_sumos
+from controller._simulator.emissions import Meter
 from controller._simulator.files import write_files
-from controller._simulator.installation import CONFIGURATION, Installation
+from controller._simulator.installation import Installation
 from controller._simulator.layout import Layout
+from controller._simulator.loops import Loops
+from controller._simulator.outputs import check_whole
+from controller._simulator.vehicles import Vehicles
 
-_OBEY_EVERY_SPEED = 32
-_NEVER_CHANGE_LANES = 0
-_ARRIVED = 2
 _VIEW_M = 140.0
 
 
@@ -37,124 +38,93 @@ class Step:
 
 
 class Simulator:
-    """SUMO integrates x. It has no exact lateral command, so y is integrated here and set there.
+    """One network, on which runs can be started one after another. Raises RunError.
 
-    With `lanes`, the road has that many and SUMO's own drivers ignore our accelerations.
+    With `lanes`, the road has that many and SUMO's own drivers drive. For libsumo, the caller has
+    taken `library.in_use`, which `close` gives back.
     """
 
-    def __init__(
-        self, scenario: Scenario, road: Road, sumo: Installation, folder: Path, lanes: int | None = None
-    ) -> None:
-        self._scenario = scenario
-        self._sumo = sumo
-        self._folder = folder
-        self._layout = Layout(scenario, road, lanes)
+    def __init__(self, scenario: Scenario, sumo: Installation, folder: Path, lanes: int | None) -> None:
+        self._scenario, self._sumo, self._folder = scenario, sumo, folder
+        self._layout = Layout(scenario, Road(scenario.road), lanes)
         self._backend: Backend = InProcess(folder) if sumo.backend == "libsumo" else Socket(folder, sumo)
-        # In the order of the fleet's rows: SUMO's ids, and the x at which its odometers read zero.
-        self._names: list[str] = []
-        self._origins = np.zeros(0)
-        self._on_loops: list[set[str]] = [set() for _ in self._layout.detectors_m]
-        # A vehicle that has just come over an open road's start is placed past the first few metres.
-        self._passed_on_entry = np.zeros(len(self._on_loops), np.int64)
+        engines = [kind.emission_class for kind in scenario.vehicles.classes]
+        self._meter = Meter([list(dict.fromkeys(engines)).index(engine) for engine in engines])
+        self._has_files = self._running = False
 
-    @property
-    def detectors_m(self) -> list[float]:
-        """Where the loops lie."""
-        return self._layout.detectors_m
-
-    def __enter__(self) -> Self:
-        write_files(self._folder, self._scenario, self._layout, self._sumo)
-        options = ["-c", CONFIGURATION, "--step-length", str(self._scenario.step_s)]
-        options += ["--seed", str(self._scenario.seed), *self._scenario.sumo.options]
-        if self._sumo.gui:
+    def start(self, seed: int) -> None:
+        """An empty road at time zero."""
+        scenario, sumo = self._scenario, self._sumo
+        if not self._has_files:
+            write_files(self._folder, scenario, self._layout, sumo)
+        self._vehicles = Vehicles(scenario, self._layout, self._backend)
+        self._loops = Loops(scenario.step_s, self._layout, self._backend)
+        options = ["--step-length", str(scenario.step_s), "--seed", str(seed), *scenario.sumo.options]
+        if sumo.gui:
             options += ["--gui-settings-file", "view.xml", "--start", "--quit-on-end"]
             options += ["--window-size", "1240,620", "--window-pos", "20,40"]
-        try:
-            with self._explained():
-                self._backend.start(options)
-                if self._sumo.gui:
-                    self._aim_camera()
-        except BaseException:
-            self.__exit__()
-            raise
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        with contextlib.suppress(*self._backend.errors):
-            self._backend.close()
+        self._has_files = self._running = True
+        with self._explained(starting=True):
+            self._backend.start(options)
+            if sumo.gui:
+                self._aim_camera()
 
     def insert(self, entering: Fleet) -> None:
         """Put vehicles on the road at once, as new last rows."""
         with self._explained():
-            origins = [self._insert(entering, row) for row in range(len(entering))]
-        self._origins = np.append(self._origins, origins)
+            self._vehicles.insert(entering)
+        self._loops.note_entry(entering)
 
     def remove(self, leaving: NDArray[np.bool_]) -> None:
         """Take the marked rows off the road."""
         with self._explained():
-            for row in np.flatnonzero(leaving)[::-1]:
-                self._backend.api.vehicle.remove(self._names.pop(row), _ARRIVED)
-        self._origins = self._origins[~leaving]
+            self._vehicles.remove(leaving)
 
     def step(self, fleet: Fleet, ax: Array, ay: Array) -> Step:
         """Hold the accelerations for one step. They must not take a speed below zero."""
-        step_s, layout, api = self._scenario.step_s, self._layout, self._backend.api
         with self._explained():
-            if not layout.sumo_drives:
-                # Any negative speed, even -1e-17, would hand the vehicle back to SUMO's driver.
-                speeds = np.maximum(fleet.vx_mps + step_s * ax, 0.0)
-                y = fleet.y_m + step_s * (fleet.vy_mps + step_s / 2 * ay)
-                self._backend.command(self._names, speeds.tolist(), (y - layout.lane_centre(0)).tolist())
-            api.simulationStep()
-            distance, vx, y = np.array(self._backend.read(self._names), float)
-            if layout.sumo_drives:
-                y = y + layout.lane_centre(np.array(list(map(api.vehicle.getLaneIndex, self._names))))
-                vy = (y - fleet.y_m) / step_s
-                ax, ay = (vx - fleet.vx_mps) / step_s, (vy - fleet.vy_mps) / step_s
-            else:
-                y, vy = y + layout.lane_centre(0), fleet.vy_mps + step_s * ay
-            x = layout.road.wrap(self._origins + distance)
+            after = self._vehicles.step(fleet, ax, ay)
+            collisions = self._backend.api.simulation.getCollisions()
             return Step(
-                replace(fleet, x_m=x, y_m=y, vx_mps=vx, vy_mps=vy, ax_mps2=ax, ay_mps2=ay),
-                self._count_crossings(),
-                {frozenset((c.collider, c.victim)) for c in api.simulation.getCollisions()},
+                after,
+                self._loops.count(fleet, after),
+                {frozenset((c.collider, c.victim)) for c in collisions},
             )
 
-    def _insert(self, fleet: Fleet, row: int) -> float:
-        vehicle, layout = self._backend.api.vehicle, self._layout
-        name, speed = str(fleet.ids[row]), float(fleet.vx_mps[row])
-        # SUMO's x is the front bumper's.
-        front = float(fleet.x_m[row] + fleet.length_m[row] / 2)
-        edge, position = layout.locate(front)
-        lane = min(max(int((fleet.y_m[row] - layout.right_m) // layout.lane_width_m), 0), layout.lanes - 1)
-        # It is placed as a point. SUMO would else put a rear that reaches onto the edge before in
-        # the middle of the road, and report collisions with it.
-        vehicle.add(name, "road", "point")
-        vehicle.moveTo(name, f"e{edge}_{lane}", position)
-        vehicle.setType(name, f"t{fleet.vehicle_class[row]}")
-        if layout.sumo_drives:
-            vehicle.setMaxSpeed(name, float(fleet.desired_speed_mps[row]))
-        else:
-            vehicle.setSpeedMode(name, _OBEY_EVERY_SPEED)
-            vehicle.setLaneChangeMode(name, _NEVER_CHANGE_LANES)
-        vehicle.setLateralLanePosition(name, float(fleet.y_m[row] - layout.lane_centre(lane)))
-        vehicle.setPreviousSpeed(name, speed, 0.0)
-        self._names.append(name)
-        for x, on_loop in zip(layout.detectors_m, self._on_loops, strict=True):
-            if 0 <= layout.road.gap(x, front) <= fleet.length_m[row]:
-                on_loop.add(name)  # It starts on the loop, which is not to count it again.
-        if not layout.road.is_ring and front - fleet.length_m[row] <= speed * self._scenario.step_s + 1e-9:
-            self._passed_on_entry += np.less_equal(layout.detectors_m, front)
-        return float(fleet.x_m[row] - vehicle.getDistance(name))
+    def emissions(self, fleet: Fleet) -> Array:
+        """Rows of fuel and CO2 in grams, for the step that led to this state."""
+        with self._explained():
+            return self._meter.rates(fleet, self._ask_engine) * (self._scenario.step_s / 1000)
 
-    def _count_crossings(self) -> Indices:
-        """New ids on a loop are front bumpers. SUMO's own count repeats a vehicle that stays on it."""
-        read, lanes = self._backend.api.inductionloop.getLastStepVehicleIDs, range(self._layout.lanes)
-        before = self._on_loops
-        self._on_loops = [{n for lane in lanes for n in read(f"d{i}_{lane}")} for i in range(len(before))]
-        counts = [len(now - then) for now, then in zip(self._on_loops, before, strict=True)]
-        passed, self._passed_on_entry = self._passed_on_entry, np.zeros_like(self._passed_on_entry)
-        return passed + counts
+    def stop(self) -> None:
+        """End the run, if there is one, and see that SUMO's outputs are whole."""
+        if self._running:
+            self._running = False
+            try:
+                self._backend.close()
+            except Exception as error:
+                if not is_sumos(error):
+                    raise
+            check_whole(self._folder, self._scenario.sumo.options)
+
+    def close(self) -> None:
+        """For good, and only once."""
+        try:
+            with contextlib.suppress(RunError, OSError):
+                self.stop()
+        finally:
+            if self._sumo.backend == "libsumo":
+                library.in_use.release()
+
+    def _ask_engine(self, row: int, points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        """Its fuel and CO2 in mg/s at each speed and acceleration. Its state is put back afterwards."""
+        vehicle, name = self._backend.api.vehicle, self._vehicles.names[row]
+        state, answers = (vehicle.getSpeed(name), vehicle.getAcceleration(name)), []
+        for point in points:
+            vehicle.setPreviousSpeed(name, *point)
+            answers.append((vehicle.getFuelConsumption(name), vehicle.getCO2Emission(name)))
+        vehicle.setPreviousSpeed(name, *state)
+        return answers
 
     def _aim_camera(self) -> None:
         """Close enough to see vehicles, and on the first place where the road changes."""
@@ -166,10 +136,14 @@ class Simulator:
         self._backend.api.gui.setBoundary("View #0", x - _VIEW_M / 2, y - 15, x + _VIEW_M / 2, y + 15)
 
     @contextlib.contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explained(self, starting: bool = False) -> Iterator[None]:
         try:
+            if not starting:
+                self._backend.check_ownership()
             yield
-        except self._backend.errors as error:
+        except Exception as error:
+            if not is_sumos(error):
+                raise
             if self._backend.closed_by_user():
                 raise WindowClosed from None
             log = self._folder / LOG

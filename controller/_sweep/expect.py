@@ -6,7 +6,8 @@ import math
 from pathlib import Path
 
 from controller._errors import InputError, describe_os_error
-from controller._results.sweeps import SweepRun, cell
+from controller._results.spreadsheet import cell
+from controller._results.sweeps import SweepRun
 from controller._scenario.yaml_text import decode
 from controller._sweep.grid import DENSITY, Grid, Job
 

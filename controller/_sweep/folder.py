@@ -13,16 +13,14 @@ from filelock import FileLock, Timeout
 from controller._errors import InputError
 from controller._results.folder import (
     DEFAULT_PARENT,
-    SCENARIO,
     SWEEP,
     read_scenario,
     refuse_if_taken,
     refusing_unwritable,
     slug,
-    write_atomically,
+    write_scenario,
 )
 from controller._results.sweeps import Manifest, finished_runs, read_manifest, write_manifest
-from controller._scenario import dump_scenario
 from controller._sweep.grid import Grid
 
 
@@ -69,7 +67,7 @@ def _write_plan(folder: Path, grid: Grid) -> Manifest:
         runs = {run.name: run.varied for run in finished_runs(folder, old) if run.name not in runs} | runs
         hashes |= old.strategy_hashes
     else:
-        write_atomically(folder / SCENARIO, dump_scenario(grid.base))
+        write_scenario(folder, grid.base)
     manifest = Manifest(format_version=1, partial=True, varied=grid.varied, strategy_hashes=hashes, runs=runs)
     write_manifest(folder, manifest)
     return manifest

@@ -10,7 +10,8 @@ from pathlib import Path
 from controller._errors import InputError
 from controller._results.folder import slug
 from controller._results.published import PAPER_FLOWS
-from controller._results.sweeps import Varied, label
+from controller._results.spreadsheet import label
+from controller._results.sweeps import Varied
 from controller._run.setup import set_up
 from controller._scenario import Scenario, load_scenario
 from controller._scenario.yaml_text import resolve_plain
@@ -64,8 +65,8 @@ def plan_grid(
         checked = set_up(load_scenario(scenario, overrides)).scenario
         job = _job(checked, {key: resolve_plain(overrides[key]) for key in varied})
         jobs[job.name] = job
-    for sumo in {job.scenario.sumo for job in jobs.values()}:
-        find_sumo(sumo)
+    for job in jobs.values():
+        find_sumo(job.scenario)
     defaults = Scenario()
     base = scenario.model_copy(update={DENSITY: defaults.density_veh_per_km, "seed": defaults.seed})
     return Grid(base, varied, list(jobs.values()))

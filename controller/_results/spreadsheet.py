@@ -1,0 +1,39 @@
+"""CSV as we write it: users' text stays text, even in a spreadsheet."""
+
+import csv
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+
+class Sheet:
+    """A CSV file that grows row by row. Without a path it keeps nothing."""
+
+    def __init__(self, path: Path | None, columns: Sequence[str]) -> None:
+        self._file = path.open("w", newline="", encoding="utf-8") if path else None
+        self.add([columns])
+
+    def add(self, rows: Iterable[Sequence[object]]) -> None:
+        """They reach the disk at once, so that a killed run keeps them."""
+        if self._file:
+            csv.writer(self._file, lineterminator="\n").writerows(rows)
+            self._file.flush()
+
+    def close(self) -> None:
+        """After the last row."""
+        if self._file:
+            self._file.close()
+
+
+def label(value: object) -> str:
+    """A value as it is shown: 200.0 as 200, a list or a truth value as in YAML."""
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def cell(value: object) -> str:
+    """A value in a table. An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return f"'{value}"
+    return "" if value is None else label(value)

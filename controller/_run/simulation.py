@@ -1,0 +1,220 @@
+"""A run that its caller steps."""
+
+import contextlib
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator
+from pathlib import Path
+from time import perf_counter
+from typing import Self
+
+import numpy as np
+
+from controller._api import Api, Seat
+from controller._errors import InputError, RunError, describe_os_error
+from controller._results.folder import SUMO, claim, write_scenario, write_summary
+from controller._results.recorder import Recorder
+from controller._results.summary import Summary
+from controller._run.loop import Loop
+from controller._run.setup import Setup, set_up
+from controller._run.signals import deferred_interrupts
+from controller._run.summary import summarise
+from controller._scenario import Source, load_scenario
+from controller._simulator import Installation, WindowClosed, find_sumo, open_simulator
+from controller._strategies.loading import Choice
+
+
+class Simulation(Api):
+    """Takes `run`'s arguments, and has every question and command of a strategy.
+
+    A command holds for one step, in place of that vehicle's strategy. Raises InputError or RunError.
+    However it ends, SUMO is closed and `out` keeps what was finished.
+    """
+
+    def __init__(
+        self,
+        scenario: Source = "paper",
+        out: str | os.PathLike[str] | None = None,
+        *,
+        strategy: Choice = None,
+        backend: str | None = None,
+        gui: bool = False,
+        trajectories: bool = False,
+    ) -> None:
+        setup = set_up(load_scenario(scenario), strategy)
+        self._open(setup, find_sumo(setup.scenario, backend, gui), out, trajectories)
+
+    @property
+    def done(self) -> bool:
+        """Whether no step is left: the duration is over, or the run was closed or has failed."""
+        return self._ending is not None
+
+    @property
+    def time_s(self) -> float:
+        """Since the start."""
+        return round(self._world.step * self.scenario.step_s, 3)
+
+    def step(self) -> None:
+        """Let the strategies drive those that have no command, and move on one step."""
+        with deferred_interrupts(), self._running("step"):
+            self._loop.step()
+            if self._world.step == self.scenario.steps:
+                self._loop.finalize()
+                self._end(f"has reached its end at {self.time_s:g} s; reset() starts it again")
+
+    def reset(self, seed: int | None = None) -> None:
+        """Start again on the same network, as a new Simulation would, with this seed or the last one."""
+        if not self._release.alive:
+            raise RunError("cannot reset: the simulation is closed")
+        if self._out and (self._world.step or self.done):
+            raise InputError(
+                f"{self._out} holds results, which reset() would overwrite; start a new Simulation"
+            )
+        setup = set_up(
+            load_scenario(self._setup.asked, {} if seed is None else {"seed": seed}), self._setup.choice
+        )
+        with deferred_interrupts():
+            self._stop("was reset", finalize=True)
+            self._start(setup)
+
+    def summary(self) -> Summary:
+        """The figures so far. They are marked as partial until the end."""
+        return self._summary or self._summarise(failed=False)
+
+    def close(self) -> None:
+        """Save the results and end SUMO. Closing again does nothing."""
+        self._close(finalize=True)
+
+    def insert_new_vehicle(
+        self,
+        name: str,
+        route: str,
+        vehicle_class: str,
+        x: float,
+        y: float,
+        speed_x: float,
+        speed_y: float = 0.0,
+    ) -> int:
+        """As a strategy's. It enters at once, or under the shield as soon as that is safe."""
+        vehicle = super().insert_new_vehicle(name, route, vehicle_class, x, y, speed_x, speed_y)
+        with self._running("insert a vehicle"):
+            self._loop.traffic.admit_requests()
+        return vehicle
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        with contextlib.suppress(*[RunError] * bool(kind)):  # The first cause is the one to report.
+            self._close(finalize=not kind)
+
+    def _open(
+        self, setup: Setup, sumo: Installation, out: str | os.PathLike[str] | None, trajectories: bool
+    ) -> None:
+        self._sumo, self._trajectories, self._started = sumo, trajectories, perf_counter()
+        self._out = None if out is None else Path(out).absolute()  # A strategy may change the working folder.
+        if self._out:
+            claim(self._out, setup.scenario)
+        with contextlib.ExitStack() as held, self._writing():
+            if not (folder := self._out):
+                held.callback(shutil.rmtree, folder := Path(tempfile.mkdtemp()), ignore_errors=True)
+            self._simulator = open_simulator(setup.scenario, sumo, folder / SUMO, setup.cast.lanes)
+            held.callback(self._simulator.close)
+            self._start(setup)
+            # One that is dropped unclosed must leave no SUMO behind either.
+            self._release = weakref.finalize(self, _release, held.pop_all(), os.getpid())
+
+    def _start(self, setup: Setup) -> None:
+        with self._writing():
+            if self._out:
+                write_scenario(self._out, setup.scenario)
+            self._recorder = Recorder(self._out, setup.scenario, setup.road, self._trajectories)
+        self._setup, self._loop = setup, Loop(setup, self._simulator, self._recorder)
+        self._world = self._loop.world
+        self._seat = Seat(
+            np.ones(len(setup.scenario.vehicles.classes), bool), setup.scenario.strategy.parameters, True
+        )
+        self._summary: Summary | None = None
+        self._ending: str | None = None
+        with self._running("start"):
+            self._simulator.start(setup.scenario.seed)
+            self._loop.traffic.start()
+
+    @contextlib.contextmanager
+    def _running(self, action: str) -> Iterator[None]:
+        """Whatever goes wrong inside leaves the state unknown, and so ends the run."""
+        if self.done:
+            raise RunError(f"cannot {action}: the simulation {self._ending}")
+        try:
+            with self._writing():
+                yield
+        except WindowClosed:
+            self._end("has ended with its window")
+        except BaseException:
+            with contextlib.suppress(RunError):  # The first cause is the one to report.
+                self._end("has failed", failed=True)
+            raise
+
+    def _close(self, finalize: bool) -> None:
+        try:
+            with deferred_interrupts():
+                self._stop("is closed", finalize)
+        finally:
+            self._ending = "is closed"
+            self._release()
+
+    def _stop(self, ending: str, finalize: bool) -> None:
+        if not self.done:
+            with self._running("stop"):
+                if finalize:
+                    self._loop.finalize()
+                self._end(ending)
+        self._started = perf_counter()
+
+    def _end(self, ending: str, failed: bool = False) -> None:
+        """Close SUMO and the files, and save the summary, whichever of them fails."""
+        if self.done:
+            return
+        self._ending = ending
+        with self._writing():
+            try:
+                with contextlib.closing(self._recorder):
+                    self._simulator.stop()
+            except BaseException:
+                with contextlib.suppress(OSError):
+                    self._save(failed=True)
+                raise
+            self._save(failed)
+
+    def _save(self, failed: bool) -> None:
+        self._summary = self._summarise(failed)
+        if self._out:
+            write_summary(self._out, self._summary)
+
+    def _summarise(self, failed: bool) -> Summary:
+        return summarise(
+            self._setup, self._sumo, self._loop, self._recorder, perf_counter() - self._started, failed
+        )
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise RunError(
+                f"cannot write to {self._out or tempfile.gettempdir()}: {describe_os_error(error)}"
+            ) from None
+
+
+def start_simulation(setup: Setup, sumo: Installation, out: Path, trajectories: bool) -> Simulation:
+    """From what has been checked already."""
+    simulation = Simulation.__new__(Simulation)
+    simulation._open(setup, sumo, out, trajectories)
+    return simulation
+
+
+def _release(held: contextlib.ExitStack, owner: int) -> None:
+    if os.getpid() == owner:  # A fork inherits the object, but not the right to close it.
+        held.close()

@@ -1,0 +1,48 @@
+"""Gathers a run's summary from its parts."""
+
+import functools
+import platform
+from importlib.metadata import version
+from typing import Any
+
+from controller._results.recorder import Recorder
+from controller._results.summary import Summary
+from controller._results.warnings import warnings_about
+from controller._run.loop import Loop
+from controller._run.setup import Setup
+from controller._simulator import Installation, misleading_outputs
+
+_version = functools.cache(version)
+
+
+def summarise(
+    setup: Setup, sumo: Installation, loop: Loop, recorder: Recorder, wall_time_s: float, failed: bool
+) -> Summary:
+    """Of the steps taken so far."""
+    scenario = setup.scenario
+    figures: dict[str, Any] = recorder.figures() | loop.traffic.journeys.figures()
+    if len(setup.fleet) == len(loop.world.fleet) > 0:
+        figures["density_veh_per_km"] = len(setup.fleet) * 1000 / scenario.road.length_m
+    figures["partial"] |= failed
+    summary = Summary(
+        format_version=1,
+        name=scenario.name,
+        strategy=setup.cast.name,
+        seed=scenario.seed,
+        warmup_s=round(scenario.warmup_steps * scenario.step_s, 3),
+        vehicles_demanded=loop.traffic.demanded,
+        wall_time_s=wall_time_s,
+        time_split_s=dict(loop.time_split_s),
+        kernel=setup.kernel,
+        backend=sumo.backend,
+        versions={
+            "lanefree": _version("lanefree"),
+            "sumo": sumo.version,
+            "python": platform.python_version(),
+            "numpy": _version("numpy"),
+        },
+        **figures,
+    )
+    warnings = warnings_about(scenario, summary, recorder.standstill_s)
+    warnings += [] if setup.cast.lanes else misleading_outputs(scenario.sumo.options)
+    return summary.model_copy(update={"warnings": warnings})
