@@ -1,7 +1,7 @@
 FROM debian:bookworm-slim AS build
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates gcc libc6-dev python3-dev python3-venv
 COPY . /source
-RUN python3 -m venv /opt/lanefree && /opt/lanefree/bin/pip install --no-cache-dir /source
+RUN python3 -m venv /opt/lanefree && /opt/lanefree/bin/pip install --no-cache-dir '/source[terms]'
 
 FROM debian:bookworm-slim
 # SUMO comes in the wheels. Even without a window it links to these libraries.

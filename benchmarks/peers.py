@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.problems import Problem
 from controller._road import Array
 from fda_ext import Settings, Vehicle
-from fda_ext._plan import _integrate
+from fda_ext._planner import integrate
 
 SETTINGS = Settings()
 K, T = SETTINGS.horizon_steps, SETTINGS.step_s
@@ -41,7 +41,7 @@ def solve(peer: str, problem: Problem, guess: Array) -> Solved:
     """From the same feasible guess as ours. The obstacles must be a whole number of chunks."""
     solver, limits = _solver(peer, len(problem.obstacles))
     ego = problem.ego
-    states = _integrate(ego, guess, T)
+    states = _states(ego, guess)
     edges = ego.width_m / 2, problem.road_width_m - ego.width_m / 2
     goals = problem.desired_speed_mps, problem.previous_acceleration_mps2
     obstacles = np.stack([_obstacle_rows(ego, o) for o in problem.obstacles], axis=1)
@@ -65,10 +65,14 @@ def solve(peer: str, problem: Problem, guess: Array) -> Solved:
     return Solved(solution[:-4].reshape(K, 6)[:, 4:], min(times))
 
 
+def _states(vehicle: Vehicle, accelerations: Array) -> Array:
+    return integrate((vehicle.x_m, vehicle.y_m, vehicle.vx_mps, vehicle.vy_mps), accelerations, T)
+
+
 def _obstacle_rows(ego: Vehicle, obstacle: Vehicle) -> Array:
     """Per step: x, y, vx, vy, and the ellipsoid's axes at standstill."""
     rows = np.asarray(obstacle.accelerations)
-    states = _integrate(obstacle, np.pad(rows, ((0, K - len(rows)), (0, 0))), T)[:-1]
+    states = _states(obstacle, np.pad(rows, ((0, K - len(rows)), (0, 0))))[:-1]
     length = SETTINGS.ellipsoid.length_factor * (ego.length_m + obstacle.length_m)
     width = SETTINGS.ellipsoid.width_factor * (ego.width_m + obstacle.width_m)
     return np.hstack([states, np.tile([length, width], (K, 1))])

@@ -2,17 +2,15 @@
 
 import functools
 from dataclasses import dataclass, replace
-from typing import Any
-from unittest import mock
 
 import numpy as np
 
 import controller
-from controller._strategies.mpc import Mpc
-from controller._strategies.mpc.agent import Agent
-from fda_ext import Settings, Vehicle
-from fda_ext._board import Board
-from fda_ext._plan import posed_board
+from fda_ext import Settings, Term, Vehicle
+from fda_ext._plan import pose
+from fda_ext._planner import Planner
+from fda_ext._terms import Program
+from fda_ext._vehicles import as_arrays
 
 DENSITIES = (100, 200, 400)
 _DURATION_S = 120
@@ -32,12 +30,21 @@ class Problem:
     previous_acceleration_mps2: float
     road_width_m: float
 
-    def board(self, settings: Settings) -> Board:
+    def posed(self, settings: Settings, terms: tuple[Term, ...] = ()) -> Planner:
         """Ready to solve."""
+        planner = Planner(settings, _traced(terms) if terms else None)
         names = ("desired_speed_mps", "previous_acceleration_mps2", "road_width_m")
-        return posed_board(
-            self.ego, self.obstacles, settings, **{name: getattr(self, name) for name in names}
-        )
+        vehicles = as_arrays(self.ego, self.obstacles, None, settings.horizon_steps)
+        pose(planner, *vehicles, **{name: getattr(self, name) for name in names})
+        return planner
+
+    def with_nearest(self, count: int) -> "Problem":
+        """Filled up with distant ones, where the zone held fewer."""
+        nearest = sorted(self.obstacles, key=lambda obstacle: abs(obstacle.x_m))
+        return replace(self, obstacles=(nearest + [replace(nearest[-1], x_m=1000.0)] * count)[:count])
+
+
+_traced = functools.cache(Program)
 
 
 @functools.cache
@@ -59,41 +66,39 @@ def recorded() -> list[Problem]:
 
 
 def _evaluations(problem: Problem) -> int:
-    board = problem.board(Settings())
-    board.solve()
-    return board.solver.evaluations
+    planner = problem.posed(Settings())
+    planner.solve()
+    return planner.solver.evaluations
 
 
 def _draw(density: int, count: int) -> list[Problem]:
-    scenario = controller.load_scenario("paper", {"density_veh_per_km": density, "duration_s": _DURATION_S})
-    mpc, random = Mpc(), np.random.default_rng(density)
-    problems = []
+    """With the default settings, under which every vehicle plans in every step."""
+    scenario = controller.Scenario(density_veh_per_km=density, duration_s=_DURATION_S)
+    random = np.random.default_rng(density)
+    problems: list[Problem] = []
 
-    class Recording(Agent):
-        def plan(self, desired_speed: float, *goals: Any) -> bool:
-            if random.random() < count / (density * scenario.steps):
-                problems.append(_problem(mpc, self, density, self.adapted(desired_speed)))
-            return super().plan(desired_speed, *goals)
+    class Recording(controller.Mpc):
+        def simulation_step(self) -> None:
+            drawn = np.flatnonzero(random.random(density) < count / (density * scenario.steps))
+            before = [self._vehicle(v) for v in self.get_all_ids()] if len(drawn) else []
+            super().simulation_step()
+            problems.extend(self._problem(ego, before) for ego in drawn.tolist())
 
-    with mock.patch("controller._strategies.mpc.strategy.Agent", Recording):
-        controller.run(scenario, strategy=mpc)
+        def _vehicle(self, v: int) -> Vehicle:
+            state = self.get_position_y(v), self.get_speed_x(v), self.get_speed_y(v)
+            size, plan = (self.get_veh_length(v), self.get_veh_width(v)), self.get_plan(v)
+            return Vehicle(0, *state, *size, plan.accelerations if plan else np.zeros((0, 2)))
+
+        def _problem(self, ego: int, before: list[Vehicle]) -> Problem:
+            """Those ahead have planned before the ego's turn, and those behind have not."""
+            reach = self.get_desired_speed(ego) * scenario.controller.horizon_s
+            zone = {v: self._vehicle(v) for v in self.get_all_neighbor_ids_front(ego, reach)}
+            zone |= {v: before[v] for v in self.get_all_neighbor_ids_back(ego, reach)}
+            obstacles = [
+                replace(other, x_m=self.get_relative_distance_x(ego, v)) for v, other in zone.items()
+            ]
+            speed, previous = self._world.commands[2, ego], self.fleet.ax_mps2[ego]
+            return Problem(density, "warm", before[ego], obstacles, speed, previous, self.get_edge_width(0))
+
+    controller.run(scenario, strategy=Recording)
     return problems
-
-
-def _problem(mpc: Mpc, agent: Agent, density: int, speed: float) -> Problem:
-    ego = next(vehicle for vehicle, other in mpc._agents.items() if other is agent)
-
-    def vehicle(v: int) -> Vehicle:
-        state = mpc.get_position_y(v), mpc.get_speed_x(v), mpc.get_speed_y(v)
-        size = mpc.get_veh_length(v), mpc.get_veh_width(v)
-        return Vehicle(
-            mpc.get_relative_distance_x(ego, v), *state, *size, mpc._agents[v].track.unused_controls
-        )
-
-    zone = mpc.get_all_neighbor_ids_front(ego, agent.zone_m) + mpc.get_all_neighbor_ids_back(
-        ego, agent.zone_m
-    )
-    previous = float(mpc.fleet.ax_mps2[mpc.get_all_ids().index(ego)])
-    return Problem(
-        density, "warm", vehicle(ego), list(map(vehicle, zone)), speed, previous, mpc.get_edge_width(0)
-    )

@@ -23,7 +23,7 @@ def measure() -> list[bool]:
     """The targets are judged with 40 obstacles."""
     met: list[bool] = []
     for count in _OBSTACLES:
-        problems = [_with_nearest(problem, count) for problem in recorded()]
+        problems = [problem.with_nearest(count) for problem in recorded()]
         results = np.array([_solve_with_all(problem) for problem in problems])
         times, costs = 1e6 * results[:, :, 0], results[:, :, 1]
         fastest_peer = len(_DIRECTIONS) + int(times[:, len(_DIRECTIONS) :].mean(axis=0).argmin())
@@ -53,23 +53,17 @@ def measure() -> list[bool]:
     return met
 
 
-def _with_nearest(problem: Problem, count: int) -> Problem:
-    """Filled up with distant ones, where the zone held fewer."""
-    nearest = sorted(problem.obstacles, key=lambda obstacle: abs(obstacle.x_m))
-    return replace(problem, obstacles=(nearest + [replace(nearest[-1], x_m=1000.0)] * count)[:count])
-
-
 def _solve_with_all(problem: Problem) -> list[tuple[float, float]]:
     """Seconds and cost per solver. Each is timed twice and the faster counts; one judge gives all costs."""
     results = []
     for direction in _DIRECTIONS:
-        board = problem.board(Settings.model_validate({"direction": direction}))
+        planner = problem.posed(Settings.model_validate({"direction": direction}))
         times = []
         for _ in range(2):
             start = perf_counter()
-            board.solve()
+            planner.solve()
             times.append(perf_counter() - start)
-        results.append((min(times), _judge(problem, board.solver.accelerations())[0]))
+        results.append((min(times), _judge(problem, planner.solver.accelerations())[0]))
     guess = _judge(problem, problem.ego.accelerations)[1]
     for peer in peers.PEERS:
         solved = peers.solve(peer, problem, guess)
@@ -79,6 +73,6 @@ def _solve_with_all(problem: Problem) -> list[tuple[float, float]]:
 
 def _judge(problem: Problem, accelerations: ArrayLike | None) -> tuple[float, Array]:
     """The cost with no obstacle left out, and the controls clipped into their bounds."""
-    board = replace(problem, ego=replace(problem.ego, accelerations=accelerations)).board(_EXACT)
-    board.solve()
-    return board.solver.cost, board.solver.accelerations()
+    planner = replace(problem, ego=replace(problem.ego, accelerations=accelerations)).posed(_EXACT)
+    planner.solve()
+    return planner.solver.cost, planner.solver.accelerations()

@@ -29,6 +29,7 @@ def measure() -> list[bool]:
         "SUMO": split["sumo"],
         "checks": split["checks"],
         "recording": split["recording"],
+        "trips, fuel and time to collision": split["trips"],
         "**whole step**": sum(split.values()),
     }
     ms = {name: 1e3 * seconds / scenario.steps for name, seconds in parts.items()} | {"baseline": baseline_ms}
@@ -41,5 +42,10 @@ def measure() -> list[bool]:
     added = 100 * shielded["shield"] / (sum(shielded.values()) - shielded["shield"])
     return [
         target("a whole step over the baseline", ms["**whole step**"] / baseline_ms, most=2),
+        target(
+            "% that trips, fuel and time to collision add",
+            100 / (sum(split.values()) / split["trips"] - 1),
+            most=5,
+        ),
         target("% that the shield adds to a run of capacity", added, most=20),
     ]

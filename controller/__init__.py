@@ -1,15 +1,19 @@
 """Lane-free automated traffic on stock SUMO. docs/api.md describes these names; all else is private."""
 
-from controller._api import Strategy
-from controller._errors import InputError, RunError
-from controller._mpc import Mpc
-from controller._results.summary import Summary
-from controller._results.sweeps import SweepRun
-from controller._road import Fleet
-from controller._run import Simulation, run
-from controller._scenario import Scenario, load_scenario
-from controller._strategies.potential_lines import PotentialLines
-from controller._sweep import sweep
+import importlib as _importlib
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from controller._api import Strategy
+    from controller._errors import InputError, RunError
+    from controller._mpc import Mpc
+    from controller._results.summary import Summary
+    from controller._results.sweeps import SweepRun
+    from controller._road import Fleet
+    from controller._run import Simulation, run
+    from controller._scenario import Scenario, load_scenario
+    from controller._strategies.potential_lines import PotentialLines
+    from controller._sweep import sweep
 
 __all__ = [
     "Fleet",
@@ -26,3 +30,17 @@ __all__ = [
     "run",
     "sweep",
 ]
+
+# Each loads on first use, so that the command line and child processes pay only for what they need.
+_HOMES = "_errors _scenario _road _api _mpc _strategies.potential_lines _results.sweeps _run _sweep"
+
+
+def __getattr__(name: str) -> object:
+    for home in _HOMES.split() if name in __all__ else ():
+        if hasattr(module := _importlib.import_module(f"controller.{home}"), name):
+            return globals().setdefault(name, getattr(module, name))
+    raise AttributeError(f"module 'controller' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -49,6 +49,19 @@ cdef inline double continuity_cost(double w7, double u_prev, Node* first) noexce
     return w7 * jump * jump
 
 
+cdef inline double commitment_cost(const Problem* problem, int i, Trajectory* path) noexcept nogil:
+    """w_c (p(k) - promised(k))^2 / (k + 1): others count on the plan, and most on its first steps."""
+    cdef const Axis* axis = &problem.axis[i]
+    cdef double cost = 0, weight, change
+    cdef int k
+    for k in range(problem.K if axis.w_c else 0):
+        weight, change = axis.w_c / (k + 1), path.at[k][i].p - axis.promised[k]
+        path.at[k][i].g_p += 2 * weight * change
+        path.at[k][i].h_pp += 2 * weight
+        cost += weight * change * change
+    return cost
+
+
 cdef inline double terms_cost(const Problem* problem, Trajectory* path) noexcept nogil:
     """The sum of weight residual^2 over the user's terms. A step where it is not finite is noted."""
     cdef Tape* tape = problem.terms
@@ -105,6 +118,7 @@ cdef inline void evaluate_cost(
             + axis_cost(&problem.axis[Y], y, w5, &buffers.out[OUT_Y * n + k], n)
         )
         cost += coupling_cost(problem.w6, problem.beta, x, y)
+    cost += commitment_cost(problem, X, path) + commitment_cost(problem, Y, path)
     if problem.terms:
         cost += terms_cost(problem, path)
     path.cost = cost + continuity_cost(problem.w7, problem.u_prev, &path.at[0][X])

@@ -22,6 +22,8 @@ cdef struct Axis:
     double fixed_lower, fixed_upper
     Bound lower, upper
     double w_u, w_v, v_d  # cost: w_u u^2 + w_v (v - v_d)^2
+    double w_c
+    double promised[MAX_STEPS]  # the guess's positions, where w_c is above 0
 
 cdef struct Problem:
     int K, padded_steps

@@ -18,6 +18,7 @@ cdef struct Neighbour:
     const Obstacle* obstacle
     float gap  # its centre less the ego's, now
     bint included  # in the cost
+    bint followed  # by an emergency bound
 
 # An obstacle is negligible where both parts of its ellipsoid have passed these levels.
 cdef struct Cutoff:

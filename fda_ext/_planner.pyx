@@ -53,7 +53,7 @@ cdef class Planner:
             o = &self.obstacles[i]
             o.rows, o.stride, o.length, o.width = rows, self.stride, v[LENGTH], v[WIDTH]
             o.envelope = envelope_of(rows, self.stride, K)
-            self.zone[i] = Neighbour(o, v[X] - vehicles[0, X], False)
+            self.zone[i] = Neighbour(o, v[X] - vehicles[0, X], False, False)
         self.guess = accelerations[0]
         self.solver.pose(&ego, Edges(&right, &road_width, True))
         if self.program is not None:

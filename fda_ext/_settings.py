@@ -1,23 +1,24 @@
-"""The parameters of the optimal control problem. The defaults are those of the paper scenario."""
+"""The parameters of the optimal control problem. Where the paper prints a value, it is the default."""
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from fda_ext._solver import MAX_HORIZON_STEPS
 
 
-def _refuse_truth_value(value: object) -> object:
-    if isinstance(value, bool):
+def _as_number(value: object) -> object:
+    if isinstance(value, bool | np.bool_):
         raise ValueError("must be a number")
-    return value
+    return float(str(value)) if isinstance(value, np.floating) else value  # A float32's 0.1 is 0.1.
 
 
 # The ceiling keeps every product of settings far inside single precision.
-Number = Annotated[float, BeforeValidator(_refuse_truth_value), Field(ge=-1e6, le=1e6)]
+Number = Annotated[float, BeforeValidator(_as_number), Field(ge=-1e6, le=1e6)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
-Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
+Whole = Annotated[int, BeforeValidator(_as_number)]
 _Even = Annotated[Whole, Field(ge=2, le=12, multiple_of=2)]
 
 
@@ -28,7 +29,7 @@ class Section(BaseModel):
 
 
 class Weights(Section):
-    """w1 to w7. The first two must be positive for the problem to have a unique local solution."""
+    """w1 to w7, and two of ours. The first two must be positive for a local solution to be unique."""
 
     acceleration_x: Positive = 0.005
     acceleration_y: Positive = 0.005
@@ -37,6 +38,8 @@ class Weights(Section):
     obstacle: NonNegative = 7.0
     coupling: NonNegative = 0.1
     continuity: NonNegative = 0.005
+    commitment_x: NonNegative = 0.0
+    commitment_y: NonNegative = 0.0
 
 
 class Ellipsoid(Section):

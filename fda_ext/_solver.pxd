@@ -1,6 +1,6 @@
 from fda_ext._fda cimport Status, Stopping, Workspace
 from fda_ext._model cimport Problem
-from fda_ext._obstacles cimport Cutoff, Envelope, Neighbour
+from fda_ext._obstacles cimport Cutoff, Envelope, Neighbour, Obstacle
 from fda_ext._tape cimport Tape
 
 # Everything about one vehicle that its problem depends on.
@@ -24,7 +24,7 @@ cdef class Solver:
     cdef Envelope envelope
     cdef Cutoff cutoff
     cdef double mu_x, mu_y, w4, braking, emergency_braking, margin, corridor
-    cdef bint conjugate
+    cdef bint conjugate, in_corridor
     cdef int capacity
     cdef readonly Status status
     cdef readonly str kernel
@@ -36,5 +36,6 @@ cdef class Solver:
     cdef void keep_corridor(self) noexcept nogil
     cdef void solve(self, const double* guess, int guess_steps, Neighbour* zone, int count) noexcept nogil
     cdef void copy_controls(self, double* pairs) noexcept nogil
+    cdef bint could_matter(self, const Obstacle* ego, const Neighbour* other) noexcept nogil
     cdef Envelope find_envelope(self) noexcept nogil
     cdef int include_obstacles(self, Neighbour* zone, int count, Envelope envelope) noexcept nogil

@@ -11,7 +11,7 @@ from fda_ext._kernel cimport (
 )
 from fda_ext._memory cimport grown
 from fda_ext._model cimport K2, MAX_STEPS, Axis, Bound, Node, X, Y, roll_out, set_gains, track
-from fda_ext._obstacles cimport Obstacle, contains, is_negligible, padded, with_room
+from fda_ext._obstacles cimport contains, is_negligible, padded, with_room
 from fda_ext._tape cimport FIRST_INPUT, TIME_ROW, row
 
 import os
@@ -79,6 +79,7 @@ cdef class Solver:
         x.w_u, y.w_u = weights.acceleration_x, weights.acceleration_y
         x.w_v, self.w4 = weights.speed_x, weights.speed_y
         problem.w5, problem.w6, problem.w7 = weights.obstacle, weights.coupling, weights.continuity
+        x.w_c, y.w_c = weights.commitment_x, weights.commitment_y
         problem.beta = settings.coupling_ratio
 
         self.mu_x, self.mu_y = ellipsoid.length_factor, ellipsoid.width_factor
@@ -128,7 +129,8 @@ cdef class Solver:
 
     cdef int reserve(self, int obstacles) except -1:
         if obstacles > self.capacity:
-            self.problem.ellipsoids = <Ellipsoid*>grown(self.problem.ellipsoids, 2 * obstacles * sizeof(Ellipsoid))
+            self.problem.ellipsoids = <Ellipsoid*>grown(
+                self.problem.ellipsoids, 2 * obstacles * sizeof(Ellipsoid))
             self.capacity = 2 * obstacles
         return 0
 
@@ -137,7 +139,7 @@ cdef class Solver:
         cdef Axis* x = &self.problem.axis[X]
         cdef Axis* y = &self.problem.axis[Y]
         cdef int k
-        self.ego = ego[0]
+        self.ego, self.in_corridor = ego[0], False
         self.problem.u_prev = ego.previous_ax
         x.v0, x.v_d, x.fixed_lower = ego.vx, ego.desired_vx, -self.braking
         y.p0, y.v0, y.v_d, y.w_v = ego.y, ego.vy, ego.desired_vy, self.w4 * ego.lateral_emphasis
@@ -157,16 +159,22 @@ cdef class Solver:
                 row(&self.tape, TIME_ROW + 1 + i)[k] = values[i * steps + (k if steps > 1 else 0)]
 
     cdef void follow(self, const Neighbour* leader) noexcept nogil:
-        """Emergency: stay behind a boundary that moves with the leader's rear bumper."""
+        """Emergency: stay behind a boundary that moves with the leader's rear bumper.
+
+        All leaders' bounds have the same gains, so the least offset at each step keeps them all.
+        """
         cdef const Obstacle* o = leader.obstacle
         cdef const float* x = o.rows + ROW_X * o.stride
         cdef const float* vx = o.rows + ROW_VX * o.stride
         cdef double start = leader.gap - (self.ego.length + o.length) / 2 - self.margin - x[0]
         cdef Axis* axis = &self.problem.axis[X]
+        cdef double earlier
         cdef int k
         axis.fixed_lower = -self.emergency_braking
         for k in range(self.problem.K):
+            earlier = axis.upper.offset[k]
             track(&axis.upper, k, start + x[k], vx[k], (vx[k + 1] - vx[k]) / self.problem.T)
+            axis.upper.offset[k] = min(axis.upper.offset[k], earlier)
 
     cdef void keep_corridor(self) noexcept nogil:
         """Emergency: stay close to the present lateral position, where the road's edges allow."""
@@ -175,7 +183,7 @@ cdef class Solver:
         cdef double upper = -y.upper.gain_p * (y.p0 + self.corridor)
         cdef double right, left
         cdef int k
-        self.problem.axis[X].fixed_lower = -self.emergency_braking
+        self.problem.axis[X].fixed_lower, self.in_corridor = -self.emergency_braking, True
         for k in range(self.problem.K):
             right, left = y.lower.offset[k], y.upper.offset[k]
             y.lower.offset[k] = min(max(lower, right), left)
@@ -193,6 +201,9 @@ cdef class Solver:
             for i in range(2):
                 work.trial.at[k][i].u = guess[2 * k + i] if k < guess_steps else 0
         roll_out(&self.problem, work.trial, NULL, 0, work.best)
+        for i in range(2):
+            for k in range(self.problem.K if self.problem.axis[i].w_c else 0):
+                self.problem.axis[i].promised[k] = work.best.at[k][i].p
         work.iterations = work.evaluations = self.problem.ellipsoid_count = 0
         for i in range(count):
             zone[i].included = False
@@ -215,6 +226,14 @@ cdef class Solver:
         for k in range(self.problem.K):
             for i in range(2):
                 pairs[2 * k + i] = self.work.best.at[k][i].u
+
+    cdef bint could_matter(self, const Obstacle* ego, const Neighbour* other) noexcept nogil:
+        """Whether the other would be in the cost, if a vehicle on this trajectory planned now."""
+        cdef const Obstacle* o = other.obstacle
+        cdef Envelope room = with_room(ego.envelope)
+        return not is_negligible(
+            &self.problem.shape, self.cutoff, &room, other, self.mu_x * (ego.length + o.length),
+            self.mu_y * (ego.width + o.width), (self.problem.K - 1) * self.problem.T)
 
     cdef Envelope find_envelope(self) noexcept nogil:
         cdef Envelope e = Envelope(INFINITY, -INFINITY, INFINITY, -INFINITY, 0)

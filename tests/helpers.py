@@ -4,6 +4,7 @@ import csv
 import json
 import subprocess
 import sys
+import textwrap
 import time
 from pathlib import Path
 
@@ -115,3 +116,24 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def state(api):
+    """Enough to tell two runs apart."""
+    fleet = api.fleet
+    return [column.tolist() for column in (fleet.ids, fleet.x_m, fleet.y_m, fleet.vx_mps, fleet.vy_mps)]
+
+
+def advanced(simulation, steps):
+    for _ in range(steps):
+        simulation.step()
+    return simulation
+
+
+def python(program, *arguments, status=0, **options):
+    """What a program prints, in a process of its own."""
+    command = [sys.executable, "-c", textwrap.dedent(program), *map(str, arguments)]
+    return finish(
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options),
+        status,
+    )

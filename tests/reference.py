@@ -3,6 +3,18 @@
 import numpy as np
 
 from fda_ext import Vehicle
+from fda_ext._plan import pose
+from fda_ext._planner import Planner
+from fda_ext._terms import Program
+from fda_ext._vehicles import as_arrays
+
+
+def solved(ego, obstacles, settings, terms=(), **goals):
+    """The compiled solver, left as it ended."""
+    planner = Planner(settings, Program(terms) if terms else None)
+    pose(planner, *as_arrays(ego, obstacles, None, settings.horizon_steps), road_width_m=10.2, **goals)
+    planner.solve()
+    return planner
 
 
 def states_of(vehicle, settings):

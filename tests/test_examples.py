@@ -1,7 +1,8 @@
 import runpy
 import sys
 
-from helpers import ROOT, scenario
+import pytest
+from helpers import ROOT, scenario, trajectories
 from PIL import Image
 
 import controller
@@ -20,3 +21,27 @@ def test_the_example_strategy_drives_without_the_shield():
     summary = controller.run(settings, strategy=f"{ROOT}/examples/keep_your_gap.py:KeepYourGap")
     assert summary.mean_speed_mps > 24
     assert summary.collisions == summary.road_departures == 0
+
+
+@pytest.mark.parametrize("name", ["step_and_intervene", "two_strategies"])
+def test_the_scripts_drive_without_a_collision(name):
+    summary = runpy.run_path(str(ROOT / f"examples/{name}.py"))["summary"]
+    assert summary.collisions == 0
+    assert summary.mean_speed_mps > 20
+
+
+def late_rows(name, strategy):
+    settings = scenario(name, density_veh_per_km=20, duration_s=90)
+    controller.run(settings, "out", strategy=f"{ROOT}/examples/{strategy}", trajectories=True)
+    rows = trajectories("out")
+    return {name: column[rows["time_s"] > 60] for name, column in rows.items()}
+
+
+def test_the_cost_term_keeps_slow_vehicles_right():
+    rows = late_rows("paper", "keep_right.py:KeepRight")
+    assert rows["y_m"][rows["desired_speed_mps"] < 30].mean() == pytest.approx(1.5, abs=0.5)
+
+
+def test_the_speed_rule_holds_on_its_stretch_alone():
+    rows = late_rows("capacity", "speed_rule.py:SlowZone")
+    assert rows["vx_mps"][abs(rows["x_m"] - 650) < 50].max() < 20.5 < 27 < rows["vx_mps"].max()

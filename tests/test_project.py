@@ -10,8 +10,8 @@ import controller
 import fda_ext
 from controller._scenario.messages import _model_in
 
-LAYERS = ["_cli", "_report", "_sweep", "_run", "_results", "_strategies", "_api", "_simulator", "_safety"]
-LAYERS += ["_road", "_scenario", "_resources", "_errors"]
+LAYERS = ["_cli", "_report", "_sweep", "_run", "_results", "_strategies", "_mpc", "_api", "_simulator"]
+LAYERS += ["_safety", "_road", "_scenario", "_resources", "_errors"]
 
 
 def imports():
@@ -31,7 +31,7 @@ def test_imports_point_one_way():
         if module[0] == "controller":
             assert package == "controller"
             assert LAYERS.index(module[1]) >= LAYERS.index(part)
-            assert part not in ("_strategies", "_api") or module[1] != "_simulator"
+            assert part not in ("_strategies", "_mpc", "_api") or module[1] != "_simulator"
 
 
 def documented(page):
@@ -42,12 +42,15 @@ def documented(page):
 
 @pytest.mark.parametrize("package", [controller, fda_ext])
 def test_every_public_name_is_meant_and_documented(package):
-    assert {name for name in vars(package) if not name.startswith("_")} == set(package.__all__)
+    assert {name for name in dir(package) if not name.startswith("_")} - {"envs"} == set(package.__all__)
     assert set(package.__all__) <= documented("api.md")
 
 
-def test_the_whole_strategy_api_is_documented():
-    assert {name for name in dir(controller.Strategy) if not name.startswith("_")} <= documented("api.md")
+@pytest.mark.parametrize("kind", ["Mpc", "PotentialLines", "Simulation"])
+def test_the_whole_api_is_documented(kind):
+    assert {name for name in dir(getattr(controller, kind)) if not name.startswith("_")} <= documented(
+        "api.md"
+    )
 
 
 def test_every_figure_of_the_summary_is_documented():

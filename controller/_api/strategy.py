@@ -44,6 +44,10 @@ class Strategy(Api):
 
     defaults: ClassVar[Mapping[str, Any] | None] = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy keeps what the strategy has gathered, and leaves its run behind."""
+        return {name: value for name, value in vars(self).items() if name not in ("_world", "_seat")}
+
     def simulation_initialize(self) -> None:
         """Called once, with a ring's vehicles in place and before their `event_vehicle_enter`."""
 

@@ -1,4 +1,4 @@
-"""The options that `run` and `sweep` share, and how they become a scenario."""
+"""The options that commands share, and how they become a scenario."""
 
 from collections.abc import Iterable
 from typing import Annotated, Any
@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from controller._errors import InputError
-from controller._scenario import parse_assignment
+from controller._scenario import parse_assignment, parse_list
+from controller._sweep.grid import DENSITY
 
 # Numbers arrive as text, so that they are read, and refused, just as in a scenario file.
 ScenarioName = Annotated[str, typer.Argument(metavar="[SCENARIO]", help="A YAML file or a shipped name.")]
@@ -18,6 +19,11 @@ Sets = Annotated[
 StrategyName = Annotated[
     str | None, typer.Option(metavar="NAME|FILE.py:CLASS", help="mpc, potential_lines, lanes, or your own.")
 ]
+Densities = Annotated[str | None, typer.Option(metavar="50,100,...", help="In vehicles per km of ring.")]
+Seeds = Annotated[int, typer.Option(metavar="COUNT", help="Counting up from the scenario's seed.")]
+Vary = Annotated[list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Vary any key. Repeatable.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Runs at once. Default: all cores.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Report = Annotated[bool, typer.Option("--report", help="Also write report.html and the figures.")]
 
 
@@ -28,6 +34,14 @@ def overrides(sets: list[str] | None, strategy: str | None, **flags: str | None)
         if text is not None:
             pairs.append(parse_assignment(f"{key}={text.strip() or '~'}", "option"))
     return once_each(pairs + [("strategy.name", strategy)] * (strategy is not None))
+
+
+def axes(vary: list[str] | None, densities: str | None, changes: dict[str, Any]) -> dict[str, list[Any]]:
+    """The values of each varied key. A density that is set counts as a list of one."""
+    lists = [parse_list(text, "--vary") for text in vary or []]
+    lists += [parse_list(f"{DENSITY}={densities}", "--densities")] if densities is not None else []
+    once_each([*changes.items(), *lists])
+    return dict(lists) | ({DENSITY: [changes[DENSITY]]} if DENSITY in changes else {})
 
 
 def once_each(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:

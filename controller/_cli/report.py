@@ -10,12 +10,14 @@ from controller._cli.printing import say
 
 def report(
     folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Several are overlaid.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: the first folder.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: the folder, or for several a new one.")
+    ] = None,
 ) -> None:
     """Write report.html, one file that works offline, and the figures."""
     from controller._report.report import write_report
 
-    path, figures = write_report(folders, out or folders[0])
+    path, figures = write_report(folders, out or (folders[0] if len(folders) == 1 else None))
     say(f"Figures: {figures}")
     say(f"Report:  {path}")
 

@@ -54,7 +54,8 @@ cdef class Agents:
         speeds = settings.desired_speed
         self.board, self.solver = board, Solver(settings, program, board.now.ring_length)
         self.conflict_test = ConflictTest(
-            settings.bounds.margin_m, settings.ellipsoid.time_gap_s / 2, settings.conflict_test == "same_step")
+            settings.bounds.margin_m, settings.ellipsoid.time_gap_s / 2,
+            settings.conflict_test == "same_step", settings.emergency == "until_clear")
         self.limits = SpeedLimits(
             speeds.increment_mps, speeds.dense_increment_mps, speeds.dense_above_veh_per_km,
             speeds.transition_veh_per_km)
@@ -85,8 +86,11 @@ cdef class Agents:
             for turn in range(rows.shape[0]):
                 row = rows[turn]
                 ego, goal = self.board.tracks[row], Goal(goals[0, row], goals[1, row], goals[2, row])
-                look(&self.board.lineup, self.board.ranks[row], max(ego.zone_length, self.min_zone), &self.zone)
-                event = NEW_GOAL if new_values[row] else trigger(ego, goal, &self.zone, &self.board.now)
+                look(
+                    &self.board.lineup, self.board.ranks[row], max(ego.zone_length, self.min_zone), &self.zone)
+                event = trigger(ego, goal, &self.zone, &self.board.now, self.solver)
+                if new_values[row]:
+                    event = NEW_GOAL
                 if event != NO_EVENT:
                     start = microseconds()
                     self.pose(ego, goal, Edges(&right[row, 0], &left[row, 0], right.shape[1] == 1))
@@ -116,11 +120,14 @@ cdef class Agents:
         """From the unused part of the last plan. Returns whether it was an emergency."""
         cdef const double* guess = ego.controls + 2 * ego.age
         cdef int steps = self.board.now.K - ego.age
-        self.solver.solve(guess, steps, self.zone.obstacles, self.zone.count)
-        if not add_emergency_bounds(self.solver, &self.conflict_test, &self.zone):
-            return False
-        self.solver.solve(guess, steps, self.zone.obstacles, self.zone.count)
-        return True
+        cdef bint emergency = False
+        while True:
+            self.solver.solve(guess, steps, self.zone.obstacles, self.zone.count)
+            if emergency and not self.conflict_test.until_clear:
+                return True
+            if not add_emergency_bounds(self.solver, &self.conflict_test, &self.zone):
+                return emergency
+            emergency = True
 
     cdef void adopt(self, Track* ego, Goal goal) noexcept nogil:
         """Publish the solution, for all who plan after it to see."""

@@ -25,6 +25,7 @@ cdef class Board:
         now.depth = min(now.period + 2, MAX_HISTORY)
         now.deviation_x, now.deviation_y = triggers.deviation_x_m, triggers.deviation_y_m
         now.deviation_steps = round(triggers.deviation_within_s / settings.step_s)
+        now.watch_zone = triggers.obstacles == "zone"
         now.ring_length = self.lineup.ring_length = ring_length
         now.step = -1
 
@@ -55,7 +56,8 @@ cdef class Board:
         now.step, now.stamp, now.oldest_stamp = step, now.stamp + 1, LLONG_MAX
         for row in range(self.count):
             track = self.lineup.tracks[self.ranks[row]] = self.tracks[row]
-            track.x, track.y, track.vx, track.vy, track.previous_ax = x[row], y[row], vx[row], vy[row], ax[row]
+            track.x, track.y, track.vx, track.vy = x[row], y[row], vx[row], vy[row]
+            track.previous_ax = ax[row]
             catch_up(track, now)
             if track.planned and track.age < now.period:
                 now.oldest_stamp = min(now.oldest_stamp, track.history[0].stamp)

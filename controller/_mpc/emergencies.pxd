@@ -1,4 +1,4 @@
-# The paper's two collision tests, and the second plan that follows if one holds.
+# The paper's two collision tests, and the bounds that follow if one holds.
 
 from libc.math cimport fabs
 
@@ -14,26 +14,28 @@ cdef enum Conflict:
 cdef struct ConflictTest:
     double margin, time_gap
     bint same_step  # else the overlaps along and across the road may come at different steps
+    bint until_clear  # else only the nearest leader is followed, and the second plan is not checked
 
 
-cdef inline bint add_emergency_bounds(Solver solver, const ConflictTest* test, const Zone* zone) noexcept nogil:
-    """If the solution conflicts with an obstacle's plan, keep a corridor or follow the nearest leader."""
-    cdef const Neighbour* leader = NULL
-    cdef bint lateral = False
+cdef inline bint add_emergency_bounds(Solver solver, const ConflictTest* test, Zone* zone) noexcept nogil:
+    """Where the solution conflicts with an obstacle's plan, keep a corridor or follow that leader.
+
+    Returns whether that has added a bound. Each is added once, so checking again comes to an end.
+    """
+    cdef bint corridor = False, leader = False
+    cdef Neighbour* other
     cdef Conflict conflict
     cdef int i
     for i in range(zone.count):
-        conflict = classify(
-            test, &solver.problem, &solver.ego, solver.work.best, &solver.envelope, &zone.obstacles[i])
-        if conflict == LATERAL:
-            lateral = True
-        elif conflict == LONGITUDINAL and not leader:
-            leader = &zone.obstacles[i]
-    if lateral:
-        solver.keep_corridor()
-    if leader:
-        solver.follow(leader)
-    return lateral or leader != NULL
+        other = &zone.obstacles[i]
+        conflict = classify(test, &solver.problem, &solver.ego, solver.work.best, &solver.envelope, other)
+        if conflict == LATERAL and not solver.in_corridor:
+            solver.keep_corridor()
+            corridor = True
+        elif conflict == LONGITUDINAL and not other.followed and (test.until_clear or not leader):
+            solver.follow(other)
+            leader = other.followed = True
+    return corridor or leader
 
 
 cdef inline Conflict classify(

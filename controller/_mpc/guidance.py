@@ -18,6 +18,8 @@ _EDGE_MARGIN_M = 0.03
 _SHARES_OF_SPEED = np.linspace(0, 1, 41)
 # One that is late for its exit would rather miss it than drive slower than this share of its speed.
 _SLOWEST_SHARE_FOR_EXIT = 0.6
+# But on a short ramp it slows until it has this long to move over.
+_CROSSING_S = 10.0
 
 
 class Guidance:
@@ -49,6 +51,10 @@ class Guidance:
         if scenario.road.ramps:
             rows = (fleet.y_m - fleet.width_m / 2 < -_ON_EDGE_M) | self._leaving
             right[rows] = self._road.right.over(rear[rows], sight[rows])
+            # Their edge only opens. Held where it is now, a sharp taper cannot throw them sideways.
+            right[self._leaving] = self._road.right_to_exit.over(
+                rear[self._leaving, :1], sight[self._leaving, :1]
+            )
         margin = np.clip((left - right - fleet.width_m[:, None]) / 2, 0, _EDGE_MARGIN_M)
         return right + margin, left - margin
 
@@ -58,8 +64,9 @@ class Guidance:
         times = scenario.step_s * np.arange(scenario.controller.horizon_steps + 2)
         speed, length = fleet.vx_mps[:, None], fleet.length_m[:, None]
         rear = fleet.x_m[:, None] - length / 2 + speed * times
-        if scenario.road.off_ramp:  # The ramp's end lies past the exit, and must not scare anyone off it.
-            rear[fleet.exiting] = np.minimum(rear[fleet.exiting], scenario.road.off_ramp.exit_m)
+        rear[fleet.exiting] = np.minimum(
+            rear[fleet.exiting], self._road.exit_m
+        )  # The road beyond is not theirs.
         stopping = speed * (2 * scenario.step_s + speed / (2 * scenario.safety.braking_mps2))
         return rear, rear + length + stopping + _EXTRA_SIGHT_M
 
@@ -84,7 +91,8 @@ class Guidance:
             late = self._leaving & (fleet.y_m + fleet.width_m / 2 > 0)
             room = np.maximum(ramp.exit_m - fleet.x_m[late], 0)
             limit = np.sqrt(2 * self._settings.merge_braking_mps2 * room)
-            self.speeds[late] = np.clip(limit, _SLOWEST_SHARE_FOR_EXIT * self.speeds[late], self.speeds[late])
+            slowest = np.minimum(_SLOWEST_SHARE_FOR_EXIT * self.speeds[late], ramp.opening_m / _CROSSING_S)
+            self.speeds[late] = np.clip(limit, slowest, self.speeds[late])
 
     def _steer(self, rows: Rows, side: Array | float) -> None:
         self.lateral_speeds[rows] = side * self._settings.merge_speed_mps

@@ -26,7 +26,7 @@ class Mpc(Driver):
     terms: Sequence[Term] = ()
 
     def target_speeds(self) -> Array:
-        """The desired speeds, less where a vehicle must find a gap. Each agent adapts its own to the traffic."""
+        """The desired speeds, less where a vehicle must find a gap. Each agent adapts its own to traffic."""
         return self.__memory().guidance().speeds.copy()
 
     def lateral_target_speeds(self) -> Array:
@@ -42,7 +42,7 @@ class Mpc(Driver):
         memory.load(self.terms, type(self).__name__)
         values, new_values = memory.terms.values(self.term_values, world.fleet, rows)
         memory.board.observe(world.fleet, world.step)
-        for row in np.flatnonzero(self._seat.own_rows(world.fleet) & ~rows):
+        for row in np.flatnonzero(self._seat.own_rows(world.fleet) & ~rows).tolist():
             memory.board.announce(row, *world.commands[:2, row])
 
         guidance, order = memory.guidance(), _planning_order(world, rows)

@@ -15,6 +15,7 @@ cdef struct Context:
     double T, ring_length
     float deviation_x, deviation_y
     int deviation_steps
+    bint watch_zone  # else only obstacles that are near enough to cost anything raise events
     long long step
     long long stamp  # counts publications, and so orders them within a step
     long long oldest_stamp  # of the plans that may still be applied

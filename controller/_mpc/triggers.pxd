@@ -4,16 +4,17 @@ from libc.math cimport fabs
 
 from controller._mpc.track cimport Context, Goal, Publication, Track, known_at, wrapped
 from controller._mpc.zone cimport Zone
+from fda_ext._solver cimport Solver
 
 cdef enum Event:
     NO_EVENT, OFF_PLAN, NEW_GOAL, PERIOD_OVER, DEVIATION, NEW_OBSTACLE
 
 
-cdef inline Event trigger(const Track* ego, Goal goal, const Zone* zone, const Context* now) noexcept nogil:
+cdef inline Event trigger(
+    const Track* ego, Goal goal, const Zone* zone, const Context* now, Solver solver
+) noexcept nogil:
     """The paper's three events, after two of ours."""
-    cdef const Publication* own = &ego.history[0]
-    cdef const Publication* assumed
-    cdef double x_then
+    cdef Event event
     cdef int i
     if not ego.planned:  # It has no plan yet, or was overridden.
         return OFF_PLAN
@@ -22,12 +23,19 @@ cdef inline Event trigger(const Track* ego, Goal goal, const Zone* zone, const C
     if ego.age >= now.period:
         return PERIOD_OVER
     for i in range(zone.count):
-        assumed = known_at(zone.tracks[i], own.stamp)
-        if not assumed:
-            return NEW_OBSTACLE
-        if assumed.outdated:
-            return DEVIATION
-        x_then = assumed.x + assumed.rows[own.step - assumed.step]
-        if fabs(wrapped(now, x_then - own.x)) > ego.zone_at_plan:
-            return NEW_OBSTACLE
+        event = news_of(zone.tracks[i], ego, now)
+        if event != NO_EVENT and (now.watch_zone or solver.could_matter(&ego.obstacle, &zone.obstacles[i])):
+            return event
     return NO_EVENT
+
+
+cdef inline Event news_of(const Track* other, const Track* ego, const Context* now) noexcept nogil:
+    """Whether the other has left the plan that the ego assumed, or was outside the ego's zone then."""
+    cdef const Publication* own = &ego.history[0]
+    cdef const Publication* assumed = known_at(other, own.stamp)
+    if not assumed:
+        return NEW_OBSTACLE
+    if assumed.outdated:
+        return DEVIATION
+    cdef double x_then = assumed.x + assumed.rows[own.step - assumed.step]
+    return NEW_OBSTACLE if fabs(wrapped(now, x_then - own.x)) > ego.zone_at_plan else NO_EVENT

@@ -42,7 +42,7 @@ cdef inline double gather(const Lineup* lineup, int rank, int way, double reach,
         if fabs(gap) > reach or fabs(gap) == INFINITY:
             break
         zone.tracks[found] = lineup.tracks[rank]
-        zone.obstacles[found] = Neighbour(&lineup.tracks[rank].obstacle, gap, False)
+        zone.obstacles[found] = Neighbour(&lineup.tracks[rank].obstacle, gap, False, False)
         speeds += lineup.vx[rank]
         found += 1
     zone.count = found

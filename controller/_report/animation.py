@@ -7,9 +7,8 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from controller._errors import InputError
 from controller._report.recording import Columns, Recording, joined, where
-from controller._report.report import writing
 from controller._report.style import INK, SPEED_COLOURS
-from controller._results.folder import TRAJECTORIES, read_scenario, read_summary, replacing
+from controller._results.folder import TRAJECTORIES, read_scenario, read_summary, replacing, writing
 from controller._road import Road
 
 _WIDTH_PX, _VIEW_M, _CAPTION_PX = 880, 130.0, 30

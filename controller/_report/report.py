@@ -1,15 +1,14 @@
 """report.html: one page that holds everything it shows."""
 
 import base64
-import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from controller._errors import InputError, RunError, describe_os_error
-from controller._report import run_figures
+from controller._errors import InputError
+from controller._report import run_figures, search_figures
 from controller._report.recording import Digest, Recording
 from controller._report.replay import replay_data
 from controller._report.style import Picture, styled
@@ -19,6 +18,8 @@ from controller._results import folder as saved
 from controller._results.detectors import read_flows
 from controller._results.headlines import describe, headlines
 from controller._results.published import paper_flow
+from controller._results.searches import read_search
+from controller._results.spreadsheet import label
 from controller._results.sweeps import SweepRun, finished_runs, read_manifest
 from controller._results.table import Point, gather, mean_deviation, tabulate, warnings_of
 from controller._scenario import dump_scenario
@@ -26,35 +27,28 @@ from controller._scenario import dump_scenario
 Content = tuple[dict[str, Any], list[Picture]]
 
 
-def write_report(folders: Sequence[Path], out: Path) -> tuple[Path, Path]:
-    """Of one run, or of any sweeps and runs overlaid. Returns the page and the figures' folder."""
+def write_report(folders: Sequence[Path], out: Path | None) -> tuple[Path, Path]:
+    """Of one folder, or of several overlaid. Returns the page and the figures' folder, new if not given."""
     for folder in folders:
         if not _holds_results(folder):
             cause = f"it has no {saved.SUMMARY} or {saved.SWEEP}" if folder.is_dir() else "no such folder"
             raise InputError(f"{folder} holds no results: {cause}")
-    if _holds_results(out) and not any(map(out.samefile, folders)):
+    if out and _holds_results(out) and not any(map(out.samefile, folders)):
         raise InputError(f"{out} holds other results, whose report this would replace; choose another folder")
-    one_run = len(folders) == 1 and not (folders[0] / saved.SWEEP).exists()
+    alone = len(folders) == 1 and not (folders[0] / saved.SWEEP).exists()
+    of_one = _of_search if (folders[0] / saved.SEARCH).exists() else _of_run
     with styled():
-        content, pictures = _of_run(folders[0]) if one_run else _of_sweeps(folders)
-        with writing(out):
+        content, pictures = of_one(folders[0]) if alone else _of_sweeps(folders)
+        out = out or saved.new_numbered_folder("overlay")
+        with saved.writing(out):
             (out / saved.FIGURES).mkdir(parents=True, exist_ok=True)
             images = [(p.caption, base64.b64encode(p.save(out / saved.FIGURES)).decode()) for p in pictures]
             saved.write_atomically(out / saved.REPORT, _render(content | {"images": images}))
     return out / saved.REPORT, out / saved.FIGURES
 
 
-@contextlib.contextmanager
-def writing(place: Path) -> Iterator[None]:
-    """Name the place, if the disk refuses."""
-    try:
-        yield
-    except OSError as error:
-        raise RunError(f"cannot write to {place}: {describe_os_error(error)}") from None
-
-
 def _holds_results(folder: Path) -> bool:
-    return any((folder / name).exists() for name in (saved.SWEEP, saved.SUMMARY))
+    return any((folder / name).exists() for name in (saved.SWEEP, saved.SUMMARY, saved.SEARCH))
 
 
 def _of_run(folder: Path) -> Content:
@@ -83,6 +77,30 @@ def _of_run(folder: Path) -> Content:
     return content, pictures
 
 
+def _of_search(folder: Path) -> Content:
+    search = read_search(folder)
+    content: dict[str, Any] = {
+        "title": search.name,
+        "subtitle": f"{len(search.trials):,} trials",
+        "sweeps": [],
+    }
+    pictures = [search_figures.progress(search)] if search.trials else []
+    if best := search.best:
+        content["subtitle"] += f"; the best has a {search.describe(best.score)}"
+        rows = [[key, label(value)] for key, value in best.values.items()]
+        content["sweeps"].append(
+            {"name": f"Trial {best.number}, the best", "table": (["key", "value"], rows)}
+        )
+    if search.unseen_score is not None:
+        points, _ = _read_points(folder)
+        content["subtitle"] += f", and on unseen seeds a {search.describe(search.unseen_score)}"
+        content["sweeps"].append(
+            {"name": "On unseen seeds", "table": tabulate(points), "notes": warnings_of(points)}
+        )
+        pictures.insert(0, search_figures.fit(search, points))
+    return content, pictures
+
+
 def _of_sweeps(folders: Sequence[Path]) -> Content:
     read = [(folder, *_read_points(folder)) for folder in folders]
     names = [_name(points) for _, points, _ in read]
@@ -107,6 +125,8 @@ def _of_sweeps(folders: Sequence[Path]) -> Content:
 
 def _read_points(folder: Path) -> tuple[list[Point], list[str]]:
     """A sweep's points, or a run as one point, and what a reader must know about them."""
+    if (folder / saved.SEARCH).exists():
+        folder /= saved.UNSEEN
     if not (folder / saved.SWEEP).exists():
         run = SweepRun(folder.name, {}, saved.read_scenario(folder), saved.read_summary(folder))
         return gather([run]), ["Partial: the run stopped early."] * run.summary.partial

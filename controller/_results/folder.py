@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from controller._errors import InputError, describe_os_error
+from controller._errors import InputError, RunError, describe_os_error
 from controller._results.summary import Summary
 from controller._scenario import Scenario, dump_scenario, load_scenario
 
@@ -24,9 +24,27 @@ SUMO = "sumo"
 OUTPUT = "output.txt"
 SWEEP = "sweep.json"
 RUNS = "runs.csv"
+SEARCH = "tune.json"
+TRIALS = "trials.csv"
+BEST = "best.yaml"
+UNSEEN = "unseen"
 REPORT = "report.html"
 FIGURES = "figures"
 DEFAULT_PARENT = Path("results")
+_RESULTS = (
+    SUMMARY,
+    SCENARIO,
+    DETECTORS,
+    TRAJECTORIES,
+    TRIPS,
+    COLLISIONS,
+    SUMO,
+    SWEEP,
+    RUNS,
+    SEARCH,
+    REPORT,
+    FIGURES,
+)
 
 
 def slug(text: str) -> str:
@@ -54,20 +72,7 @@ def new_numbered_folder(name: str) -> Path:
 
 def refuse_if_taken(folder: Path, *more_names: str) -> None:
     """Refuse a folder that holds anything that results would overwrite."""
-    for name in (
-        SUMMARY,
-        SCENARIO,
-        DETECTORS,
-        TRAJECTORIES,
-        TRIPS,
-        COLLISIONS,
-        SUMO,
-        SWEEP,
-        RUNS,
-        REPORT,
-        FIGURES,
-        *more_names,
-    ):
+    for name in (*_RESULTS, *more_names):
         if os.path.lexists(folder / name):
             raise InputError(f"{folder} already holds results ({name}); choose another folder or remove it")
 
@@ -92,6 +97,15 @@ def refusing_unwritable(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {describe_os_error(error)}") from None
+
+
+@contextlib.contextmanager
+def writing(place: Path) -> Iterator[None]:
+    """Name the place, if the disk refuses on the way."""
+    try:
+        yield
+    except OSError as error:
+        raise RunError(f"cannot write to {place}: {describe_os_error(error)}") from None
 
 
 @contextlib.contextmanager

@@ -45,7 +45,7 @@ class Standstill:
     def add(self, fleet: Fleet) -> None:
         """One step."""
         standing = np.count_nonzero(fleet.vx_mps < _STANDING_MPS) >= 0.9 * len(fleet) > 0
-        self._steps = (self._steps + 1) * standing
+        self._steps = self._steps + 1 if standing else 0
         self._most_steps = max(self._most_steps, self._steps)
 
 

@@ -65,12 +65,10 @@ class Recorder:
         departures: Iterable[int],
         interventions: int,
     ) -> None:
-        """What overlapped, by pair of ids, or was off the road during the step, and what the shield corrected."""
+        """What overlapped, by pair of ids, or left the road in the step, and what the shield corrected."""
         for contact in sorted(collisions[pair] for pair in self._collisions.update(collisions)):
-            time_s, x = (
-                self._steps * self._scenario.step_s + contact.after_s,
-                self._road.wrap(np.float64(contact.x_m)),
-            )
+            time_s = self._steps * self._scenario.step_s + contact.after_s
+            x = float(self._road.wrap(np.array(contact.x_m)))
             place = (round(value, 3) for value in (x, contact.y_m, contact.closing_speed_mps))
             self._contacts.add([[round(time_s, 4), *before.ids[[contact.striking, contact.struck]], *place]])
         self._sumo_collisions.update(sumo_collisions)

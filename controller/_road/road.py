@@ -33,6 +33,11 @@ class Road:
         self.left = Edge(left, -1, self.ring_length_m)
         self.right = Edge(ramps or main, 1, self.ring_length_m)
         self.right_without_ramps = Edge(main, 1, self.ring_length_m)
+        # For those bound for the exit, the off-ramp leads away and has no end.
+        self.exit_m = settings.off_ramp.exit_m if settings.off_ramp else math.inf
+        self.right_to_exit = Edge(
+            [point for point in ramps if point[0] < self.exit_m] or main, 1, self.ring_length_m
+        )
         self.is_plain = settings.is_plain
         self.outermost_m = (min(y for _, y in ramps or main), max(y for _, y in left))
         # What is road all the way along.

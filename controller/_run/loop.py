@@ -49,7 +49,7 @@ class Loop:
 
         overlaps = overlapping_pairs(before, step.fleet, step_s, road.ring_length_m)
         collisions = {tuple(sorted(before.ids[[c.striking, c.struck]].tolist())): c for c in overlaps}
-        departures = before.ids[off_road(before, step.fleet, step_s, road.right, road.left)].tolist()
+        departures = before.ids[off_road(before, step.fleet, step_s, road)].tolist()
         self._lap("checks")
 
         self._recorder.add_safety(before, collisions, step.collisions, departures, interventions)

@@ -12,6 +12,9 @@ from controller._strategies.cast import Cast
 from controller._strategies.loading import Choice
 from fda_ext._solver import chosen_kernel
 
+# Besides its own length, a vehicle needs this much road to move onto an off-ramp.
+_LEAST_OPENING_M = 70.0
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -42,6 +45,7 @@ def set_up(asked: Scenario, choice: Choice = None) -> Setup:
         raise InputError(str(error)) from None
     road = Road(scenario.road)
     check_width(scenario, road)
+    _check_exit(scenario)
     if cast.lanes and not (road.is_ring and road.is_plain):
         raise InputError("the strategy lanes runs only on a ring of one width")
     if cast.lanes:  # SUMO's own drivers take no commands, so there is nothing to shield.
@@ -49,3 +53,18 @@ def set_up(asked: Scenario, choice: Choice = None) -> Setup:
     fleet = place_on_ring(scenario, road, cast.lanes) if scenario.is_placed else new_fleet()
     shield = Shield(road, scenario.step_s, scenario.safety.braking_mps2, scenario.safety.lateral_braking_mps2)
     return Setup(asked, choice, scenario, cast, road, fleet, shield, kernel)
+
+
+def _check_exit(scenario: Scenario) -> None:
+    """A user's own strategy may need less room than ours."""
+    ramp, needed = (
+        scenario.road.off_ramp,
+        _LEAST_OPENING_M + max(c.length_m for c in scenario.vehicles.classes),
+    )
+    ours = any(":" not in strategy.name for strategy in scenario.class_strategies)
+    if ramp and ours and scenario.demand.exit_share and ramp.opening_m < needed:
+        raise InputError(
+            f"road.off_ramp is too short to be taken: it needs {needed:g} m from the middle of its first "
+            f"taper to exit_m, and has {ramp.opening_m:g}; "
+            f"move start_m to {ramp.start_m + ramp.opening_m - needed:g} or less"
+        )

@@ -13,8 +13,8 @@ from typing import Self
 import numpy as np
 
 from controller._api import Api, Seat
-from controller._errors import InputError, RunError, describe_os_error
-from controller._results.folder import SUMO, claim, write_scenario, write_summary
+from controller._errors import InputError, RunError
+from controller._results.folder import SUMO, claim, write_scenario, write_summary, writing
 from controller._results.recorder import Recorder
 from controller._results.summary import Summary
 from controller._run.loop import Loop
@@ -119,7 +119,9 @@ class Simulation(Api):
             claim(self._out, setup.scenario)
         with contextlib.ExitStack() as held, self._writing():
             if not (folder := self._out):
-                held.callback(shutil.rmtree, folder := Path(tempfile.mkdtemp()), ignore_errors=True)
+                held.callback(
+                    shutil.rmtree, folder := Path(tempfile.mkdtemp()).absolute(), ignore_errors=True
+                )
             self._simulator = open_simulator(setup.scenario, sumo, folder / SUMO, setup.cast.lanes)
             held.callback(self._simulator.close)
             self._start(setup)
@@ -198,14 +200,8 @@ class Simulation(Api):
             self._setup, self._sumo, self._loop, self._recorder, perf_counter() - self._started, failed
         )
 
-    @contextlib.contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise RunError(
-                f"cannot write to {self._out or tempfile.gettempdir()}: {describe_os_error(error)}"
-            ) from None
+    def _writing(self) -> contextlib.AbstractContextManager[None]:
+        return writing(self._out or Path(tempfile.gettempdir()))
 
 
 def start_simulation(setup: Setup, sumo: Installation, out: Path, trajectories: bool) -> Simulation:

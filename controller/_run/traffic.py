@@ -55,7 +55,7 @@ class Traffic:
         self.journeys.queue(len(world.requests) + sum(e.demanded - e.entered for e in self._entrances))
 
     def admit_requests(self) -> None:
-        """Let in those that were inserted by name. The list may grow on the way, as strategies hear of each."""
+        """Let in those that were inserted by name. The list may grow, as strategies hear of each."""
         requests, waiting = self._world.requests, 0
         while waiting < len(requests):
             if self._try_to_enter(requests[waiting], only_if_safe=self._setup.shielded):

@@ -1,7 +1,6 @@
 from typing import NamedTuple
 
-from controller._road import Fleet
-from controller._road.edges import Edge
+from controller._road import Fleet, Road
 
 class Contact(NamedTuple):
     after_s: float
@@ -12,4 +11,4 @@ class Contact(NamedTuple):
     closing_speed_mps: float
 
 def overlapping_pairs(before: Fleet, after: Fleet, T: float, ring_length: float) -> list[Contact]: ...
-def off_road(before: Fleet, after: Fleet, T: float, right: Edge, left: Edge) -> list[int]: ...
+def off_road(before: Fleet, after: Fleet, T: float, road: Road) -> list[int]: ...

@@ -27,7 +27,7 @@ def overlapping_pairs(before, after, double T, double ring_length):
     cdef const Py_ssize_t[:] order = np.argsort(before.x_m)
     cdef double longest = before.length_m.max(), gap, lap, reach, t, along, across
     cdef Motion dx, dy
-    cdef Py_ssize_t n = x.shape[0], rank, ahead, i, j, k, a, b
+    cdef Py_ssize_t n = x.shape[0], rank, ahead, i, j, a, b
     pairs = []
     for rank in range(n):
         i = order[rank]
@@ -39,32 +39,37 @@ def overlapping_pairs(before, after, double T, double ring_length):
             gap = x[j] + lap - x[i]
             if gap >= reach:
                 break
-            dx, along = Motion(gap, vx[j] - vx[i], ax[j] - ax[i]), (length[i] + length[j]) / 2 - TOLERANCE_M
-            dy, across = Motion(y[j] - y[i], vy[j] - vy[i], ay[j] - ay[i]), (width[i] + width[j]) / 2 - TOLERANCE_M
+            dx = Motion(gap, vx[j] - vx[i], ax[j] - ax[i])
+            dy = Motion(y[j] - y[i], vy[j] - vy[i], ay[j] - ay[i])
+            along, across = (length[i] + length[j]) / 2 - TOLERANCE_M, (width[i] + width[j]) / 2 - TOLERANCE_M
             t = first_overlap(dx, along, dy, across, T) if i != j else -1
             if t >= 0:
-                # They meet on the axis with the lesser overlap. The one that moves more towards the other strikes.
+                # They meet on the axis with the lesser overlap. The one faster towards the other strikes.
                 if along - fabs(position(dx, t)) <= across - fabs(position(dy, t)):
-                    towards = [copysign(1, position(dx, t)) * way * (vx[k] + t * ax[k]) for way, k in ((1, i), (-1, j))]
+                    way = copysign(1, position(dx, t))
+                    towards = way * (vx[i] + t * ax[i]), -way * (vx[j] + t * ax[j])
                 else:
-                    towards = [copysign(1, position(dy, t)) * way * (vy[k] + t * ay[k]) for way, k in ((1, i), (-1, j))]
+                    way = copysign(1, position(dy, t))
+                    towards = way * (vy[i] + t * ay[i]), -way * (vy[j] + t * ay[j])
                 a, b = (i, j) if towards[0] >= towards[1] else (j, i)
                 place = position(Motion(x[a], vx[a], ax[a]), t), position(Motion(y[a], vy[a], ay[a]), t)
                 pairs.append(Contact(t, a, b, *place, max(sum(towards), 0.0)))
     return pairs
 
 
-def off_road(before, after, double T, Edge right not None, Edge left not None):
+def off_road(before, after, double T, road):
     """The rows whose bodies are past an edge at the end of the step or at their outermost."""
     cdef const double[:] x = before.x_m, y = before.y_m, length = before.length_m, width = before.width_m
     cdef const double[:] vx = before.vx_mps, ax = after.ax_mps2, ay = after.ay_mps2
     cdef const double[:] vy = lateral_speeds(before, after, T)
+    cdef const unsigned char[:] exiting = before.exiting.view(np.uint8)
+    cdef Edge left = road.left, right, through = road.right, to_exit = road.right_to_exit
     cdef Motion across
     cdef double t, rear, centre
     cdef Py_ssize_t i
     rows = []
     for i in range(x.shape[0]):
-        across = Motion(y[i], vy[i], ay[i])
+        across, right = Motion(y[i], vy[i], ay[i]), to_exit if exiting[i] else through
         for t in (T, turning_time(across, T)):
             rear, centre = position(Motion(x[i], vx[i], ax[i]), t) - length[i] / 2, position(across, t)
             if (

@@ -13,6 +13,7 @@ cdef struct Escape:
     double half_length, half_width
     double x_rest, y_rest
     Span y_range
+    bint exiting
 
 
 cdef inline double braking_command(double v, double braking, double T) noexcept nogil:
@@ -79,6 +80,17 @@ cdef inline bint on_road(const Escape* e, const Fallback* f, Edge right, Edge le
             return True
         x, y = next_step(x, f.braking, f.T), next_step(y, f.lateral_braking, f.T)
     return False
+
+
+cdef inline bint takes_exit(const Escape* e, const Fallback* f, double exit) noexcept:
+    """Whether it is wholly on the ramp when it reaches the exit, or stops short of it."""
+    cdef Motion x = e.x, y = e.y
+    while True:
+        x, y = next_step(x, f.braking, f.T), next_step(y, f.lateral_braking, f.T)
+        if (x.p >= exit - 1e-6 or at_rest(x)) and y.p + e.half_width > -1e-6:
+            return False
+        if x.p >= exit + 1e-6 or (at_rest(x) and at_rest(y)):
+            return True
 
 
 cdef inline bint within(

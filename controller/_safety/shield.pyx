@@ -4,7 +4,9 @@ from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.math cimport INFINITY, hypot
 
 from controller._road.edges cimport Edge
-from controller._safety.escape cimport Escape, Fallback, apart, braking_command, command, on_road
+from controller._safety.escape cimport (
+    Escape, Fallback, apart, braking_command, command, on_road, takes_exit,
+)
 from controller._safety.motion cimport Motion
 
 import numpy as np
@@ -16,13 +18,21 @@ cdef double MARGIN_M = 1e-3
 cdef double CORRECTED_MARGIN_M = 2e-3
 cdef int BISECTIONS = 10
 
+cdef struct Command:
+    double ax, ay
+
+
+cdef inline Command nearer(Command asked, Command one, Command other) noexcept:
+    cdef double distance = hypot(one.ax - asked.ax, one.ay - asked.ay)
+    return one if distance < hypot(other.ax - asked.ax, other.ay - asked.ay) else other
+
 
 cdef class Shield:
     """Holds no state between steps: a vehicle's fallback follows from its position and speed."""
 
     cdef Fallback fallback
-    cdef Edge right, left
-    cdef double ring_length, reach, longest
+    cdef Edge right, left, right_to_exit
+    cdef double exit, ring_length, reach, longest
     cdef const Py_ssize_t[:] order
     cdef Escape* escapes  # sorted by x
     cdef Py_ssize_t count
@@ -30,6 +40,7 @@ cdef class Shield:
     def __init__(self, road, double step_s, double braking, double lateral_braking):
         self.fallback = Fallback(step_s, braking, lateral_braking)
         self.right, self.left, self.ring_length = road.right, road.left, road.ring_length_m
+        self.right_to_exit, self.exit = road.right_to_exit, road.exit_m
 
     def __dealloc__(self):
         PyMem_Free(self.escapes)
@@ -46,13 +57,13 @@ cdef class Shield:
         """Replace unsafe commands in place, and count them. Leaders go first, making room."""
         cdef Py_ssize_t rank, row, corrected = 0
         cdef Escape* escape
-        cdef double safe_ax, safe_ay
+        cdef Command asked, safe
         self.load(fleet)
         for rank in range(self.count - 1, -1, -1):
             row, escape = self.order[rank], &self.escapes[rank]
-            safe_ax, safe_ay = escape.x.a, escape.y.a
-            if not self.allows(rank, ax[row], ay[row], MARGIN_M):
-                self.take_nearest(rank, ax[row], ay[row], safe_ax, safe_ay)
+            asked, safe = Command(ax[row], ay[row]), Command(escape.x.a, escape.y.a)
+            if not self.allows(rank, asked, MARGIN_M):
+                self.take_nearest(rank, asked, safe)
                 corrected += escape.x.a != ax[row] or escape.y.a != ay[row]
                 ax[row], ay[row] = escape.x.a, escape.y.a
             self.reach = max(self.reach, escape.x_rest - escape.x.p)
@@ -62,6 +73,7 @@ cdef class Shield:
         """Give every vehicle its fallback."""
         cdef const double[:] x = fleet.x_m, y = fleet.y_m, vx = fleet.vx_mps, vy = fleet.vy_mps
         cdef const double[:] length = fleet.length_m, width = fleet.width_m
+        cdef const unsigned char[:] exiting = fleet.exiting.view(np.uint8)
         cdef Fallback* f = &self.fallback
         cdef Escape* e
         cdef Py_ssize_t rank, i
@@ -73,48 +85,64 @@ cdef class Shield:
         for rank in range(self.count):
             i, e = self.order[rank], &self.escapes[rank]
             e.x, e.y = Motion(x[i], vx[i], 0), Motion(y[i], vy[i], 0)
-            e.half_length, e.half_width = length[i] / 2, width[i] / 2
+            e.half_length, e.half_width, e.exiting = length[i] / 2, width[i] / 2, exiting[i]
             command(
                 e, f, braking_command(vx[i], f.braking, f.T), braking_command(vy[i], f.lateral_braking, f.T))
             self.reach, self.longest = max(self.reach, e.x_rest - x[i]), max(self.longest, length[i])
         return 0
 
-    cdef void take_nearest(
-        self, Py_ssize_t rank, double ax, double ay, double safe_ax, double safe_ay
-    ) noexcept:
-        """Search from the command towards the fallback's along x, along y, and along both."""
-        cdef double best_ax = safe_ax, best_ay = safe_ay, to_ax, to_ay, low, high, middle
-        cdef int path
-        for path in range(3):
-            to_ax, to_ay = ax if path == 1 else safe_ax, ay if path == 0 else safe_ay
-            if path < 2 and not self.allows(rank, to_ax, to_ay, MARGIN_M):
-                continue
-            low, high = 0, 1
-            for _ in range(BISECTIONS):
-                middle = (low + high) / 2
-                if self.allows(
-                    rank, ax + middle * (to_ax - ax), ay + middle * (to_ay - ay), CORRECTED_MARGIN_M
-                ):
-                    high = middle
-                else:
-                    low = middle
-            if high < 1:
-                to_ax, to_ay = ax + high * (to_ax - ax), ay + high * (to_ay - ay)
-            if hypot(to_ax - ax, to_ay - ay) < hypot(best_ax - ax, best_ay - ay):
-                best_ax, best_ay = to_ax, to_ay
-        command(&self.escapes[rank], &self.fallback, best_ax, best_ay)
+    cdef void take_nearest(self, Py_ssize_t rank, Command asked, Command safe) noexcept:
+        """Search from the command towards the fallback's: along x, along y, and along both.
 
-    cdef bint allows(self, Py_ssize_t rank, double ax, double ay, double margin) noexcept:
-        command(&self.escapes[rank], &self.fallback, ax, ay)
+        Where neither axis alone mends it, each axis in turn also gets back as much as it safely can.
+        """
+        cdef Command best = safe, braking = Command(safe.ax, asked.ay), straight = Command(asked.ax, safe.ay)
+        cdef bint by_x = self.allows(rank, braking, MARGIN_M), by_y = self.allows(rank, straight, MARGIN_M)
+        cdef Command kept
+        if by_x:
+            best = nearer(asked, self.first_safe(rank, asked, braking), best)
+        if by_y:
+            best = nearer(asked, self.first_safe(rank, asked, straight), best)
+        best = nearer(asked, self.first_safe(rank, asked, safe), best)
+        if not (by_x or by_y):
+            kept = self.first_safe(rank, straight, safe)
+            best = nearer(asked, self.first_safe(rank, Command(kept.ax, asked.ay), kept), best)
+            kept = self.first_safe(rank, braking, safe)
+            best = nearer(asked, self.first_safe(rank, Command(asked.ax, kept.ay), kept), best)
+        command(&self.escapes[rank], &self.fallback, best.ax, best.ay)
+
+    cdef Command first_safe(self, Py_ssize_t rank, Command unsafe, Command safe) noexcept:
+        """On the line between the two, by bisection."""
+        cdef Command found = safe, tried
+        cdef double low = 0, high = 1, middle
+        for _ in range(BISECTIONS):
+            middle = (low + high) / 2
+            tried = Command(
+                unsafe.ax + middle * (safe.ax - unsafe.ax), unsafe.ay + middle * (safe.ay - unsafe.ay))
+            if self.allows(rank, tried, CORRECTED_MARGIN_M):
+                high, found = middle, tried
+            else:
+                low = middle
+        return found
+
+    cdef bint allows(self, Py_ssize_t rank, Command tried, double margin) noexcept:
+        command(&self.escapes[rank], &self.fallback, tried.ax, tried.ay)
         return self.is_safe(rank, margin)
 
     cdef bint is_safe(self, Py_ssize_t rank, double margin) noexcept:
         cdef const Escape* e = &self.escapes[rank]
         cdef double bodies = self.longest + margin
         return (
-            on_road(e, &self.fallback, self.right, self.left)
+            self.keeps_to_road(e)
             and self.is_clear(rank, 1, e.x_rest - e.x.p + bodies, margin)
             and self.is_clear(rank, -1, self.reach + bodies, margin)
+        )
+
+    cdef bint keeps_to_road(self, const Escape* e) noexcept:
+        """One that will be taken off at its exit need not be able to stop before the ramp ends."""
+        return on_road(e, &self.fallback, self.right, self.left) or (
+            e.exiting and takes_exit(e, &self.fallback, self.exit)
+            and on_road(e, &self.fallback, self.right_to_exit, self.left)
         )
 
     cdef bint is_clear(self, Py_ssize_t rank, int way, double reach, double margin) noexcept:

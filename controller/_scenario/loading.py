@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,9 @@ from pydantic_core import ErrorDetails
 from controller._errors import InputError, describe_os_error
 from controller._resources import resource
 from controller._scenario import yaml_text
+from controller._scenario.encoding import decode_scenario
 from controller._scenario.messages import explain, suggest
+from controller._scenario.overrides import key_parts, place_in, plain
 from controller._scenario.scenario import Scenario
 from controller._scenario.yaml_text import KeyPath
 
@@ -42,38 +45,34 @@ def load_scenario(source: Source = "paper", overrides: Mapping[str, object] | No
         layers = _read_layers(os.fspath(source), Path(), _MAX_EXTENDS)
     layers += [_override(key, value) for key, value in (overrides or {}).items()]
     content: dict[str, Any] = {}
+    left_over = source.strategy._left_over if isinstance(source, Scenario) else frozenset()
     for layer in layers:
-        content = _merged(content, layer.content, Scenario())
+        before, content = content, _merged(content, layer.content, Scenario())
+        left_over = _left_over(left_over, before.get("strategy"), layer.content.get("strategy"))
     try:
-        return Scenario.model_validate(content)
+        scenario = Scenario.model_validate(content)
     except ValidationError as invalid:
         errors = invalid.errors()[:_MOST_ERRORS_SHOWN]
         raise InputError("\n".join(f"{_place(e, layers)}: {explain(e, Scenario)}" for e in errors)) from None
+    if left_over:
+        scenario.strategy._left_over = left_over
+    return scenario
 
 
-def parse_assignment(text: str, option: str) -> tuple[str, Any]:
-    """Split KEY=VALUE, reading the value as a scenario file would."""
-    key, equals, value = text.partition("=")
-    if not (equals and key.strip() and value.strip()):
-        raise InputError(f"{option} {text}: write it as KEY=VALUE, such as road.length_m=2000")
-    return key.strip(), yaml_text.parse(value, f"{option} {key}").content
-
-
-def parse_list(text: str, option: str) -> tuple[str, list[Any]]:
-    """Split KEY=A,B,C. A value may itself be a list in brackets."""
-    key, equals, values = text.partition("=")
-    if not (equals and key.strip() and values.strip()):
-        raise InputError(
-            f"{option} {text}: give values with commas between them, such as road.width_m=7.2,10.2"
-        )
-    if re.search(r"\d,0\d\d\b", values):
-        raise InputError(f"{option} {text}: commas separate values, so write thousands without them")
-    return parse_assignment(f"{key}=[{values}]", option)
+def _left_over(so_far: frozenset[str], old: object, new: object) -> frozenset[str]:
+    """The parameters that were given for another strategy than the one that a later layer names."""
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return so_far
+    given, inherited = (p if isinstance(p := s.get("parameters"), dict) else {} for s in (new, old))
+    switched = "name" in old and new.get("name", old["name"]) != old["name"]
+    return (frozenset(inherited) if switched else so_far) - given.keys()
 
 
 def dump_scenario(scenario: Scenario) -> str:
     """Every setting as YAML. Loading it gives an equal scenario."""
-    return yaml.dump(scenario.model_dump(mode="json"), Dumper=_Dumper, sort_keys=False, allow_unicode=True)
+    content = scenario.model_dump(mode="json")
+    readable = not re.search(yaml_text.ODD_SPACE, scenario.model_dump_json())  # Those must be escaped.
+    return yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=readable)
 
 
 class _Dumper(yaml.SafeDumper):
@@ -105,7 +104,9 @@ def _read_layers(source: str, folder: Path, extends_left: int) -> list[_Layer]:
     except OSError as error:
         raise InputError(describe_os_error(error)) from None
 
-    document = yaml_text.parse(yaml_text.decode(data, origin), origin)
+    document = yaml_text.parse(decode_scenario(data, origin, yaml_text.MAX_BYTES), origin)
+    if not document.content:
+        warnings.warn(f"{origin} is empty, so every setting has its default", stacklevel=3)
     content = {} if document.content is None else document.content
     if not isinstance(content, dict):
         raise InputError(f"{origin}: a scenario is a set of keys, such as 'density_veh_per_km: 200'")
@@ -135,6 +136,12 @@ def _anchor_paths(content: dict[str, Any], folder: Path) -> None:
                 if isinstance(kind.get("strategy"), str):
                     kind["strategy"] = {"name": kind["strategy"]}
                 _anchor_strategy(kind, folder)
+    elif isinstance(vehicles, dict) and isinstance(vehicles.get("classes"), dict):  # by name, in an override
+        listed = {"vehicles": {"classes": list(vehicles["classes"].values())}}
+        _anchor_paths(listed, folder)
+        content["vehicles"] = vehicles | {
+            "classes": dict(zip(vehicles["classes"], listed["vehicles"]["classes"], strict=True))
+        }
     if isinstance(sumo, dict) and isinstance(home := sumo.get("home"), str) and home:
         content["sumo"] = sumo | {"home": _absolute(home, folder)}
 
@@ -152,7 +159,7 @@ def _absolute(name: str, folder: Path) -> str:
 
 
 def _override(key: str, value: object) -> _Layer:
-    parts = key.split(".")
+    parts, value = key_parts(key), plain(value)
     if len(parts) > yaml_text.MAX_DEPTH:
         raise InputError(f"override: a key is nested deeper than the limit of {yaml_text.MAX_DEPTH} levels")
     for part in reversed(parts[1:]):
@@ -163,14 +170,29 @@ def _override(key: str, value: object) -> _Layer:
 
 
 def _merged(base: Mapping[str, Any], layer: Mapping[str, Any], defaults: object) -> dict[str, Any]:
-    """Sections merge key by key, and an empty one changes nothing. Lists are replaced whole."""
+    """Sections merge key by key, and an empty one changes nothing. A list replaces a list whole."""
     result = dict(base)
     for key, value in layer.items():
         default = vars(defaults).get(key) if isinstance(defaults, BaseModel) else None
-        if isinstance(value, dict):
+        items = base.get(key, default)
+        if isinstance(value, dict) and isinstance(items, list | tuple) and items and value:
+            result[key] = _with_items_changed(key, items, value)
+        elif isinstance(value, dict):
             result[key] = _merged(base[key] if isinstance(base.get(key), dict) else {}, value, default)
         elif value is not None or not isinstance(default, BaseModel | dict):
             result[key] = value
+    return result
+
+
+def _with_items_changed(key: str, items: Sequence[Any], changes: Mapping[str, Any]) -> list[Any]:
+    result = [item.model_dump(mode="json") if isinstance(item, BaseModel) else item for item in items]
+    for part, change in changes.items():
+        if (place := place_in(result, part)) is None:
+            names = [
+                str(item.get("name", i) if isinstance(item, dict) else i) for i, item in enumerate(result)
+            ]
+            raise InputError(f"{key} is a list, and has no item {part}{suggest(str(part), names)}")
+        result[place] = _merged({"": result[place]}, {"": change}, None)[""]
     return result
 
 

@@ -15,6 +15,7 @@ class Triggers(Section):
     deviation_x_m: NonNegative = 0.2
     deviation_y_m: NonNegative = 0.1
     deviation_within_s: NonNegative = 12.0
+    obstacles: Literal["zone", "near"] = "zone"
 
 
 class DesiredSpeed(Section):
@@ -44,6 +45,7 @@ class ControllerSettings(Settings):
     zone_speed: Literal["desired", "adapted"] = "desired"
     planning_order: Literal["downstream_first", "upstream_first", "by_id"] = "downstream_first"
     conflict_test: Literal["same_step", "any_step"] = "same_step"
+    emergency: Literal["once", "until_clear"] = "once"
     triggers: Triggers = Triggers()
     desired_speed: DesiredSpeed = DesiredSpeed()
     guidance: Guidance = Guidance()

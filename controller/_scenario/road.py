@@ -51,6 +51,11 @@ class OffRamp(Ramp):
 
     exit_m: Positive
 
+    @property
+    def opening_m(self) -> float:
+        """The stretch on which a vehicle can move onto it."""
+        return self.exit_m - self.start_m + self.taper_m / 2
+
     @model_validator(mode="after")
     def _check_exit(self) -> Self:
         if not self.start_m < self.exit_m < self.end_m:

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from controller._scenario.mpc import ControllerSettings
+from controller._scenario.overrides import plain
 from controller._scenario.road import Demand, RoadSettings
 from controller._scenario.vehicles import StrategySettings, Vehicles
 from fda_ext._settings import NonNegative, Positive, Section, Whole
@@ -28,11 +29,19 @@ class Safety(Section):
     lateral_braking_mps2: Annotated[Positive, Field(ge=0.5, le=20)] = 2.0
 
 
+def _as_text(value: object) -> object:
+    value = plain(value)
+    return str(value) if isinstance(value, int | float) else value
+
+
+_Word = Annotated[str, BeforeValidator(_as_text)]
+
+
 class SumoSettings(Section):
     """Another installation than the wheel's, and extra command-line options."""
 
-    home: str | None = None
-    options: tuple[str, ...] = ()
+    home: _Word | None = None
+    options: tuple[_Word, ...] = ()
 
 
 class Scenario(Section):

@@ -21,6 +21,8 @@ class StrategySettings(Section):
 
     name: str = "mpc"
     parameters: Annotated[dict[str, JsonValue], BeforeValidator(resolve_plain)] = Field(default_factory=dict)
+    # Those given for the strategy that this one has replaced. They apply only if it has them too.
+    _left_over: frozenset[str] = frozenset()
 
 
 def _name_as_section(value: object) -> object:
@@ -73,7 +75,7 @@ class Vehicles(Section):
     def speed_rank(self, desired_speed_mps: ArrayLike) -> NDArray[np.float64]:
         """From 0 for the slowest, which belong on the right, to 1 for the fastest, on the left."""
         slowest, fastest = self.desired_speed_mps
-        return np.interp(np.asarray(desired_speed_mps, float), (slowest, fastest + 1e-9), (0, 1))
+        return np.asarray(np.interp(np.asarray(desired_speed_mps, float), (slowest, fastest + 1e-9), (0, 1)))
 
     @model_validator(mode="after")
     def _check(self) -> Self:

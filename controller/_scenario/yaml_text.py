@@ -1,10 +1,9 @@
-"""From bytes to nested dicts, lists and strings, within stated limits.
+"""From text to nested dicts, lists and strings, within stated limits.
 
 Scalars stay strings and the settings' types convert them. That makes `1e-3` and "200" numbers
 and keeps `yes` from becoming 1, none of which YAML's own guessing does.
 """
 
-import codecs
 import math
 import re
 from collections.abc import Iterator
@@ -18,6 +17,13 @@ from controller._errors import InputError
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 50_000  # counting every alias as what it stands for
+
+# No-break and other typographic spaces, which come with text from web pages and word processors.
+ODD_SPACE = "[\xa0\u2000-\u200a\u202f\u3000]"
+_SPACES = f"(?:{ODD_SPACE}| )+"
+_SPACES_THAT_YAML_READS = re.compile(
+    f"(?m)(?:^|(?<=[-:,\\[{{])){_SPACES}|(?<!\\s){_SPACES}(?=[#:,\\]}}\r]|$)"
+)
 
 KeyPath = tuple[str | int, ...]
 
@@ -36,28 +42,9 @@ class Document:
     lines: dict[KeyPath, int] = field(default_factory=dict)
 
 
-def decode(data: bytes, origin: str, max_bytes: int = MAX_BYTES) -> str:
-    """UTF-8, UTF-16 or UTF-32 by their marks; Windows-1252 if it is none of them."""
-    if len(data) > max_bytes:
-        raise InputError(f"{origin}: larger than the limit of {max_bytes:,} bytes")
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in data[:2]:
-        encodings = ["utf-16-le" if data[0] else "utf-16-be"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{origin}: not text in a known encoding; save it as UTF-8")
-
-
 def parse(text: str, origin: str) -> Document:
     """Parse one YAML document. `origin` names it in errors."""
+    text = _SPACES_THAT_YAML_READS.sub(lambda spaces: " " * len(spaces[0]), text)
     try:
         return _Builder(yaml.parse(text, Loader=yaml.BaseLoader), origin).document()
     except yaml.MarkedYAMLError as error:

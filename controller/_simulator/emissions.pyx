@@ -51,7 +51,8 @@ cdef class Meter:
                     c, v, a = &self.corners[engine, i, j, 0, 0], v - i, a - j
                     for k in range(2):
                         out[k, row] = (
-                            (1 - v) * ((1 - a) * c[k] + a * c[2 + k]) + v * ((1 - a) * c[4 + k] + a * c[6 + k]))
+                            (1 - v) * ((1 - a) * c[k] + a * c[2 + k])
+                            + v * ((1 - a) * c[4 + k] + a * c[6 + k]))
                     continue
             out[0, row], out[1, row] = ask(row, [(vx[row], ax[row])])[0]
         return result
@@ -59,7 +60,8 @@ cdef class Meter:
     cdef int survey(self, Py_ssize_t engine, Py_ssize_t i, Py_ssize_t j, Py_ssize_t row, ask) except -1:
         places = (0, 0), (0, 1), (1, 0), (1, 1), (0.5, 0.5)
         answers = ask(
-            row, [((i + v) * SPEED_CELL, LOWEST_ACCELERATION + (j + a) * ACCELERATION_CELL) for v, a in places])
+            row,
+            [((i + v) * SPEED_CELL, LOWEST_ACCELERATION + (j + a) * ACCELERATION_CELL) for v, a in places])
         cdef bint smooth = True
         cdef double mean, centre
         cdef int corner, k

@@ -149,6 +149,7 @@ def _check_emission_class(installation: Installation, engine: str) -> None:
         )
     if result.returncode or b"Error" in result.stderr:
         raise InputError(
-            f"vehicles.classes: SUMO has no emission_class {engine!r}; names look like HBEFA4/PC_petrol_Euro-4, "
+            f"vehicles.classes: SUMO has no emission_class {engine!r}; "
+            "names look like HBEFA4/PC_petrol_Euro-4, "
             "and are listed at https://sumo.dlr.de/docs/Models/Emissions.html"
         )

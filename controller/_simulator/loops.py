@@ -38,7 +38,7 @@ class Loops:
         if self._can_be_lapped:
             names, laps = self._lapping(before, after)
             new, counts = [crossed - names for crossed in new], counts + laps
-        return counts + [len(crossed) for crossed in new]
+        return counts + np.array([len(crossed) for crossed in new], np.int64)
 
     def _lapping(self, before: Fleet, after: Fleet) -> tuple[set[str], Indices]:
         """Those that can be back on a loop before it has seen them leave, and their crossings by geometry."""

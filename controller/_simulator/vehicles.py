@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,7 +62,7 @@ class Vehicles:
         self._steps += 1
         return replace(fleet, x_m=self._layout.road.wrap(self._origins + self._odometers), **moved)
 
-    def _drive(self, fleet: Fleet, ax: Array, ay: Array) -> dict[str, Array]:
+    def _drive(self, fleet: Fleet, ax: Array, ay: Array) -> dict[str, Any]:
         step_s, centre = self._step_s, self._layout.lane_centre(0)
         # Any negative speed, even -1e-17, would hand the vehicle back to SUMO's driver.
         vx = np.maximum(fleet.vx_mps + step_s * ax, 0.0)
@@ -75,8 +76,9 @@ class Vehicles:
             row = obeyed.all(axis=0).argmin()
             along, across = (done - commanded)[:, row]
             raise RunError(
-                f"SUMO did not move vehicle {fleet.ids[row]} as commanded at {self._steps * step_s:g} s: it is "
-                f"{along:+.3g} m along and {across:+.3g} m across from there. Look for the cause in sumo.options"
+                f"SUMO did not move vehicle {fleet.ids[row]} as commanded at {self._steps * step_s:g} s: "
+                f"it is {along:+.3g} m along and {across:+.3g} m across from there. "
+                "Look for the cause in sumo.options"
             )
         self._odometers = done[0]
         return {
@@ -87,7 +89,7 @@ class Vehicles:
             "ay_mps2": ay,
         }
 
-    def _let_sumo_drive(self, fleet: Fleet) -> dict[str, Array]:
+    def _let_sumo_drive(self, fleet: Fleet) -> dict[str, Any]:
         vehicle, step_s = self._backend.api.vehicle, self._step_s
         self._backend.step()
         self._odometers, lateral = np.array(self._backend.read(self.names), float)
@@ -128,6 +130,10 @@ class Vehicles:
         if not layout.sumo_drives:
             vehicle.setSpeedMode(name, _OBEY_EVERY_SPEED)
             vehicle.setLaneChangeMode(name, _NEVER_CHANGE_LANES)
+            if layout.edge_m <= TOP_SPEED_MPS * self._step_s + 1:
+                # A driver that sees a vehicle alongside plans no further than the next edge, and is
+                # stopped at the end of that. Blinding it costs time, so only where a step can go so far.
+                vehicle.setParameter(name, "carFollowModel.ignoreTypes", " ".join(self._types))
         vehicle.setLateralLanePosition(name, float(fleet.y_m[row] - layout.lane_centre(lane)))
         vehicle.setPreviousSpeed(name, speed, 0.0)
         self.names.append(name)
@@ -135,7 +141,7 @@ class Vehicles:
 
     def _set_desired_speed(self, name: str, speed: float) -> None:
         """As a share of the edges' limit. SUMO counts its timeLoss from that."""
-        self._backend.api.vehicle.setSpeedFactor(name, float(speed / TOP_SPEED_MPS))
+        self._backend.api.vehicle.setSpeedFactor(name, max(float(speed) / TOP_SPEED_MPS, 1e-3))
 
     def _route_from(self, edge: int) -> str:
         layout, name = self._layout, f"from_e{edge}"

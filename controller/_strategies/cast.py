@@ -10,6 +10,7 @@ import numpy as np
 from controller._api import Driver, Seat, Strategy, World
 from controller._errors import InputError, Misuse, RunError
 from controller._scenario import Scenario, load_scenario
+from controller._scenario.overrides import plain
 from controller._scenario.vehicles import StrategySettings
 from controller._strategies.lanes import Lanes
 from controller._strategies.loading import Choice, instance_of, load_strategy, name_of, users_traceback
@@ -28,7 +29,7 @@ class Cast:
     """
 
     def __init__(self, scenario: Scenario, choice: Choice = None) -> None:
-        if choice is not None:
+        if (choice := plain(choice)) is not None:
             scenario = load_scenario(scenario, {"strategy.name": name_of(choice)})
         self._roles: list[_Role] = []
         own = self._fill(scenario.strategy, None if isinstance(choice, str) else choice, "strategy")

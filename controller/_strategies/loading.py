@@ -17,6 +17,7 @@ from controller._mpc import Mpc
 from controller._mpc.terms import Terms
 from controller._scenario import Scenario
 from controller._scenario.messages import explain, suggest
+from controller._scenario.overrides import plain
 from controller._scenario.vehicles import StrategySettings
 from controller._scenario.yaml_text import KeyPath
 from controller._strategies.lanes import Lanes
@@ -127,10 +128,10 @@ def _parameters(
 ) -> dict[str, Any]:
     """A shipped strategy keeps its own parameters beside those that a subclass declares."""
     kind = type(strategy) if isinstance(strategy, Strategy) else strategy
-    inherited = next((base.defaults for base in kind.__mro__ if base in _SHIPPED.values()), None)
+    inherited = next((base.defaults for base in _SHIPPED.values() if issubclass(kind, base)), None)
     if strategy.defaults is None and not inherited:
         return settings.parameters
-    defaults = {**(inherited or {}), **(strategy.defaults or {})}
+    defaults = plain({**(inherited or {}), **(strategy.defaults or {})})
     for name, value in defaults.items():
         try:
             json.dumps(getattr(value, "default", value), allow_nan=False)
@@ -146,7 +147,13 @@ def _parameters(
     }
     model = create_model("Parameters", __base__=Section, **fields)
     try:
-        return model.model_validate(settings.parameters).model_dump(mode="json")
+        return model.model_validate(
+            {
+                name: value
+                for name, value in settings.parameters.items()
+                if name in defaults or name not in settings._left_over
+            }
+        ).model_dump(mode="json")
     except ValidationError as invalid:
         causes = [explain(error, model, (*key, "parameters")) for error in invalid.errors()]
         raise InputError("\n".join(causes)) from None

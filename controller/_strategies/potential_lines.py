@@ -18,6 +18,7 @@ from fda_ext._solver import damping_gain
 _LINE_MARGIN_M = 1.2
 _LATERAL_DAMPING = 0.65
 _EDGE_GAIN = 1.0
+_RAMP_GAIN = 0.3  # in place of line_gain, which is too gentle to reach a ramp or to leave it
 
 
 class PotentialLines(Driver):
@@ -43,7 +44,8 @@ class PotentialLines(Driver):
         rank, main_right = self.scenario.vehicles.speed_rank(f.desired_speed_mps), np.maximum(right, 0)
         line = main_right + _LINE_MARGIN_M + rank * (left - main_right - 2 * _LINE_MARGIN_M)
         line = np.where(f.exiting, right + f.width_m / 2, line)
-        speeds = self.parameters["line_gain"] / _LATERAL_DAMPING * (line - f.y_m)
+        gain = np.where(f.exiting | (right < 0), _RAMP_GAIN, self.parameters["line_gain"])
+        speeds = gain / _LATERAL_DAMPING * (line - f.y_m)
         return np.asarray(np.clip(speeds, -TOP_SPEED_MPS, TOP_SPEED_MPS))
 
     def _drive_rows(self, rows: NDArray[np.bool_], speeds: Array, lateral_speeds: Array) -> None:
@@ -99,9 +101,17 @@ class PotentialLines(Driver):
 
     def __edges(self) -> tuple[Array, Array]:
         """The narrowest that the road gets within a second and a stopping distance."""
-        f = self.fleet
-        sight = f.length_m + f.vx_mps * (1 + f.vx_mps / (2 * self.parameters["braking_mps2"]))
-        return self.get_road_boundaries(f.x_m - f.length_m / 2, f.x_m + sight)
+        f, road, ramp = self.fleet, self._world.road, self.scenario.road.off_ramp
+        rear = f.x_m - f.length_m / 2
+        sight = f.x_m + f.length_m + f.vx_mps * (1 + f.vx_mps / (2 * self.parameters["braking_mps2"]))
+        right, left = road.edges_over(rear, sight, ramps=False)
+        if self.scenario.road.ramps:  # A ramp is road only for those that are on it, or leave by it.
+            right = np.where(f.y_m - f.width_m / 2 < -1e-6, road.right.over(rear, sight), right)
+        if ramp:
+            right = np.where(
+                f.exiting & (f.x_m > ramp.extent_m[0]), road.right_to_exit.over(rear, sight), right
+            )
+        return right, left
 
     def __kept_on_road(self, ay: Array) -> Array:
         """Within the same bounds as the MPC's."""

@@ -11,7 +11,6 @@ from typing import Any
 from controller._errors import InputError
 from controller._results.folder import SCENARIO, SUMMARY, replacing
 from controller._scenario import Scenario, dump_scenario
-from controller._strategies.loading import strategy_files
 from controller._sweep.grid import Job
 from controller._sweep.local import Outcomes
 from controller._sweep.process import run_in_child
@@ -36,11 +35,12 @@ def connected(address: str) -> Iterator[Any]:
         yield client
 
 
-def run_there(jobs: list[Job], folder: Path, client: Any, stop_if_asked: Callable[[], None]) -> Outcomes:
+def run_there(
+    jobs: list[Job], folder: Path, client: Any, sources: dict[str, bytes], stop_if_asked: Callable[[], None]
+) -> Outcomes:
     """Dask gives the job of a lost worker to another. Closing the client cancels what is left."""
     running = {}
     for place, job in enumerate(jobs):
-        sources = {str(file): file.read_bytes() for file in strategy_files(job.scenario)}
         arguments = job.scenario.model_dump_json(), sources
         running[client.submit(_run_on_worker, *arguments, pure=False, priority=-place)] = job
     while running:

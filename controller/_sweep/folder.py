@@ -24,13 +24,13 @@ from controller._results.sweeps import Manifest, finished_runs, read_manifest, w
 from controller._sweep.grid import Grid
 
 
-def default_folder(grid: Grid) -> Path:
+def default_folder(command: str, grid: Grid, *more_settings: object) -> Path:
     """Named after the settings and the code, so that the same command resumes and no other does."""
-    digest = hashlib.sha256(repr((grid.base, grid.varied, grid.strategy_hashes)).encode())
+    digest = hashlib.sha256(repr((grid.base, grid.varied, grid.strategy_hashes, *more_settings)).encode())
     for package in ("controller", "fda_ext"):
         for content in _code(files(package)):
             digest.update(content)
-    return DEFAULT_PARENT / f"sweep-{slug(grid.base.name)}-{digest.hexdigest()[:8]}"
+    return DEFAULT_PARENT / f"{command}-{slug(grid.base.name)}-{digest.hexdigest()[:8]}"
 
 
 @contextlib.contextmanager
@@ -38,6 +38,15 @@ def claimed(folder: Path, grid: Grid) -> Iterator[Manifest]:
     """Lock the folder. Its manifest lists the runs that it already holds, and the grid's."""
     if not (folder / SWEEP).exists():
         refuse_if_taken(folder, *(job.name for job in grid.jobs))
+    with locked(folder):
+        with refusing_unwritable(folder):
+            manifest = _write_plan(folder, grid)
+        yield manifest
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Create the folder, and keep other commands out of it."""
     lock = FileLock(folder / ".lock")
     with refusing_unwritable(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -46,11 +55,18 @@ def claimed(folder: Path, grid: Grid) -> Iterator[Manifest]:
         except Timeout:
             raise InputError(f"another sweep is running in {folder}") from None
     try:
-        with refusing_unwritable(folder):
-            manifest = _write_plan(folder, grid)
-        yield manifest
+        yield
     finally:
         lock.release()
+
+
+def first_difference(saved: dict[str, Any], wanted: dict[str, Any]) -> str | None:
+    """Between two sets of nested settings, in words."""
+    there, here = dict(_flat(saved)), dict(_flat(wanted))
+    for key in there | here:
+        if there.get(key) != here.get(key):
+            return f"{key} is {there.get(key)} there and {here.get(key)} here"
+    return None
 
 
 def _write_plan(folder: Path, grid: Grid) -> Manifest:
@@ -76,10 +92,10 @@ def _write_plan(folder: Path, grid: Grid) -> Manifest:
 def _difference(folder: Path, old: Manifest, grid: Grid) -> str | None:
     if old.varied != grid.varied:
         return f"it varies {', '.join(old.varied) or 'only density and seed'}"
-    saved, wanted = (dict(_flat(s.model_dump(mode="json"))) for s in (read_scenario(folder), grid.base))
-    for key in saved | wanted:
-        if saved.get(key) != wanted.get(key):
-            return f"{key} is {saved.get(key)} there and {wanted.get(key)} here"
+    if difference := first_difference(
+        *(s.model_dump(mode="json") for s in (read_scenario(folder), grid.base))
+    ):
+        return difference
     for file, digest in grid.strategy_hashes.items():
         if old.strategy_hashes.get(file, digest) != digest:
             return f"{file} has changed since"

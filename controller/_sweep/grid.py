@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import math
+import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,8 @@ from controller._results.published import PAPER_FLOWS
 from controller._results.spreadsheet import label
 from controller._results.sweeps import Varied
 from controller._run.setup import set_up
-from controller._scenario import Scenario, load_scenario
+from controller._scenario import Scenario, Source, load_scenario
+from controller._scenario.overrides import plain
 from controller._scenario.yaml_text import resolve_plain
 from controller._simulator import find_sumo
 from controller._strategies.loading import strategy_files
@@ -52,9 +54,14 @@ def file_hash(file: Path) -> str:
 
 
 def plan_grid(
-    scenario: Scenario, densities: Sequence[object] | None, seeds: int, vary: Mapping[str, Sequence[object]]
+    source: Source,
+    changes: Mapping[str, object],
+    densities: Sequence[object] | None,
+    seeds: int,
+    vary: Mapping[str, Sequence[object]],
 ) -> Grid:
-    """Every combination. Raises InputError if any of them cannot run."""
+    """Every combination, on the changed scenario. Raises InputError if any of them cannot run."""
+    scenario = base_scenario(source, changes, {**vary, **({} if densities is None else {DENSITY: densities})})
     axes = _axes(scenario, densities, seeds, vary)
     if math.prod(map(len, axes.values())) > MAX_RUNS:
         raise InputError(f"the sweep has more than the limit of {MAX_RUNS:,} runs")
@@ -63,13 +70,26 @@ def plan_grid(
     for combination in itertools.product(*axes.values()):
         overrides = dict(zip(axes, combination, strict=True))
         checked = set_up(load_scenario(scenario, overrides)).scenario
-        job = _job(checked, {key: resolve_plain(overrides[key]) for key in varied})
+        job = new_job(checked, {key: resolve_plain(overrides[key]) for key in varied})
         jobs[job.name] = job
     for job in jobs.values():
         find_sumo(job.scenario)
     defaults = Scenario()
     base = scenario.model_copy(update={DENSITY: defaults.density_veh_per_km, "seed": defaults.seed})
     return Grid(base, varied, list(jobs.values()))
+
+
+def base_scenario(
+    source: Source, changes: Mapping[str, object], axes: Mapping[str, Sequence[object]]
+) -> Scenario:
+    """One that is valid only with varied values takes the first of each."""
+    for key, values in axes.items():
+        if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
+            raise InputError(f"{key} needs a list of one value or more")
+    try:
+        return load_scenario(source, changes)
+    except InputError:
+        return load_scenario(source, {**changes, **{key: next(iter(values)) for key, values in axes.items()}})
 
 
 def _axes(
@@ -86,16 +106,14 @@ def _axes(
         )
     if scenario.is_placed and not axes:
         axes[DENSITY] = list(PAPER_FLOWS)
-    if not (isinstance(seeds, int) and 1 <= seeds <= MAX_RUNS):
+    if not (isinstance(seeds, numbers.Integral) and 1 <= seeds <= MAX_RUNS):
         raise InputError(f"seeds is {seeds!r}, but must be a count from 1 to {MAX_RUNS:,}")
     axes.setdefault("seed", range(scenario.seed, scenario.seed + seeds))
-    for key, values in axes.items():
-        if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
-            raise InputError(f"{key} needs a list of one value or more")
-    return {key: [v.tolist() if hasattr(v, "tolist") else v for v in values] for key, values in axes.items()}
+    return {key: list(map(plain, values)) for key, values in axes.items()}
 
 
-def _job(scenario: Scenario, varied: Varied) -> Job:
+def new_job(scenario: Scenario, varied: Varied) -> Job:
+    """Named after what sets it apart."""
     parts = [f"{slug(key.rpartition('.')[2])}-{_file_label(value)}" for key, value in varied.items()]
     parts += [f"density-{label(scenario.density_veh_per_km)}"] * scenario.is_placed
     return Job("-".join([*parts, f"seed-{scenario.seed}"]), varied, scenario)

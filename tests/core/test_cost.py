@@ -2,10 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from reference import Reference, random_traffic
+from reference import Reference, random_traffic, solved
 
 from fda_ext import Settings, Vehicle, obstacle_cost, plan
-from fda_ext._plan import posed_board
 
 AS_GIVEN = {"max_iterations": 0, "negligible_cost": 0}
 SHAPES = [{}, {"horizon_s": 4.2, "step_s": 0.2, "ellipsoid": {"exponents": (4, 4, 2, 4, 3)}}]
@@ -22,27 +21,26 @@ def evaluated(seed, shape, bounds):
     roughness, emergency = BOUNDS[bounds]
     ego, obstacles, goals = random_traffic(seed, settings.horizon_steps, roughness=roughness)
     obstacles[0] = replace(obstacles[0], x_m=9.0, vx_mps=max(ego.vx_mps - 2, 0))
-    board = posed_board(ego, obstacles, settings, road_width_m=10.2, **goals, **emergency)
-    board.solve()
-    return board, Reference(ego, obstacles, settings, **goals, **emergency)
+    planner = solved(ego, obstacles, settings, **goals, **emergency)
+    return planner, Reference(ego, obstacles, settings, **goals, **emergency)
 
 
 @pytest.mark.parametrize("bounds", BOUNDS)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_cost_and_clipping_match_float64_numpy(kernel, shape, bounds):
     for seed in range(10):
-        board, reference = evaluated(seed, shape, bounds)
+        planner, reference = evaluated(seed, shape, bounds)
         guess = reference.ego.accelerations
-        assert board.solver.kernel == kernel
-        assert board.solver.accelerations() == pytest.approx(reference.roll_out(guess)[0], abs=1e-4)
-        assert board.solver.cost == pytest.approx(reference.cost(guess), rel=1e-4)
+        assert planner.solver.kernel == kernel
+        assert planner.solver.accelerations() == pytest.approx(reference.roll_out(guess)[0], abs=1e-4)
+        assert planner.solver.cost == pytest.approx(reference.cost(guess), rel=1e-4)
 
 
 @pytest.mark.parametrize("bounds", BOUNDS)
 @pytest.mark.parametrize(("seed", "shape"), list(enumerate(SHAPES)))
 def test_gradient_matches_finite_differences(kernel, seed, shape, bounds):
-    board, reference = evaluated(seed, shape, bounds)
-    gradient, held = board.solver.gradient()
+    planner, reference = evaluated(seed, shape, bounds)
+    gradient, held = planner.solver.gradient()
     assert held.any() or bounds == "mild"
 
     # A held control rides its bound as the state moves. The others keep their values, unclipped.
@@ -70,12 +68,11 @@ def test_an_obstacle_is_left_out_only_if_its_cost_stays_under_the_stated_bound(n
     settings, left_out = Settings(solver={"negligible_cost": negligible}), 0
     for seed in range(300):
         ego, (obstacle,), goals = random_traffic(seed, obstacles=1)
-        board = posed_board(ego, [obstacle], settings, road_width_m=10.2, **goals)
-        board.solve()
-        if not board.solver.obstacles_included:
+        planner = solved(ego, [obstacle], settings, **goals)
+        if not planner.solver.obstacles_included:
             left_out += 1
             reference = Reference(ego, [obstacle], settings, **goals)
-            states = reference.roll_out(board.solver.accelerations())[1]
+            states = reference.roll_out(planner.solver.accelerations())[1]
             assert reference.ellipsoid(states, 0).max() <= negligible
     assert left_out > 20
 

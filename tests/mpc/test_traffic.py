@@ -5,7 +5,7 @@ import pytest
 from helpers import ROOT, lanefree, scenario, small, staged
 
 import controller
-from controller._strategies.mpc import Mpc
+from controller import Mpc
 
 # tests/data/flows.csv holds three columns of the runs.csv that `lanefree sweep` wrote with these options.
 RECORDED = ["--seeds", 1, "--duration", 150, "--warmup", 90, "--set", "road.length_m=400", "--jobs", 1]

@@ -38,6 +38,12 @@ def test_a_report_never_replaces_that_of_other_results():
         report(SAVED / "run")
 
 
+def test_an_overlay_gets_a_folder_of_its_own():
+    shutil.copytree(SAVED, "copy")
+    assert "results/overlay/report.html" in lanefree("report", "copy/run", "copy/sweep")
+    assert not list(Path("copy").glob("*/report.html"))
+
+
 def test_the_diagram_has_room_for_the_papers_peak():
     points = gather(finished_runs(SAVED / "sweep", read_manifest(SAVED / "sweep")))
     assert next(sweep_pictures({"ours": points})).figure.axes[0].get_ylim()[1] > 18_332

@@ -2,7 +2,7 @@ import signal
 from pathlib import Path
 
 import pytest
-from helpers import descendants, finish, is_gone, small, start, summary, table, trajectories, wait_for
+from helpers import descendants, finish, is_gone, python, small, start, summary, table, trajectories, wait_for
 
 import controller
 
@@ -44,3 +44,14 @@ def test_a_signal_in_the_last_step_is_not_lost():
     with pytest.raises(KeyboardInterrupt):
         controller.run(small(), "out", strategy=Late)
     assert not summary("out")["partial"]
+
+
+def test_ctrl_c_while_the_command_loads_gives_no_traceback():
+    program = """
+        import signal, sys
+        from controller._cli import main
+        assert "numpy" not in sys.modules
+        sys.addaudithook(lambda what, of: what == "import" and of[0] == "numpy" and signal.raise_signal(2))
+        main()
+    """
+    assert python(program, "run", status=130) == ""

@@ -3,7 +3,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from helpers import TRUCKS, scenario, staged, trajectories
+from helpers import TRUCKS, scenario, staged, table, trajectories
 
 import controller
 
@@ -57,6 +57,7 @@ def test_an_exit_is_taken_only_on_the_ramp():
     road = {"kind": "open", "length_m": 600, "off_ramp": {"start_m": 200, "exit_m": 300, "end_m": 450}}
     s = staged([], send, road=road, duration_s=20).summary
     assert (s.exits_taken, s.missed_exits, s.vehicles_left) == (1, 1, 2)
+    assert "missed their exit: 1 of 2" in s.warnings[0]
     assert s.travel_time_s == pytest.approx((2.5 + 17.5) / 2, abs=0.25)
 
 
@@ -85,3 +86,40 @@ def test_a_short_on_ramp_is_entered_slowly_enough():
     ramp = {"start_m": 200, "end_m": 230, "taper_m": 20}
     s = run("merge", road__on_ramp=ramp, demand={"veh_per_h": 0, "ramp_veh_per_h": 360}, duration_s=45)
     assert (s.vehicles_on_road, s.vehicles_queued) == (4, 0)
+
+
+@pytest.mark.parametrize("shield", [True, False])
+@pytest.mark.parametrize(
+    ("start", "end", "taper"), [(500, 610, 10), (300, 601, 1)], ids=["short", "ends at once"]
+)
+def test_a_real_off_ramp_is_taken(start, end, taper, shield):
+    road = {"length_m": 700, "off_ramp": {"start_m": start, "exit_m": 600, "end_m": end, "taper_m": taper}}
+    s = run(
+        "highway",
+        "out",
+        road=road,
+        demand={"veh_per_h": 3000, "exit_share": 0.3},
+        duration_s=90,
+        safety__shield=shield,
+    )
+    assert s.missed_exits == 0 < 8 < s.exits_taken
+    assert (
+        sum(trip["destination"] == "off_ramp" for trip in table("out/trips.csv") if trip["left_s"])
+        == s.exits_taken
+    )
+
+
+def test_an_off_ramp_that_nobody_could_take_is_refused_with_the_length_needed():
+    with pytest.raises(controller.InputError, match=r"needs 75\.2 m .* move start_m to 1679\.8"):
+        run("merge", road__off_ramp={"start_m": 1730, "taper_m": 10})
+
+
+def test_potential_lines_use_the_ramps_without_stalling():
+    s = run(
+        "merge",
+        strategy__name="potential_lines",
+        demand={"veh_per_h": 5000, "ramp_veh_per_h": 500},
+        duration_s=150,
+    )
+    assert s.missed_exits == 0 < 5 < s.exits_taken
+    assert s.slowest_speed_mps > 10

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 from helpers import TRUCKS, scenario, staged
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 import controller
 from controller import InputError, Strategy
@@ -65,6 +67,66 @@ def test_no_strategy_crashes_under_the_shield_though_each_does_without(strategy,
     assert on.mean_speed_mps > 0.5
     assert off.collisions > 0
     assert off.shield_interventions == 0
+
+
+@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    seed=st.integers(0, 9999),
+    strategy=st.sampled_from([Random, FullThrottle, SteerAtNeighbours, SuddenBraking]),
+    step=st.sampled_from([0.001, 0.05, 0.7, 1, 1.5, 2]),
+    top_speed=st.sampled_from([1, 35, 100]),
+    size=st.sampled_from([(0.5, 0.3), (4, 1.8), (40, 4)]),
+    width=st.sampled_from([8, 20, 100]),
+    braking=st.tuples(*[st.sampled_from([0.5, 4, 20])] * 2),
+    kind=st.sampled_from(["short ring", "narrowing ring", "ramps"]),
+)
+def test_the_guarantee_holds_on_sumo_over_all_accepted_settings(
+    seed, strategy, step, top_speed, size, width, braking, kind
+):
+    ramps = {
+        "on_ramp": {"start_m": 20, "end_m": 90},
+        "off_ramp": {"start_m": 150, "exit_m": 250, "end_m": 251},
+    }
+    road = {
+        "short ring": {"length_m": max(50, max(4, size[0]) + 2 * step * top_speed, 4 * size[0])},
+        "narrowing ring": {"length_m": 600, "left_inset_m": [[100, 0], [110, 3], [300, 0]]},
+        "ramps": {"kind": "open", "length_m": 400}
+        | {k: v | {"taper_m": 5, "width_m": 4} for k, v in ramps.items()},
+    }[kind]
+    demand = {"veh_per_h": 9000, "ramp_veh_per_h": 900, "exit_share": 0.5} if kind == "ramps" else {}
+    classes = [
+        {"name": "odd", "length_m": size[0], "width_m": size[1]},
+        {"name": "car", "length_m": 4, "width_m": 1.8},
+    ]
+    keys = scenario(
+        seed=seed,
+        road=road | {"width_m": width},
+        demand=demand,
+        density_veh_per_km=20,
+        duration_s=150 * step,
+        vehicles={"classes": classes, "desired_speed_mps": [top_speed / 2, top_speed]},
+        controller={
+            "step_s": step,
+            "horizon_s": 8 * step,
+            "bounds": {"lateral_gain": 0.2, "following_gain": 0.2},
+        },
+        safety={"shield": True, "braking_mps2": braking[0], "lateral_braking_mps2": braking[1]},
+    )
+    s = controller.run(keys, strategy=strategy)
+    assert (s.collisions, s.road_departures, s.partial) == (0, 0, False)
+
+
+@pytest.mark.parametrize("step", [0.25, 1])
+def test_pushing_against_an_edge_does_not_stop_a_vehicle_and_the_summary_says_who_drove(step):
+    class Stuck(Strategy):
+        def simulation_step(self):
+            self.apply_accelerations(self.fleet.desired_speed_mps - self.fleet.vx_mps, -3)
+
+    s = controller.run(
+        scenario("capacity", density_veh_per_km=100, duration_s=60, controller__step_s=step), strategy=Stuck
+    )
+    assert s.mean_speed_mps > 20
+    assert "The shield did most of the driving" in s.warnings[0]
 
 
 def shielded(vehicles, ax, ay):

@@ -28,7 +28,7 @@ def test_an_empty_or_wrong_sumo_home_does_no_harm(home, backend):
 
 
 def test_a_setting_selects_the_users_own_sumo():
-    Path("mine").symlink_to(find_sumo(small().sumo).home)
+    Path("mine").symlink_to(find_sumo(small()).home)
     assert controller.run(small(sumo__home="mine")).backend == "traci"
 
 

@@ -1,9 +1,12 @@
+from fractions import Fraction
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from helpers import scenario, small, staged, table, trajectories
+from helpers import advanced, scenario, small, staged, table, trajectories
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 import controller
 
@@ -33,6 +36,33 @@ def test_loops_count_each_front_bumper_once_even_at_a_crawl():
     staged([(97, 2, 0.5), (99, 8, 0.5), (150, 5, 40)], duration_s=20, out="out")
     counts = {row["detector"]: int(row["count"]) for row in table("out/detectors.csv")}
     assert counts == {"d0": 1, "d1": 1, "d2": 1, "d3": 1, "d4": 1}
+
+
+@settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    length=st.sampled_from([50, 125, 333.3, 1000]),
+    loops=st.sampled_from([1, 2, 4, 5, 8]),
+    speed=st.sampled_from([0.5, 10, 12.5, 20, 25, 62.5, 100]),
+    step=st.sampled_from([0.1, 0.25, 1]),
+    front=st.sampled_from([5, 10, 25]),
+)
+def test_loops_count_the_crossings_even_of_a_front_that_lands_on_them(length, loops, speed, step, front):
+    keys = {"road__length_m": length, "detectors__count": loops, "controller__step_s": step, "duration_s": 60}
+    slow = {"vehicles__desired_speed_mps": [1, 2], "vehicles__placement": "none"}
+    with controller.Simulation(scenario(**keys, **slow), strategy=controller.Strategy) as sim:
+        sim.insert_new_vehicle("car", "main", "IV", front - 2.125, 5, speed)
+        counts = advanced(sim, sim.scenario.steps).get_detectors_values()
+    ring = Fraction(str(length))
+    past = [front - (i + Fraction(1, 2)) * ring / loops for i in range(loops)]
+    assert counts == [(metres + 60 * Fraction(speed)) // ring - metres // ring for metres in past]
+
+
+def test_a_vehicle_drives_further_than_any_route_and_routes_do_not_grow_with_the_duration():
+    keys = {"controller__step_s": 1, "vehicles__placement": "none", "duration_s": 1e6}
+    with controller.Simulation(scenario(**keys), strategy=controller.Strategy) as sim:
+        sim.insert_new_vehicle("car", "main", "IV", 10, 5, 100)
+        assert advanced(sim, 1003).get_position_x(0) == pytest.approx(310)
+        assert len(sim._simulator._backend.api.vehicle.getRoute("0")) < 1000
 
 
 def test_vehicles_that_start_across_two_of_sumos_edges_do_not_collide_there():

@@ -1,0 +1,83 @@
+"""What it costs to plan from Python, to add cost terms, to reset and to step."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import astuple
+from time import perf_counter
+
+import numpy as np
+
+import controller
+from benchmarks.printing import table, target
+from benchmarks.problems import Problem, recorded
+from fda_ext import Settings, Term, plan
+
+_TERMS = (Term(lambda s: s.y_m - 1.5, 0.002), Term(lambda s: np.tanh(s.vx_mps / 20) * s.ax_mps2, 0.01))
+_ROUNDS = 15
+
+
+def measure() -> list[bool]:
+    """The two sides of each ratio take turns, and the best time of each counts."""
+    problems = [problem.with_nearest(40) for problem in recorded()]
+    solve, call = np.mean([_best(p.posed(Settings()).solve, _from_arrays(p)) for p in problems], axis=0)
+    plain, with_terms = _plan_times()
+    fifty = controller.load_scenario("paper", {"density_veh_per_km": 50})
+    new = _best(lambda: controller.Simulation(fifty).close())[0]
+    with controller.Simulation(fifty) as simulation:
+        reset = _best(simulation.reset)[0]
+    short = controller.load_scenario("paper", {"duration_s": 60})
+    run, stepped = _best(lambda: controller.run(short), lambda: _step_through(short))
+    rows = {
+        "the compiled solve, 40 obstacles": solve,
+        "fda_ext.plan on the same, as arrays": call,
+        "a plan in a run": plain,
+        "the same with two smooth terms": with_terms,
+        "a new Simulation of 50 vehicles": new,
+        "its reset": reset,
+    }
+    table("Extending", ["", "µs"], [[name, f"{1e6 * seconds:,.1f}"] for name, seconds in rows.items()])
+    return [
+        target("fda_ext.plan over the compiled solve", call / solve, most=10),
+        target("a plan with two terms over one without", with_terms / plain, most=2),
+        target("reset over a new Simulation", reset / new, most=0.5),
+        target("a stepped Simulation over run", stepped / run, most=1.05),
+    ]
+
+
+def _best(*actions: Callable[[], object]) -> list[float]:
+    seconds = np.empty((_ROUNDS, len(actions)))
+    for turn, place in np.ndindex(seconds.shape):
+        start = perf_counter()
+        actions[place]()
+        seconds[turn, place] = perf_counter() - start
+    return list(seconds.min(axis=0))
+
+
+def _from_arrays(problem: Problem) -> Callable[[], object]:
+    plans = np.zeros((len(problem.obstacles), Settings().horizon_steps, 2))
+    for rows, obstacle in zip(plans, problem.obstacles, strict=True):
+        rows[: len(np.asarray(obstacle.accelerations))] = obstacle.accelerations
+    return functools.partial(
+        plan,
+        problem.ego,
+        np.array([astuple(obstacle)[:6] for obstacle in problem.obstacles]),
+        obstacle_accelerations=plans,
+        desired_speed_mps=problem.desired_speed_mps,
+        previous_acceleration_mps2=problem.previous_acceleration_mps2,
+    )
+
+
+def _plan_times() -> list[float]:
+    """In closed loop, where each plan starts from the last one under the same cost."""
+    scenario = controller.load_scenario("paper", {"duration_s": 100})
+    strategies = controller.Mpc, type("WithTerms", (controller.Mpc,), {"terms": _TERMS})
+    times = [
+        [controller.run(scenario, strategy=s).plan_time_us.mean or 0 for s in strategies] for _ in range(3)
+    ]
+    return list(np.min(times, axis=0) / 1e6)
+
+
+def _step_through(scenario: controller.Scenario) -> None:
+    with controller.Simulation(scenario) as simulation:
+        while not simulation.done:
+            simulation.step()

@@ -1,0 +1,88 @@
+"""lanefree tune"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller._cli import options
+from controller._cli.printing import complain, print_sweep, progress_bar, say
+from controller._cli.report import report as write_report
+from controller._errors import InputError, RunError
+from controller._results.folder import BEST, SEARCH
+from controller._results.searches import Search
+from controller._results.sweeps import SweepRun
+from controller._results.table import gather
+from controller._sweep.folder import default_folder
+from controller._sweep.goals import Goal
+from controller._sweep.grid import MAX_RUNS, base_scenario
+from controller._sweep.tune import Plan, plan_search
+from controller._sweep.tune import tune as search_for_settings
+from controller._sweep.workers import hired
+
+
+def tune(
+    scenario: options.ScenarioName = "paper",
+    keys: Annotated[
+        list[str] | None, typer.Option("--key", metavar="KEY=LOW:HIGH", help="Search this range. Repeatable.")
+    ] = None,
+    match: Annotated[str | None, typer.Option(metavar="paper|FILE.csv", help="Fit flows by density.")] = None,
+    maximize: Annotated[
+        str | None, typer.Option(metavar="FIELD", help="Or raise this figure of the summary.")
+    ] = None,
+    require: Annotated[
+        list[str] | None, typer.Option(metavar="'FIELD<=N'", help="In every run. Repeatable.")
+    ] = None,
+    trials: Annotated[int, typer.Option(metavar="N", help="Settings to try.")] = 40,
+    densities: options.Densities = None,
+    seeds: options.Seeds = 1,
+    vary: options.Vary = None,
+    duration: options.Duration = None,
+    warmup: options.Warmup = None,
+    sets: options.Sets = None,
+    strategy: options.StrategyName = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    report: options.Report = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Resumed if it holds this search.")] = None,
+) -> None:
+    """Search for the settings that match given flows, or that maximise a figure."""
+    if not 1 <= trials <= MAX_RUNS:
+        raise InputError(f"--trials is {trials}, but must be 1 to {MAX_RUNS:,}")
+    changes = options.overrides(sets, strategy, duration_s=duration, warmup_s=warmup)
+    axes, goal = options.axes(vary, densities, changes), Goal.parse(match, maximize)
+    plan = plan_search(base_scenario(scenario, changes, axes), axes, seeds, keys or [], goal, require or [])
+    folder = out or default_folder("tune", plan.grid, plan.settings)
+    try:
+        with hired(jobs, scheduler, plan.grid.strategy_hashes) as workers, progress_bar("runs") as progress:
+            search, runs = search_for_settings(plan, trials, folder, workers, progress)
+    except KeyboardInterrupt:
+        complain(f"interrupted; the finished runs are in {folder}. Repeat the command to resume")
+        raise typer.Exit(130) from None
+    except RunError:
+        if report and (folder / SEARCH).exists():
+            write_report([folder])
+        raise
+    _print(plan, search, runs)
+    say(f"Best:    {folder / BEST}")
+    if report:
+        write_report([folder])
+
+
+def _print(plan: Plan, search: Search, unseen: list[SweepRun]) -> None:
+    assert search.best
+    statuses = [trial.status for trial in search.trials]
+    counts = ", ".join(f"{statuses.count(status)} {status}" for status in sorted(set(statuses)))
+    say(f"Trial {search.best.number} is the best of {len(statuses)} ({counts}):")
+    for key, value in search.best.values.items():
+        say(f"  {key}: {value:g}")
+    for what, first, score in (
+        ("In the search", plan.scenario.seed, search.best.score),
+        ("On unseen seeds", plan.scenario.seed + plan.seeds, search.unseen_score),
+    ):
+        seeds = f"seeds {first} to {first + plan.seeds - 1}" if plan.seeds > 1 else f"seed {first}"
+        say(f"{what} ({seeds}): {search.describe(score)}")
+    print_sweep(gather(unseen))
+    for requirement in plan.requirements:
+        if breach := requirement.breach([(run.scenario, run.summary) for run in unseen]):
+            say(f"Warning: on unseen seeds {breach[1]}.")
