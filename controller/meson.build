@@ -1,4 +1,10 @@
-compiled = {'_road': ['edges'], '_safety': ['checks', 'closeness', 'shield'], '_simulator': ['emissions'], '_mpc': ['agents', 'board']}
+compiled = {
+  '_road': ['edges'],
+  '_safety': ['checks', 'closeness', 'shield'],
+  '_simulator': ['emissions'],
+  '_mpc': ['agents', 'board'],
+  '_strategies': ['human_moves'],
+}
 foreach package, modules : compiled
   foreach module : modules
     py.extension_module(

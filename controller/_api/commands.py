@@ -60,7 +60,7 @@ class Commands:
         if self._seat.commands_class[world.fleet.vehicle_class[row]]:
             speeds = world.fleet.desired_speed_mps.copy()
             speeds[row] = speed
-            world.fleet = replace(world.fleet, desired_speed_mps=speeds)
+            world.update(replace(world.fleet, desired_speed_mps=speeds))
 
     def insert_new_vehicle(
         self,
@@ -75,7 +75,7 @@ class Commands:
         """Returns the id that the vehicle will have. It enters before the next `simulation_step`.
 
         `route` is "main" or "exit". Under the shield it waits until entering there is safe.
-        Its desired speed is the middle of the scenario's range, until `set_desired_speed`.
+        Its desired speed is its class's, or the middle of the range, until `set_desired_speed`.
         """
         world = self._world
         classes = world.scenario.vehicles.classes
@@ -97,7 +97,7 @@ class Commands:
 
         vehicle = world.new_id()
         world.names[vehicle] = str(name)
-        desired = min(sum(world.scenario.vehicles.desired_speed_mps) / 2, kind.max_desired_speed_mps)
+        desired = kind.desired_speed_mps or sum(world.scenario.vehicles.desired_speed_mps) / 2
         world.requests.append(
             new_fleet(
                 vehicle,
@@ -107,7 +107,7 @@ class Commands:
                 vy_mps=speed_y,
                 length_m=kind.length_m,
                 width_m=kind.width_m,
-                desired_speed_mps=desired,
+                desired_speed_mps=min(desired, kind.max_desired_speed_mps),
                 vehicle_class=names.index(vehicle_class),
                 exiting=route == "exit",
             )

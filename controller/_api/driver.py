@@ -3,12 +3,15 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from controller._api.strategy import Strategy
 from controller._errors import Misuse
-from controller._road import Array
+from controller._road import Array, Rows
 from controller._scenario.vehicles import TOP_SPEED_MPS
+
+# A driver aims at a limit this much earlier than it must, and brakes no harder than this to keep it.
+_EASING_OFF_S, _FIRM_MPS2 = 3.0, 2.0
 
 
 class Driver(Strategy):
@@ -19,7 +22,7 @@ class Driver(Strategy):
     """
 
     def target_speeds(self) -> Array:
-        """The speed that each vehicle aims at, in the order of the fleet."""
+        """The speed that each vehicle aims at, in the order of the fleet. Speed limits apply afterwards."""
         return self._world.fleet.desired_speed_mps.copy()
 
     def lateral_target_speeds(self) -> Array:
@@ -35,12 +38,23 @@ class Driver(Strategy):
         if (own := seat.own_rows(world.fleet)).any():
             speeds = self._asked(self.target_speeds, "target_speeds", own, 0)
             lateral = self._asked(self.lateral_target_speeds, "lateral_target_speeds", own, -TOP_SPEED_MPS)
-            self._drive_rows(own & np.isnan(world.commands[0]), speeds, lateral)
+            rows, limits = own & np.isnan(world.commands[0]), world.road.limits
+            if limits:
+                speeds = np.minimum(speeds, limits.highest_speeds(world.fleet, _EASING_OFF_S))
+            self._drive_rows(rows, speeds, lateral)
+            if limits:
+                self._keep_limits(rows)
 
-    def _drive_rows(self, rows: NDArray[np.bool_], speeds: Array, lateral_speeds: Array) -> None:
+    def _keep_limits(self, rows: Rows) -> None:
+        """A target is only a wish: those behind could nudge a vehicle past it."""
+        world, step_s = self._world, self._world.scenario.step_s
+        highest = (world.road.limits.highest_speeds(world.fleet, step_s) - world.fleet.vx_mps) / step_s
+        np.minimum(world.commands[0], np.maximum(highest, -_FIRM_MPS2), out=world.commands[0], where=rows)
+
+    def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:
         raise NotImplementedError
 
-    def _asked(self, rule: Callable[[], ArrayLike], name: str, own: NDArray[np.bool_], least: float) -> Array:
+    def _asked(self, rule: Callable[[], ArrayLike], name: str, own: Rows, least: float) -> Array:
         """A rule's speeds, checked where they count."""
         name, given = f"{type(self).__name__}.{name}()", rule()
         speeds = as_numbers(given, name)

@@ -47,6 +47,11 @@ class RoadQueries:
         """The innermost y of the right and of the left edge, on each stretch from start to end."""
         return self._world.road.edges_over(start, end, ramps=ramps)
 
+    def get_speed_limit(self, x: ArrayLike) -> Array | float:
+        """At a place, or at each of an array's. It is infinite where there is none."""
+        limits = self._world.road.limits.at(x)
+        return limits if limits.ndim else float(limits)
+
     def get_detectors_ids(self) -> list[int]:
         """In order along the road."""
         return list(range(len(self._world.crossings)))

@@ -19,8 +19,18 @@ class VehicleQueries:
 
     @property
     def fleet(self) -> Fleet:
-        """All vehicles at once, as read-only arrays."""
+        """All vehicles at once, as read-only arrays: as sensed for a strategy, and true for a Simulation."""
+        return self._world.fleet if self._seat.prevails else self._world.sensed
+
+    @property
+    def true_fleet(self) -> Fleet:
+        """Without noise: what each vehicle knows of itself."""
         return self._world.fleet
+
+    @property
+    def sensed_fleet(self) -> Fleet:
+        """With the scenario's noise: what each vehicle knows of the others."""
+        return self._world.sensed
 
     def get_all_ids(self) -> list[int]:
         """The vehicles on the road, in the order of the fleet's rows."""
@@ -36,16 +46,16 @@ class VehicleQueries:
         return list(fleet.ids[self._seat.own_rows(fleet)].tolist())
 
     def get_plan(self, vehicle: int) -> PublishedPlan | None:
-        """The rest of its latest plan, from its present state. None if it has published none."""
+        """The rest of its latest plan, for a strategy the latest to have arrived. None if there is none."""
         world, row = self._world, self._world.row(vehicle)
-        accelerations = world.board.accelerations(vehicle, row, world.step) if world.board else None
-        if accelerations is None:
+        board, fleet = world.board, self.fleet
+        if (
+            not board
+            or (plan := board.accelerations(vehicle, row, world.step, not self._seat.prevails)) is None
+        ):
             return None
-        state = (
-            column[row]
-            for column in (world.fleet.x_m, world.fleet.y_m, world.fleet.vx_mps, world.fleet.vy_mps)
-        )
-        return PublishedPlan(accelerations, integrate(state, accelerations, world.scenario.step_s))
+        state = (column[row] for column in (fleet.x_m, fleet.y_m, fleet.vx_mps, fleet.vy_mps))
+        return PublishedPlan(plan, integrate(state, plan, world.scenario.step_s))
 
     def get_vehicle_name(self, vehicle: int) -> str:
         """The name given to `insert_new_vehicle`, or else the id as text."""
@@ -67,19 +77,19 @@ class VehicleQueries:
 
     def get_position_x(self, vehicle: int) -> float:
         """The centre along the road, wrapped on a ring."""
-        return self._world.fleet.x_m.item(self._world.row(vehicle))
+        return self.fleet.x_m.item(self._world.row(vehicle))
 
     def get_position_y(self, vehicle: int) -> float:
         """The centre's distance from the road's nominal right edge."""
-        return self._world.fleet.y_m.item(self._world.row(vehicle))
+        return self.fleet.y_m.item(self._world.row(vehicle))
 
     def get_speed_x(self, vehicle: int) -> float:
         """In m/s, never negative."""
-        return self._world.fleet.vx_mps.item(self._world.row(vehicle))
+        return self.fleet.vx_mps.item(self._world.row(vehicle))
 
     def get_speed_y(self, vehicle: int) -> float:
         """In m/s, positive to the left."""
-        return self._world.fleet.vy_mps.item(self._world.row(vehicle))
+        return self.fleet.vy_mps.item(self._world.row(vehicle))
 
     def get_desired_speed(self, vehicle: int) -> float:
         """In m/s."""
@@ -92,8 +102,8 @@ class VehicleQueries:
 
     def am_i_on_acceleration_lane(self, vehicle: int) -> bool:
         """Whether any part of the vehicle is on the on-ramp."""
-        x, ramp = self.get_position_x(vehicle), self._world.scenario.road.on_ramp
-        outside = self.get_position_y(vehicle) - self.get_veh_width(vehicle) / 2 < -1e-6
+        (x, y), ramp = self._true_position(vehicle), self._world.scenario.road.on_ramp
+        outside = y - self.get_veh_width(vehicle) / 2 < -1e-6
         return bool(outside and ramp and ramp.extent_m[0] <= x <= ramp.extent_m[1])
 
     def get_all_neighbor_ids_front(self, vehicle: int, distance: float) -> list[int]:
@@ -116,11 +126,11 @@ class VehicleQueries:
 
     def get_relative_distance_x(self, ego: int, other: int) -> float:
         """Other's centre less the ego's; on a ring, the shorter way round."""
-        return self._world.road.gap(self.get_position_x(ego), self.get_position_x(other))
+        return self._world.road.gap(self._true_position(ego)[0], self.get_position_x(other))
 
     def get_relative_distance_y(self, ego: int, other: int) -> float:
         """Other's centre less the ego's."""
-        return self.get_position_y(other) - self.get_position_y(ego)
+        return self.get_position_y(other) - self._true_position(ego)[1]
 
     def get_distance_to_road_boundaries_at(
         self, vehicle: int, dx: float = 0.0, dy: float = 0.0
@@ -130,8 +140,13 @@ class VehicleQueries:
         The distances are positive on the road. The speeds are how fast each edge moves to the left
         as the vehicle drives along it.
         """
-        x, y = self.get_position_x(vehicle) + dx, self.get_position_y(vehicle) + dy
+        x, y = self._true_position(vehicle)
+        x, y = x + dx, y + dy
         around = [x - 0.005, x, x + 0.005]
         right, left = (edge.tolist() for edge in self._world.road.edges_over(around, around))
-        rate = self.get_speed_x(vehicle) / 0.01
+        rate = self._world.fleet.vx_mps.item(self._world.row(vehicle)) / 0.01
         return left[1] - y, y - right[1], rate * (left[2] - left[0]), rate * (right[2] - right[0])
+
+    def _true_position(self, vehicle: int) -> tuple[float, float]:
+        fleet, row = self._world.fleet, self._world.row(vehicle)
+        return fleet.x_m.item(row), fleet.y_m.item(row)

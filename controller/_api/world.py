@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller._api.plans import PlanBoard
+from controller._api.sensors import Sensors
 from controller._road import Array, Fleet, Road
 from controller._road.fleet import join, new_fleet, select
 from controller._scenario import Scenario
@@ -16,13 +17,17 @@ class World:
         self.scenario = scenario
         self.road = road
         self.step = 0
-        self.fleet = new_fleet()
+        self._sensors = Sensors(scenario, road) if any(scenario.perception.bounds) else None
+        self.fleet = self.sensed = new_fleet()
+        self.broken_down: list[int] = []  # rows, while the strategies act
         self.crossings = np.zeros(scenario.detectors.count, np.int64)
         self.names: dict[int, str] = {}
         self.requests: list[Fleet] = []
         self.plan_times_us: list[Array] = []
         self.emergencies = 0
+        self.events: list[tuple[str, int]] = []  # of this step: what happened, and to which vehicle
         self.board: PlanBoard | None = None
+        self.guidance: object = None  # of the built-in drivers, for this state of the fleet
         # Rows ax, ay and target speed, with a column per vehicle. NaN where none has been given.
         self.commands = _no_commands(0)
         self.overruled = np.zeros(0, bool)  # Those whose strategies have no say in this step.
@@ -56,8 +61,15 @@ class World:
     def advance(self, fleet: Fleet) -> None:
         """Move on one step, with the same vehicles."""
         self.step += 1
-        self.fleet, self.commands, self._sorted = fleet, _no_commands(len(fleet)), None
-        self.overruled = np.zeros(len(fleet), bool)
+        self.commands, self.overruled = _no_commands(len(fleet)), np.zeros(len(fleet), bool)
+        if self._sensors:
+            self._sensors.keep(slice(0))
+        self.update(fleet)
+
+    def update(self, fleet: Fleet) -> None:
+        """Replace the fleet, and what is sensed of it."""
+        self.fleet, self._sorted, self.guidance = fleet, None, None
+        self.sensed = self._sensors.read(fleet) if self._sensors else fleet
 
     def add(self, entering: Fleet) -> None:
         """Append vehicles."""
@@ -71,10 +83,12 @@ class World:
         for vehicle in self.fleet.ids[leaving].tolist():
             self.names.pop(vehicle, None)
         self.commands, self.overruled = self.commands[:, ~leaving], self.overruled[~leaving]
+        if self._sensors:
+            self._sensors.keep(~leaving)
         self._change_vehicles(select(self.fleet, ~leaving))
 
     def _change_vehicles(self, fleet: Fleet) -> None:
-        self.fleet, self._sorted = fleet, None
+        self.update(fleet)
         self._rows = dict(zip(fleet.ids.tolist(), range(len(fleet)), strict=True))
 
 

@@ -12,7 +12,7 @@ class Turns:
     commands: ArrayLike
     events: ArrayLike
     plan_times_us: ArrayLike
-    emergencies: int
+    emergencies: ArrayLike
 
 class Agents:
     def __init__(self, board: Board, settings: ControllerSettings, program: Program | None = ...) -> None: ...

@@ -6,7 +6,8 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from controller._mpc.board cimport Board
 from controller._mpc.emergencies cimport ConflictTest, add_emergency_bounds
-from controller._mpc.track cimport Goal, Track, publish, show
+from controller._mpc.messages cimport send
+from controller._mpc.track cimport Goal, Track, publish, show, wrapped
 from controller._mpc.triggers cimport NEW_GOAL, NO_EVENT, Event, trigger
 from controller._mpc.zone cimport Zone, look
 from fda_ext._memory cimport grown
@@ -30,11 +31,11 @@ cdef class Turns:
     cdef readonly double[:, ::1] commands  # rows ax, ay and the speed aimed at
     cdef readonly unsigned char[::1] events
     cdef readonly double[::1] plan_times_us  # where an event is
-    cdef readonly int emergencies
+    cdef readonly unsigned char[::1] emergencies
 
     def __cinit__(self, int count):
         self.commands, self.plan_times_us = np.empty((3, count)), np.zeros(count)
-        self.events = np.zeros(count, np.uint8)
+        self.events, self.emergencies = np.zeros((2, count), np.uint8)
 
 
 @cython.final
@@ -48,7 +49,7 @@ cdef class Agents:
     cdef ConflictTest conflict_test
     cdef SpeedLimits limits
     cdef double min_zone, horizon
-    cdef bint zone_by_desired_speed
+    cdef bint zone_by_desired_speed, nudging
 
     def __cinit__(self, Board board not None, settings, program=None):
         speeds = settings.desired_speed
@@ -60,7 +61,7 @@ cdef class Agents:
             speeds.increment_mps, speeds.dense_increment_mps, speeds.dense_above_veh_per_km,
             speeds.transition_veh_per_km)
         self.min_zone, self.horizon = settings.min_zone_m, settings.horizon_s
-        self.zone_by_desired_speed = settings.zone_speed == "desired"
+        self.zone_by_desired_speed, self.nudging = settings.zone_speed == "desired", settings.nudging
 
     def __dealloc__(self):
         PyMem_Free(self.zone.tracks)
@@ -72,7 +73,7 @@ cdef class Agents:
     ):
         """Let these rows of the fleet act, in this order. Each sees the plans published before its turn.
 
-        The other arrays cover the whole fleet: a Goal's three numbers, the road's edges, the values
+        The other arrays cover the whole fleet: a Goal's four numbers, the road's edges, the values
         that the user's terms read, and whether those have changed.
         """
         cdef Turns turns = Turns(rows.shape[0])
@@ -85,9 +86,9 @@ cdef class Agents:
         with nogil:
             for turn in range(rows.shape[0]):
                 row = rows[turn]
-                ego, goal = self.board.tracks[row], Goal(goals[0, row], goals[1, row], goals[2, row])
-                look(
-                    &self.board.lineup, self.board.ranks[row], max(ego.zone_length, self.min_zone), &self.zone)
+                ego = self.board.tracks[row]
+                goal = Goal(goals[0, row], goals[1, row], goals[2, row], goals[3, row] != 0)
+                self.look_around(ego, self.board.ranks[row])
                 event = trigger(ego, goal, &self.zone, &self.board.now, self.solver)
                 if new_values[row]:
                     event = NEW_GOAL
@@ -98,7 +99,7 @@ cdef class Agents:
                         self.solver.pose_terms(
                             ego.x, self.board.now.step * self.board.now.T,
                             &values[row, 0, 0] if values.shape[1] else NULL, values.shape[2])
-                    turns.emergencies += self.solve(ego)
+                    turns.emergencies[turn] = self.solve(ego)
                     if self.solver.tape.faulty:
                         break
                     self.adopt(ego, goal)
@@ -109,8 +110,14 @@ cdef class Agents:
         self.solver.check_terms()
         return turns
 
+    cdef void look_around(self, const Track* ego, int rank) noexcept nogil:
+        """Without nudging, those behind count only while they are alongside."""
+        cdef double length = max(ego.zone_length, self.min_zone)
+        cdef double origin = ego.seen.x + wrapped(&self.board.now, ego.x - ego.seen.x)
+        look(&self.board.lineup, rank, origin, length, length if self.nudging else ego.length, &self.zone)
+
     cdef void pose(self, Track* ego, Goal goal, Edges edges) noexcept nogil:
-        ego.target_speed = adapted(goal.vx, ego.vx, &self.zone, &self.limits)
+        ego.target_speed = adapted(goal, ego.vx, &self.zone, &self.limits)
         cdef Ego posed = Ego(
             ego.y, ego.vx, ego.vy, ego.length, ego.width, ego.target_speed, goal.vy, goal.lateral_emphasis,
             ego.previous_ax)
@@ -135,6 +142,7 @@ cdef class Agents:
         self.board.now.stamp += 1
         publish(ego, &self.board.now, True)
         show(ego, &self.board.now)
+        send(ego, &self.board.channel, &self.board.now)
         ego.has_agent, ego.goal, ego.zone_at_plan = True, goal, max(ego.zone_length, self.min_zone)
         ego.zone_length = (goal.vx if self.zone_by_desired_speed else ego.target_speed) * self.horizon
 
@@ -146,11 +154,11 @@ cdef class Agents:
         return self.solver.reserve(count)
 
 
-cdef double adapted(double desired, double own, const Zone* zone, const SpeedLimits* limits) noexcept nogil:
+cdef double adapted(Goal goal, double own, const Zone* zone, const SpeedLimits* limits) noexcept nogil:
     """v_d1: never far above the vehicle's own speed, nor in dense traffic above the speed ahead."""
-    cdef double speed = min(desired, own + limits.increment)
+    cdef double speed = min(goal.vx, own + limits.increment)
     cdef double excess = zone.density_ahead - limits.dense_above
-    if excess <= 0:
+    if excess <= 0 or goal.urgent:
         return speed
     # The paper's limit sets in at once. Phased in, it does not jerk traffic near the threshold.
     cdef double share = excess / max(excess, limits.transition)

@@ -1,10 +1,12 @@
+from controller._mpc.messages cimport Channel
 from controller._mpc.track cimport Context, Track
 from controller._mpc.zone cimport Lineup
 
 
 cdef class Board:
     cdef Context now
-    cdef Lineup lineup
+    cdef Channel channel
+    cdef Lineup lineup  # of what is seen
     cdef Track** tracks  # in the order of the fleet's rows
     cdef int count, capacity
     cdef const Py_ssize_t[::1] ranks  # each row's place in the lineup
@@ -12,3 +14,4 @@ cdef class Board:
 
     cdef int match(self, const long long[:] ids, const double[:] length, const double[:] width) except -1
     cdef Track* new_track(self, long long vehicle, double length, double width) except NULL
+    cdef Track* with_mail(self, Track* track) except NULL

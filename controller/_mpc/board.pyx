@@ -2,9 +2,10 @@
 
 from cpython.mem cimport PyMem_Free
 from libc.limits cimport LLONG_MAX
-from libc.math cimport NAN
+from libc.math cimport NAN, ceil
 from libc.string cimport memset
 
+from controller._mpc.messages cimport CONTROLS, SENT_AT, last_heard, message_size, receive, send, sense
 from controller._mpc.track cimport MAX_HISTORY, catch_up, publish, show
 from fda_ext._kernel cimport STATE_ROWS
 from fda_ext._memory cimport grown
@@ -12,13 +13,20 @@ from fda_ext._obstacles cimport padded
 
 import numpy as np
 
+from controller._scenario.streams import Stream
+
 
 cdef class Board:
     """Holds a track for every vehicle on the road. One that does not plan is predicted from its state."""
 
-    def __cinit__(self, settings, double ring_length):
+    def __cinit__(self, scenario, double ring_length):
         cdef Context* now = &self.now
-        triggers = settings.triggers
+        settings, triggers = scenario.controller, scenario.controller.triggers
+        position_error, speed_error = scenario.perception.bounds
+        self.channel = Channel(
+            scenario.is_informed, <int>ceil(scenario.communication.delay_s / settings.step_s - 1e-9),
+            scenario.communication.loss, Stream.MESSAGE_LOSS.of(scenario.seed).integers(2**63),
+            position_error, speed_error)
         now.K, now.T, now.period = settings.horizon_steps, settings.step_s, settings.application_steps
         # A plan may be a period old when another vehicle assumes it, and is compared a period later.
         now.stride = padded(now.K) + 2 * now.period + 1
@@ -31,11 +39,11 @@ cdef class Board:
 
     def __dealloc__(self):
         for row in range(self.count):
-            PyMem_Free(self.tracks[row])
+            free_track(self.tracks[row])
         PyMem_Free(self.tracks)
         PyMem_Free(self.lineup.tracks)
 
-    def observe(self, fleet, long long step):
+    def observe(self, fleet, sensed, long long step):
         """Start a step, unless that has been done."""
         if step == self.now.step:
             return
@@ -45,17 +53,18 @@ cdef class Board:
         cdef Track* track
         cdef int row
         self.match(fleet.ids, fleet.length_m, fleet.width_m)
-        order = np.argsort(fleet.x_m, kind="stable")
+        order = np.argsort(sensed.x_m, kind="stable")
         ranks = np.empty_like(order)
         ranks[order] = np.arange(self.count)
-        self.ranks, self.sorted_x, self.sorted_vx = ranks, fleet.x_m[order], fleet.vx_mps[order]
+        self.ranks, self.sorted_x, self.sorted_vx = ranks, sensed.x_m[order], sensed.vx_mps[order]
         self.lineup.count = self.count
         if self.count:
             self.lineup.x, self.lineup.vx = &self.sorted_x[0], &self.sorted_vx[0]
 
         now.step, now.stamp, now.oldest_stamp = step, now.stamp + 1, LLONG_MAX
         for row in range(self.count):
-            track = self.lineup.tracks[self.ranks[row]] = self.tracks[row]
+            track = self.tracks[row]
+            self.lineup.tracks[self.ranks[row]] = track.seen
             track.x, track.y, track.vx, track.vy = x[row], y[row], vx[row], vy[row]
             track.previous_ax = ax[row]
             catch_up(track, now)
@@ -63,17 +72,27 @@ cdef class Board:
                 now.oldest_stamp = min(now.oldest_stamp, track.history[0].stamp)
         for row in range(self.count):
             show(self.tracks[row], now)
+        if not self.channel.perfect:
+            x, y, vx, vy = sensed.x_m, sensed.y_m, sensed.vx_mps, sensed.vy_mps
+            for row in range(self.count):
+                track = self.tracks[row].seen
+                sense(track, x[row], y[row], vx[row], vy[row], &self.channel, now.stride)
+                receive(self.tracks[row], &self.channel, now)
+                show(track, now)
 
-    def announce(self, int row, double ax, double ay):
-        """Publish a command that takes the place of the vehicle's plan, followed by no acceleration."""
+    def announce(self, int row, double ax, double ay, bint stopping):
+        """Publish a command in place of its plan. No acceleration follows, unless it is stopping."""
         cdef Track* track = self.tracks[row]
-        memset(track.controls, 0, 2 * self.now.K * sizeof(double))
+        cdef int k
+        for k in range(self.now.K):
+            track.controls[2 * k], track.controls[2 * k + 1] = ax if stopping else 0, 0
         track.controls[0], track.controls[1] = ax, ay
         self.now.stamp += 1
         publish(track, &self.now, False)
         show(track, &self.now)
+        send(track, &self.channel, &self.now)
 
-    def accelerations(self, long long vehicle, int row, long long step):
+    def accelerations(self, long long vehicle, int row, long long step, bint received=False):
         """K rows (ax, ay) of the vehicle's plan from the step on, or None if it has published none.
 
         Its row here may be later than the one given, by the vehicles that have left since `observe`.
@@ -83,7 +102,14 @@ cdef class Board:
         if row >= self.count or not self.tracks[row].has_agent:
             return None
         cdef const Track* track = self.tracks[row]
-        rest = np.asarray(<const double[:self.now.K, :2]>track.controls)[step - track.history[0].step:]
+        cdef const double* controls = track.controls
+        cdef long long start = track.history[0].step
+        if received and not self.channel.perfect:
+            controls = last_heard(track, &self.channel, &self.now)
+            start, controls = <long long>controls[SENT_AT], controls + <int>CONTROLS
+            if start < 0:
+                return None
+        rest = np.asarray(<const double[:self.now.K, :2]>controls)[step - start:]
         return np.concatenate([rest, np.zeros((self.now.K - len(rest), 2))])
 
     cdef int match(self, const long long[:] ids, const double[:] length, const double[:] width) except -1:
@@ -98,11 +124,13 @@ cdef class Board:
                 self.tracks[row] = self.tracks[old]
                 row += 1
             else:
-                PyMem_Free(self.tracks[old])
+                free_track(self.tracks[old])
         self.count = row
         for row in range(self.count, count):
             self.tracks[row] = self.new_track(ids[row], length[row], width[row])
             self.count += 1
+            if not self.channel.perfect:
+                self.with_mail(self.tracks[row])
         return 0
 
     cdef Track* new_track(self, long long vehicle, double length, double width) except NULL:
@@ -113,7 +141,24 @@ cdef class Board:
         memset(track, 0, head)
         track.id, track.length, track.width, track.target_speed = vehicle, length, width, NAN
         track.obstacle.length, track.obstacle.width, track.obstacle.stride = length, width, self.now.stride
-        track.controls = <double*>(track + 1)
+        track.seen, track.controls = track, <double*>(track + 1)
         for i in range(self.now.depth):
             track.history[i].rows = <float*>(track.controls + 2 * K) + i * floats
         return track
+
+    cdef Track* with_mail(self, Track* track) except NULL:
+        """Give it a second track, for what the others know. It is wider, by what the shield adds in doubt."""
+        cdef double caution = self.channel.position_error + self.channel.speed_error * self.now.T
+        cdef int i, size = message_size(&self.now), messages = self.channel.delay + 2
+        track.seen = self.new_track(track.id, track.length, track.width + caution)
+        track.mail = <double*>grown(NULL, messages * size * sizeof(double))
+        for i in range(messages * size):
+            track.mail[i] = -1 if i % size == SENT_AT else 0
+        return track
+
+
+cdef void free_track(Track* track) noexcept:
+    if track.seen != track:
+        PyMem_Free(track.seen)
+    PyMem_Free(track.mail)
+    PyMem_Free(track)

@@ -9,7 +9,7 @@ from controller._api import Driver, World
 from controller._errors import Misuse
 from controller._mpc.agents import Agents
 from controller._mpc.board import Board
-from controller._mpc.guidance import Guidance
+from controller._mpc.guidance import guidance_of
 from controller._mpc.terms import Terms
 from controller._road import Array, Indices
 from fda_ext import Term
@@ -27,11 +27,11 @@ class Mpc(Driver):
 
     def target_speeds(self) -> Array:
         """The desired speeds, less where a vehicle must find a gap. Each agent adapts its own to traffic."""
-        return self.__memory().guidance().speeds.copy()
+        return guidance_of(self._world).speeds.copy()
 
     def lateral_target_speeds(self) -> Array:
         """Zero, as in the paper, except for sorting, merging and leaving."""
-        return self.__memory().guidance().lateral_speeds.copy()
+        return guidance_of(self._world).lateral_speeds.copy()
 
     def term_values(self) -> Mapping[str, ArrayLike]:
         """What the terms read besides the state, by name: a number, one per vehicle, or K per vehicle."""
@@ -41,19 +41,24 @@ class Mpc(Driver):
         world, memory = self._world, self.__memory()
         memory.load(self.terms, type(self).__name__)
         values, new_values = memory.terms.values(self.term_values, world.fleet, rows)
-        memory.board.observe(world.fleet, world.step)
+        memory.board.observe(world.fleet, world.sensed, world.step)
         for row in np.flatnonzero(self._seat.own_rows(world.fleet) & ~rows).tolist():
-            memory.board.announce(row, *world.commands[:2, row])
+            memory.board.announce(
+                row, world.commands[0, row], world.commands[1, row], row in world.broken_down
+            )
 
-        guidance, order = memory.guidance(), _planning_order(world, rows)
-        goals = np.array([speeds, lateral_speeds, guidance.emphasis])
+        guidance, order = guidance_of(world), _planning_order(world, rows)
+        goals = np.array([speeds, lateral_speeds, guidance.emphasis, guidance.urgent])
+        edges = guidance.edges_ahead(world.scenario.controller.horizon_steps + 2)
         try:
-            turns = memory.agents.take_turns(order, goals, *guidance.edges_ahead(), values, new_values)
+            turns = memory.agents.take_turns(order, goals, *edges, values, new_values)
         except ValueError as fault:
             raise Misuse(f"{type(self).__name__}.{fault}") from None
         world.commands[:, order] = turns.commands
         world.plan_times_us.append(np.asarray(turns.plan_times_us)[np.asarray(turns.events) > 0])
-        world.emergencies += turns.emergencies
+        in_emergency = world.fleet.ids[order[np.asarray(turns.emergencies) > 0]].tolist()
+        world.emergencies += len(in_emergency)
+        world.events += [("emergency", vehicle) for vehicle in in_emergency]
 
     def __memory(self) -> "_Memory":
         self._seat.memory = memory = self._seat.memory or _Memory(self._world)
@@ -64,26 +69,18 @@ class _Memory:
     """What one Mpc keeps through a run. All of a road's share its board."""
 
     def __init__(self, world: World) -> None:
-        self._world, self._settings = world, world.scenario.controller
+        self._settings = world.scenario.controller
         if not isinstance(world.board, Board):
-            world.board = Board(self._settings, world.road.ring_length_m)
+            world.board = Board(world.scenario, world.road.ring_length_m)
         self.board = world.board
         self.terms = Terms((), "", self._settings.horizon_steps)
         self.agents = Agents(self.board, self._settings)
-        self._guidance: Guidance | None = None
 
     def load(self, terms: Sequence[Term], owner: str) -> None:
         """Trace the terms, if they are not those of the last step."""
         if not self.terms.are(terms):
             self.terms = Terms(terms, owner, self._settings.horizon_steps)
             self.agents = Agents(self.board, self._settings, self.terms.program)
-
-    def guidance(self) -> Guidance:
-        """Worked out once for each state of the fleet."""
-        world = self._world
-        if not self._guidance or self._guidance.fleet is not world.fleet:
-            self._guidance = Guidance(world.scenario, world.road, world.fleet)
-        return self._guidance
 
 
 def _planning_order(world: World, rows: NDArray[np.bool_]) -> Indices:

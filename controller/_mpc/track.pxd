@@ -29,6 +29,7 @@ cdef struct Publication:
 
 cdef struct Goal:
     double vx, vy, lateral_emphasis
+    bint urgent  # then it does not adapt to dense traffic
 
 cdef struct Track:
     long long id
@@ -39,6 +40,8 @@ cdef struct Track:
     double* controls  # the latest plan's K pairs (ax, ay)
     int age  # of the latest plan, in steps
     bint planned  # whether that is a solution, and not a mere prediction
+    Track* seen  # what the others know of it: itself, unless there is noise, delay or loss
+    double* mail
     # What the vehicle's agent remembers, if it has one.
     bint has_agent
     Goal goal

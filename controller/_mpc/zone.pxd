@@ -20,18 +20,23 @@ cdef struct Zone:
     double density_ahead, speed_ahead  # D_d in veh/km, and D_v
 
 
-cdef inline void look(const Lineup* lineup, int rank, double length, Zone* zone) noexcept nogil:
-    cdef double reach = min(length, lineup.ring_length / 2)
+cdef inline void look(
+    const Lineup* lineup, int rank, double origin, double ahead, double behind, Zone* zone
+) noexcept nogil:
+    """From the ego's true x, which is near its place in the lineup."""
+    cdef double reach = min(ahead, lineup.ring_length / 2)
     zone.count = 0
-    cdef double speeds = gather(lineup, rank, 1, reach, zone)
+    cdef double speeds = gather(lineup, rank, origin, 1, reach, zone)
     zone.density_ahead = 1000 * zone.count / reach
     zone.speed_ahead = speeds / zone.count if zone.count else 0
-    gather(lineup, rank, -1, reach, zone)
+    gather(lineup, rank, origin, -1, min(behind, reach), zone)
 
 
-cdef inline double gather(const Lineup* lineup, int rank, int way, double reach, Zone* zone) noexcept nogil:
+cdef inline double gather(
+    const Lineup* lineup, int rank, double origin, int way, double reach, Zone* zone
+) noexcept nogil:
     """Walk one way from the ego, adding to the zone. Returns the sum of the added speeds."""
-    cdef double origin = lineup.x[rank], gap, speeds = 0
+    cdef double gap, speeds = 0
     cdef int found = zone.count
     while found < lineup.count - 1:
         rank += way

@@ -44,7 +44,10 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
         Headline("Road departures", f"{s.road_departures:,}"),
     ]
     rows[2:2] = [
-        Headline(f"Speed of {name}", f"{v:.1f} m/s") for name, v in s.mean_speed_by_class_mps.items()
+        Headline(
+            f"Speed of {name}", f"{v:.1f} m/s", f"time gap {number(s.time_gap_by_class_s.get(name), '.2f')} s"
+        )
+        for name, v in s.mean_speed_by_class_mps.items()
     ]
     if s.time_to_collision_under_1_5_s_percent is not None:
         critical = f"under 1.5 s in {s.time_to_collision_under_1_5_s_percent:.2g}% of vehicle-steps"
@@ -63,6 +66,8 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
         rows.append(Headline("Missed exits", f"{s.missed_exits:,}", f"{s.exits_taken:,} taken"))
     if scenario.safety.shield:
         rows.append(Headline("Shield acted", f"{s.shield_percent:.2f}%", "of vehicle-steps"))
+    if scenario.safety.shield and s.human_intervention_percent is not None:
+        rows.append(Headline("On humans", f"{s.human_intervention_percent:.2f}%", "of their steps"))
     if s.plans:
         rows += [
             Headline("Emergencies", f"{s.emergency_percent:.3f}%", f"of {s.plans:,} plans"),

@@ -59,11 +59,12 @@ class Metrics:
         self._steps = self._vehicle_steps = self._crossings = 0
         self._speed_sum = self._ax_squares = self._distance_m = 0.0
         self._grams = np.zeros(2)
-        self._classes = [kind.name for kind in scenario.vehicles.classes] * scenario.is_mixed
+        self._classes = [kind.name for kind in scenario.vehicles.classes] * scenario.has_kinds
         self._by_class = np.zeros((2, len(self._classes)))  # speeds, and their number
         self._least_time_to_collision_s, self._critical = np.inf, 0
         self._slowest = np.inf
         self._time_gaps = Distribution()
+        self._time_gaps_by_class = [Distribution() for _ in self._classes]
         names = ("acceleration_x_p99_mps2", "acceleration_y_p99_mps2", "jerk_x_p99_mps3", "jerk_y_p99_mps3")
         self._comfort = {name: Distribution() for name in names}
 
@@ -79,7 +80,9 @@ class Metrics:
         self._slowest = after.vx_mps.min(initial=self._slowest)
         gaps = gaps_ahead(after, self._road.ring_length_m, _FOLLOWING_M)
         following = (after.vx_mps > _MOVING_MPS) & (gaps < np.inf)
-        self._time_gaps.add(np.maximum(gaps[following], 0) / after.vx_mps[following])
+        self._time_gaps.add(time_gaps := np.maximum(gaps[following], 0) / after.vx_mps[following])
+        for kind, distribution in enumerate(self._time_gaps_by_class):
+            distribution.add(time_gaps[after.vehicle_class[following] == kind])
         jerk_x = (after.ax_mps2 - before.ax_mps2) / self._step_s
         jerk_y = (after.ay_mps2 - before.ay_mps2) / self._step_s
         values = (after.ax_mps2, after.ay_mps2, jerk_x, jerk_y)
@@ -104,6 +107,11 @@ class Metrics:
         )
         return {
             "mean_speed_by_class_mps": {name: speeds / count for name, speeds, count in by_class if count},
+            "time_gap_by_class_s": {
+                name: gaps.percentile(50)
+                for name, gaps in zip(self._classes, self._time_gaps_by_class, strict=True)
+                if gaps.count
+            },
             "acceleration_x_rms_mps2": ratio(self._ax_squares**0.5, self._vehicle_steps**0.5),
             "fuel_g_per_km": ratio(1000 * float(self._grams[0]), self._distance_m),
             "co2_g_per_km": ratio(1000 * float(self._grams[1]), self._distance_m),

@@ -26,6 +26,7 @@ class Recorder:
     def __init__(self, folder: Path | None, scenario: Scenario, road: Road, trajectories: bool) -> None:
         self._scenario, self._road = scenario, road
         self._steps = self._vehicle_steps = self._interventions = self._emergencies = 0
+        self._human_steps = self._human_interventions = 0
         self._metrics, self._standstill = Metrics(scenario, road), Standstill(scenario.step_s)
         self._collisions, self._sumo_collisions, self._departures = Episodes(), Episodes(), Episodes()
         self._plan_times = Distribution()
@@ -63,7 +64,7 @@ class Recorder:
         collisions: Mapping[Any, Contact],
         sumo_collisions: Iterable[Hashable],
         departures: Iterable[int],
-        interventions: int,
+        corrected_rows: list[int],
     ) -> None:
         """What overlapped, by pair of ids, or left the road in the step, and what the shield corrected."""
         for contact in sorted(collisions[pair] for pair in self._collisions.update(collisions)):
@@ -73,7 +74,11 @@ class Recorder:
             self._contacts.add([[round(time_s, 4), *before.ids[[contact.striking, contact.struck]], *place]])
         self._sumo_collisions.update(sumo_collisions)
         self._departures.update(departures)
-        self._interventions += interventions
+        if corrected_rows:
+            on_humans = int(np.count_nonzero(before.reaction_s[corrected_rows]))
+            self._interventions += len(corrected_rows) - on_humans
+            self._human_interventions += on_humans
+        self._human_steps += int(np.count_nonzero(before.reaction_s))
 
     def add_motion(self, before: Fleet, after: Fleet, crossings: Indices, target_speeds: Array) -> None:
         """The same vehicles at both ends of a step."""
@@ -103,7 +108,7 @@ class Recorder:
 
     def figures(self) -> dict[str, Any]:
         """By their names in the summary."""
-        times = self._plan_times
+        times, automated_steps = self._plan_times, self._vehicle_steps - self._human_steps
         percentiles = {name: times.percentile(p) for name, p in (("p50", 50), ("p99", 99), ("max", 100))}
         return self._metrics.figures() | {
             "simulated_s": round(self._steps * self._scenario.step_s, 3),
@@ -112,9 +117,11 @@ class Recorder:
             "sumo_collisions": self._sumo_collisions.count,
             "road_departures": self._departures.count,
             "shield_interventions": self._interventions,
-            "shield_percent": ratio(100 * self._interventions, self._vehicle_steps) or 0.0,
+            "shield_percent": ratio(100 * self._interventions, automated_steps) or 0.0,
+            "human_interventions": self._human_interventions,
+            "human_intervention_percent": ratio(100 * self._human_interventions, self._human_steps),
             "plans": times.count,
-            "planning_percent": ratio(100 * times.count, self._vehicle_steps),
+            "planning_percent": ratio(100 * times.count, automated_steps),
             "emergency_percent": ratio(100 * self._emergencies, times.count) or 0.0,
             "plan_time_us": {"mean": times.mean(), **percentiles},
         }

@@ -72,6 +72,9 @@ class Summary(_Record):
 
     # The folders of release 0.1.0 lack these.
     mean_speed_by_class_mps: dict[str, float] = {}
+    time_gap_by_class_s: dict[str, float] = {}
+    human_interventions: int = 0
+    human_intervention_percent: float | None = None
     acceleration_x_rms_mps2: float | None = None
     planning_percent: float | None = None
     fuel_g_per_km: float | None = None

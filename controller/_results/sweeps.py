@@ -24,7 +24,8 @@ from controller._scenario import Scenario
 
 Varied = dict[str, JsonValue]
 
-_NESTED = ("plan_time_us", "time_split_s", "versions", "warnings", "mean_speed_by_class_mps")
+_BY_CLASS = {"mean_speed_by_class_mps": "mean_speed_mps", "time_gap_by_class_s": "time_gap_s"}
+_NESTED = ("plan_time_us", "time_split_s", "versions", "warnings", *_BY_CLASS)
 SCALARS = [name for name in Summary.model_fields if name not in _NESTED]
 
 
@@ -74,16 +75,21 @@ def write_table(folder: Path, varied: list[str], runs: list[SweepRun]) -> None:
     """runs.csv."""
     text = io.StringIO()
     later = SCALARS.index("backend") + 1  # The columns of format 1 keep their places.
-    speeds = [
-        {f"mean_speed_mps[{k}]": v for k, v in run.summary.mean_speed_by_class_mps.items()} for run in runs
+    class_rows = [
+        {
+            f"{column}[{kind}]": value
+            for field, column in _BY_CLASS.items()
+            for kind, value in getattr(run.summary, field).items()
+        }
+        for run in runs
     ]
     columns = dict.fromkeys(
         ["run", *varied, *SCALARS[:later], "plan_time_mean_us", *SCALARS[later:], "warnings"]
     )
-    columns |= dict.fromkeys(name for row in speeds for name in row)
+    columns |= dict.fromkeys(name for row in class_rows for name in row)
     writer = csv.DictWriter(text, columns, extrasaction="ignore")
     writer.writeheader()
-    for run, by_class in zip(runs, speeds, strict=True):
+    for run, by_class in zip(runs, class_rows, strict=True):
         row = vars(run.summary) | run.varied | by_class | {"run": run.name}
         row["warnings"] = " ".join(run.summary.warnings)
         row["plan_time_mean_us"] = run.summary.plan_time_us.mean

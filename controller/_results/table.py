@@ -1,5 +1,6 @@
 """A sweep's runs, gathered over their seeds, and the table that terminal and report both show."""
 
+import functools
 import re
 import statistics
 from collections import defaultdict
@@ -72,12 +73,19 @@ def tabulate(points: list[Point]) -> tuple[list[str], list[list[str]]]:
         columns["delay s"] = lambda p: number(p.mean("delay_s"), ".1f")
         columns["queued"] = lambda p: number(p.mean("vehicles_queued"))
         columns["missed exits"] = lambda p: number(sum(p.values("missed_exits")))
+    for name in dict.fromkeys(name for p in points for r in p.runs for name in r.summary.time_gap_by_class_s):
+        columns[f"gap s, {name}"] = functools.partial(_time_gap, name)
     columns["emerg. %"] = lambda p: number(p.mean("emergency_percent"), ".3f")
     columns["collisions"] = lambda p: number(sum(p.values("collisions")))
     columns["off road"] = lambda p: number(sum(p.values("road_departures")))
     keys = list(points[0].varied) if points else []
     rows = [[*(label(p.varied[k]) for k in keys), *(show(p) for show in columns.values())] for p in points]
     return [*keys, *columns], rows
+
+
+def _time_gap(name: str, point: Point) -> str:
+    gaps = [known[name] for run in point.runs if name in (known := run.summary.time_gap_by_class_s)]
+    return number(statistics.fmean(gaps) if gaps else None, ".2f")
 
 
 def mean_deviation(points: list[Point]) -> str | None:

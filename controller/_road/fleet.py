@@ -1,12 +1,16 @@
 """The vehicles on the road at one instant."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Rows = NDArray[np.bool_]
+
+_UNSET: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +18,8 @@ class Fleet:
     """Read-only arrays with a row per vehicle, in order of entry.
 
     The accelerations are those of the step that led here. `vehicle_class` indexes the scenario's
-    classes, and `exiting` marks vehicles that are bound for the off-ramp.
+    classes, and `exiting` marks vehicles that are bound for an off-ramp. `reaction_s` is a human's
+    reaction time, and 0 for an automated vehicle.
     """
 
     ids: Indices
@@ -29,8 +34,11 @@ class Fleet:
     desired_speed_mps: Array
     vehicle_class: Indices
     exiting: NDArray[np.bool_]
+    reaction_s: Array = _UNSET
 
     def __post_init__(self) -> None:
+        if self.reaction_s is _UNSET:
+            object.__setattr__(self, "reaction_s", np.zeros(len(self)))
         for column in vars(self).values():
             column.flags.writeable = False
 

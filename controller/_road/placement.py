@@ -9,6 +9,7 @@ from controller._road.fleet import Array, Fleet, Indices, new_fleet
 from controller._road.road import Road
 from controller._scenario import Scenario
 from controller._scenario.scenario import MAX_VEHICLES
+from controller._scenario.streams import Stream
 from controller._scenario.vehicles import Vehicles
 
 _PAPER_STRIP_M = 10.2 / 4
@@ -16,14 +17,20 @@ _CLEARANCE_X_M = 0.5
 _CLEARANCE_Y_M = 0.02
 
 
-def draw_vehicles(vehicles: Vehicles, ids: Indices, class_draw: Array, speed_draw: Array) -> Fleet:
-    """Vehicles at the origin, with class and desired speed picked by numbers from 0 to 1."""
-    shares = np.cumsum([c.share for c in vehicles.classes])
-    kind = np.searchsorted(shares, class_draw * shares[-1], side="right")
-    table = np.array([(c.length_m, c.width_m, c.max_desired_speed_mps) for c in vehicles.classes])
-    length, width, limit = table[kind].T
+def draw_classes(vehicles: Vehicles, draws: Array) -> Indices:
+    """Picked by numbers from 0 to 1."""
+    shares = np.cumsum(vehicles.shares)
+    return np.asarray(np.searchsorted(shares, draws * shares[-1], side="right"))
+
+
+def draw_vehicles(vehicles: Vehicles, ids: Indices, kind: Indices, speed_draw: Array) -> Fleet:
+    """Vehicles of these classes at the origin, with desired speeds picked by numbers from 0 to 1."""
+    table = np.array(
+        [(c.length_m, c.width_m, c.desired_speed_mps or 0, c.max_desired_speed_mps) for c in vehicles.classes]
+    )
+    length, width, own, limit = table[kind].T
     lowest, highest = vehicles.desired_speed_mps
-    desired = np.minimum(lowest + speed_draw * (highest - lowest), limit)
+    desired = np.minimum(np.where(own, own, lowest + speed_draw * (highest - lowest)), limit)
     return new_fleet(ids, length_m=length, width_m=width, desired_speed_mps=desired, vehicle_class=kind)
 
 
@@ -45,9 +52,10 @@ def place_on_ring(scenario: Scenario, road: Road, lanes: int | None = None) -> F
 
     # A row of draws per vehicle, so that vehicle i is the same at every density.
     ids = np.arange(min(scenario.ring_vehicles, MAX_VEHICLES))
-    class_draw, speed_draw, x_draw, y_draw = np.random.default_rng(scenario.seed).random((len(ids), 4)).T
+    class_draw, speed_draw, x_draw, y_draw = Stream.FLEET.of(scenario.seed).random((len(ids), 4)).T
     strip = ids % strips
-    fleet = draw_vehicles(scenario.vehicles, ids, class_draw, (strip + speed_draw) / strips)
+    kind = _with_counted(scenario, draw_classes(scenario.vehicles, class_draw), strips)
+    fleet = draw_vehicles(scenario.vehicles, ids, kind, (strip + speed_draw) / strips)
     room = fleet.length_m + _CLEARANCE_X_M
     _check_fit(scenario, room, strips)
 
@@ -60,6 +68,19 @@ def place_on_ring(scenario: Scenario, road: Road, lanes: int | None = None) -> F
     slack = 0 if lanes else np.maximum(strip_width - fleet.width_m - _CLEARANCE_Y_M, 0)
     y = right + (strip + 0.5) * strip_width + jitter * (y_draw - 0.5) * slack
     return new_fleet(**vars(fleet) | {"x_m": x, "y_m": y})
+
+
+def _with_counted(scenario: Scenario, kind: Indices, strips: int) -> Indices:
+    """Counted vehicles replace others. One with a speed of its own goes to that speed's strip."""
+    vehicles, free = scenario.vehicles, np.ones(len(kind), bool)
+    random = Stream.COUNTED_CLASSES.of(scenario.seed)
+    for index, counted in enumerate(vehicles.classes):
+        if counted.count:
+            home = np.minimum(vehicles.speed_rank(counted.desired_speed_mps or 0) * strips, strips - 1) // 1
+            away = np.abs(np.arange(len(kind)) % strips - home) * bool(counted.desired_speed_mps)
+            rows = np.lexsort((random.random(len(kind)), away, ~free))[: counted.count]
+            kind[rows], free[rows] = index, False
+    return kind
 
 
 def _count_strips(vehicles: Vehicles, width_m: float, lanes: int | None) -> int:

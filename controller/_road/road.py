@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from controller._road.edges import Edge
 from controller._road.fleet import Array
+from controller._road.limits import Limits
 from controller._scenario.road import RoadSettings
 
 
@@ -38,6 +39,7 @@ class Road:
         self.right_to_exit = Edge(
             [point for point in ramps if point[0] < self.exit_m] or main, 1, self.ring_length_m
         )
+        self.limits = Limits(settings)
         self.is_plain = settings.is_plain
         self.outermost_m = (min(y for _, y in ramps or main), max(y for _, y in left))
         # What is road all the way along.
@@ -50,6 +52,11 @@ class Road:
     def gap(self, ego_x: float, other_x: float) -> float:
         """Other less ego. The shorter way round, because a ring wraps."""
         return math.remainder(other_x - ego_x, self.ring_length_m)
+
+    def gaps(self, ego_x: ArrayLike, other_x: ArrayLike) -> Array:
+        """Likewise for arrays."""
+        gaps = np.subtract(other_x, ego_x)
+        return np.asarray(gaps - np.round(gaps / self.length_m) * self.length_m if self.is_ring else gaps)
 
     def edges_over(self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True) -> tuple[Array, Array]:
         """The innermost y of the right and the left edge on each stretch."""

@@ -10,8 +10,9 @@ import numpy as np
 from controller._api import World
 from controller._road import Array, Fleet
 from controller._road.fleet import select
-from controller._road.placement import draw_vehicles
+from controller._road.placement import draw_classes, draw_vehicles
 from controller._scenario.road import Profile
+from controller._scenario.streams import Stream
 
 _STANDSTILL_GAP_M = 2.0
 _SIDE_GAP_M = 0.15
@@ -39,7 +40,7 @@ class Entrance:
         self._world = world
         self._ramp = scenario.road.on_ramp if ramp else None
         self._profile = scenario.demand.ramp_veh_per_h if ramp else scenario.demand.veh_per_h
-        self._random = np.random.default_rng([scenario.seed, 1 + ramp])
+        self._random = (Stream.RAMP_ENTRANCE if ramp else Stream.MAIN_ENTRANCE).of(scenario.seed)
         self._first: Fleet | None = None
         self.demanded = self.entered = 0
 
@@ -56,7 +57,9 @@ class Entrance:
     def _draw(self) -> Fleet:
         scenario = self._world.scenario
         kind, speed, route = self._random.random((3, 1))
-        vehicle = draw_vehicles(scenario.vehicles, np.array([self._world.new_id()]), kind, speed)
+        vehicle = draw_vehicles(
+            scenario.vehicles, np.array([self._world.new_id()]), draw_classes(scenario.vehicles, kind), speed
+        )
         return replace(vehicle, exiting=route < (0 if self._ramp else scenario.demand.exit_share))
 
     def _places(self, vehicle: Fleet) -> Iterator[Fleet]:

@@ -45,7 +45,7 @@ class Journeys:
             self._exits_taken += int(taken.sum())
             self._missed_exits += int((due & ~taken).sum())
             self._missed.update(fleet.ids[due & ~taken].tolist())
-            self._world.fleet = replace(fleet, exiting=fleet.exiting & ~(due & ~taken))
+            self._world.update(replace(fleet, exiting=fleet.exiting & ~(due & ~taken)))
             leaving |= taken
         return leaving
 

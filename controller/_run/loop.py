@@ -8,6 +8,7 @@ import numpy as np
 from controller._api import World
 from controller._results.recorder import Recorder
 from controller._road import Array
+from controller._run.incidents import Incidents
 from controller._run.setup import Setup
 from controller._run.traffic import Traffic
 from controller._safety.checks import off_road, overlapping_pairs
@@ -25,6 +26,7 @@ class Loop:
         self.world = World(setup.scenario, setup.road)
         setup.cast.seat(self.world)
         self.traffic = Traffic(setup, self.world, simulator, recorder.trips)
+        self.incidents = Incidents(self.world)
         self.time_split_s: dict[str, float] = defaultdict(float)
         self._lap_start = 0.0
 
@@ -34,12 +36,14 @@ class Loop:
         road, step_s = setup.road, setup.scenario.step_s
         self._lap_start = perf_counter()
 
+        if setup.scenario.incidents:
+            self.incidents.act()
         setup.cast.act()
         before, target_speeds = world.fleet, world.commands[2]
         ax, ay = self._possible_commands()
         self._lap("strategy")
 
-        interventions = setup.shield.correct(before, ax, ay) if setup.shielded else 0
+        corrected = setup.shield.correct(before, world.sensed, ax, ay) if setup.shielded else []
         self._lap("shield")
 
         step = self._simulator.step(before, ax, ay)
@@ -52,7 +56,7 @@ class Loop:
         departures = before.ids[off_road(before, step.fleet, step_s, road)].tolist()
         self._lap("checks")
 
-        self._recorder.add_safety(before, collisions, step.collisions, departures, interventions)
+        self._recorder.add_safety(before, collisions, step.collisions, departures, corrected)
         self._recorder.add_motion(before, step.fleet, step.crossings, target_speeds)
         self._recorder.add_plans(world.plan_times_us, world.emergencies)
         world.plan_times_us, world.emergencies = [], 0

@@ -50,9 +50,12 @@ def set_up(asked: Scenario, choice: Choice = None) -> Setup:
         raise InputError("the strategy lanes runs only on a ring of one width")
     if cast.lanes:  # SUMO's own drivers take no commands, so there is nothing to shield.
         scenario = load_scenario(scenario, {"safety.shield": False})
-    fleet = place_on_ring(scenario, road, cast.lanes) if scenario.is_placed else new_fleet()
-    shield = Shield(road, scenario.step_s, scenario.safety.braking_mps2, scenario.safety.lateral_braking_mps2)
-    return Setup(asked, choice, scenario, cast, road, fleet, shield, kernel)
+    if cast.lanes and scenario.incidents:
+        raise InputError("the strategy lanes cannot have incidents: SUMO's own drivers take no commands")
+    fleet = (
+        cast.with_drivers(place_on_ring(scenario, road, cast.lanes)) if scenario.is_placed else new_fleet()
+    )
+    return Setup(asked, choice, scenario, cast, road, fleet, Shield(road, scenario), kernel)
 
 
 def _check_exit(scenario: Scenario) -> None:

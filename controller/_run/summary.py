@@ -44,5 +44,6 @@ def summarise(
         **figures,
     )
     warnings = warnings_about(scenario, summary, recorder.standstill_s)
+    warnings += [] if summary.partial else loop.incidents.warnings()
     warnings += [] if setup.cast.lanes else misleading_outputs(scenario.sumo.options)
     return summary.model_copy(update={"warnings": warnings})

@@ -65,7 +65,7 @@ class Traffic:
                 waiting += 1
 
     def _try_to_enter(self, vehicle: Fleet, only_if_safe: bool = True) -> bool:
-        fleet = self._world.fleet
+        fleet, vehicle = self._world.fleet, self._setup.cast.with_drivers(vehicle)
         if only_if_safe and self._setup.shield.unsafe_rows(join(fleet, vehicle), len(fleet)):
             return False
         self._add(vehicle)

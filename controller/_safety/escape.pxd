@@ -1,4 +1,5 @@
 # An escape is one step of a command, then the fallback: braking to rest on both axes.
+# Where the motion is not known exactly, it lies between a low and a high one on each axis.
 
 from libc.math cimport copysign, fabs, floor
 
@@ -8,11 +9,15 @@ from controller._safety.motion cimport Motion, Span, clears, position, relative,
 cdef struct Fallback:
     double T, braking, lateral_braking
 
+# The bounds on a vehicle's motion during one step.
+cdef struct Course:
+    Motion x_low, x_high, y_low, y_high
+    double coasting  # how long x_high keeps its speed after this step: a human's reaction
+
 cdef struct Escape:
-    Motion x, y  # during the first step
+    Course first
     double half_length, half_width
-    double x_rest, y_rest
-    Span y_range
+    Span x_rest, y_range
     bint exiting
 
 
@@ -20,9 +25,21 @@ cdef inline double braking_command(double v, double braking, double T) noexcept 
     return -copysign(min(braking, fabs(v) / T), v)
 
 
+cdef inline double braking_after(double coasting, const Fallback* f) noexcept nogil:
+    """The mean braking in a step, if it sets in so late."""
+    return f.braking * max(1 - coasting / f.T, 0.0)
+
+
 cdef inline Motion next_step(Motion m, double braking, double T) noexcept nogil:
     cdef double v = m.v + T * m.a
     return Motion(position(m, T), v, braking_command(v, braking, T))
+
+
+cdef inline Course onwards(Course c, const Fallback* f) noexcept nogil:
+    return Course(
+        next_step(c.x_low, f.braking, f.T), next_step(c.x_high, braking_after(c.coasting, f), f.T),
+        next_step(c.y_low, f.lateral_braking, f.T), next_step(c.y_high, f.lateral_braking, f.T),
+        max(c.coasting - f.T, 0.0))
 
 
 cdef inline double rest_position(Motion m, double braking, double T) noexcept nogil:
@@ -32,11 +49,31 @@ cdef inline double rest_position(Motion m, double braking, double T) noexcept no
     return position(m, T) + copysign(t * (fabs(v) + left) / 2 + T * left / 2, v)
 
 
-cdef inline void command(Escape* e, const Fallback* f, double ax, double ay) noexcept nogil:
-    e.x.a, e.y.a = ax, ay
-    e.x_rest = rest_position(e.x, f.braking, f.T)
-    e.y_rest = rest_position(e.y, f.lateral_braking, f.T)
-    e.y_range = widened(swept(e.y, f.T), e.y_rest)
+cdef inline void follow(Escape* e, const Fallback* f, Course first) noexcept nogil:
+    """Give it a first step, and work out where that leads."""
+    cdef Motion high = first.x_high
+    cdef double whole = floor(first.coasting / f.T) * f.T
+    if first.coasting:
+        high = next_step(high, braking_after(first.coasting - whole, f), f.T)
+        high.p += whole * high.v
+    e.first = first
+    e.x_rest = Span(rest_position(first.x_low, f.braking, f.T), rest_position(high, f.braking, f.T))
+    e.y_range = Span(
+        min(swept(first.y_low, f.T).low, rest_position(first.y_low, f.lateral_braking, f.T)),
+        max(swept(first.y_high, f.T).high, rest_position(first.y_high, f.lateral_braking, f.T)))
+
+
+cdef inline void command(Escape* e, const Fallback* f, double ax, double ay, double coasting) noexcept nogil:
+    """For a vehicle whose state is known."""
+    cdef Course* c = &e.first
+    c.x_low.a = c.x_high.a = ax
+    c.y_low.a = c.y_high.a = ay
+    c.coasting = coasting
+    if coasting:
+        follow(e, f, e.first)
+        return
+    e.x_rest.low = e.x_rest.high = rest_position(c.x_low, f.braking, f.T)
+    e.y_range = widened(swept(c.y_low, f.T), rest_position(c.y_low, f.lateral_braking, f.T))
 
 
 cdef inline Span widened(Span span, double value) noexcept nogil:
@@ -47,6 +84,15 @@ cdef inline bint at_rest(Motion m) noexcept nogil:
     return fabs(m.v) < 1e-12 and fabs(m.a) < 1e-12
 
 
+cdef inline bint has_ended(const Course* c) noexcept nogil:
+    return at_rest(c.x_high) and at_rest(c.x_low) and at_rest(c.y_low) and at_rest(c.y_high)
+
+
+cdef inline bint leads(Motion ahead, Motion behind, double shift, double by, double T) noexcept nogil:
+    """Throughout a step. `shift` is added to the one ahead."""
+    return swept(relative(ahead, behind, shift), T).low >= by
+
+
 cdef inline bint apart(
     const Escape* a, const Escape* b, double shift, const Fallback* f, double margin
 ) noexcept nogil:
@@ -55,41 +101,50 @@ cdef inline bint apart(
     cdef double across = a.half_width + b.half_width + margin
     if clears(Span(b.y_range.low - a.y_range.high, b.y_range.high - a.y_range.low), across):
         return True
-    # After the first step both brake alike, so the faster stays the faster and the offset moves
-    # one way only: the first step and the rest positions span it.
-    if clears(widened(swept(relative(b.x, a.x, shift), f.T), b.x_rest + shift - a.x_rest), along):
+    if stays_ahead(b, a, shift, along, f) or stays_ahead(a, b, -shift, along, f):
         return True
-    cdef Motion ax = a.x, ay = a.y, bx = b.x, by = b.y
+    cdef Course p = a.first, q = b.first
     while (
-        clears(swept(relative(bx, ax, shift), f.T), along)
-        or clears(swept(relative(by, ay, 0), f.T), across)
+        leads(q.x_low, p.x_high, shift, along, f.T) or leads(p.x_low, q.x_high, -shift, along, f.T)
+        or leads(q.y_low, p.y_high, 0, across, f.T) or leads(p.y_low, q.y_high, 0, across, f.T)
     ):
-        if at_rest(ax) and at_rest(bx) and at_rest(ay) and at_rest(by):
+        if has_ended(&p) and has_ended(&q):
             return True
-        ax, bx = next_step(ax, f.braking, f.T), next_step(bx, f.braking, f.T)
-        ay, by = next_step(ay, f.lateral_braking, f.T), next_step(by, f.lateral_braking, f.T)
+        p, q = onwards(p, f), onwards(q, f)
     return False
 
 
+cdef inline bint stays_ahead(
+    const Escape* ahead, const Escape* behind, double shift, double by, const Fallback* f
+) noexcept nogil:
+    """After the first step the one behind brakes no harder, so once the gap shrinks it never grows
+    again: it is least in the first step or at rest."""
+    return (
+        ahead.x_rest.low + shift - behind.x_rest.high >= by
+        and leads(ahead.first.x_low, behind.first.x_high, shift, by, f.T)
+    )
+
+
 cdef inline bint on_road(const Escape* e, const Fallback* f, Edge right, Edge left) noexcept:
-    if within(e, e.x.p, e.x_rest, e.y_range, right, left):
+    """For a vehicle whose state is known."""
+    cdef Course c = e.first
+    if within(e, c.x_low.p, e.x_rest.high, e.y_range, right, left):
         return True
-    cdef Motion x = e.x, y = e.y
-    while within(e, x.p, position(x, f.T), swept(y, f.T), right, left):
-        if at_rest(x) and at_rest(y):
+    while within(e, c.x_low.p, position(c.x_high, f.T), swept(c.y_low, f.T), right, left):
+        if has_ended(&c):
             return True
-        x, y = next_step(x, f.braking, f.T), next_step(y, f.lateral_braking, f.T)
+        c = onwards(c, f)
     return False
 
 
 cdef inline bint takes_exit(const Escape* e, const Fallback* f, double exit) noexcept:
     """Whether it is wholly on the ramp when it reaches the exit, or stops short of it."""
-    cdef Motion x = e.x, y = e.y
+    cdef Course c = e.first
     while True:
-        x, y = next_step(x, f.braking, f.T), next_step(y, f.lateral_braking, f.T)
-        if (x.p >= exit - 1e-6 or at_rest(x)) and y.p + e.half_width > -1e-6:
+        c = onwards(c, f)
+        if (c.x_high.p >= exit - 1e-6 or at_rest(c.x_low)) and c.y_low.p + e.half_width > -1e-6:
             return False
-        if x.p >= exit + 1e-6 or (at_rest(x) and at_rest(y)):
+        if c.x_low.p >= exit + 1e-6 or has_ended(&c):
             return True
 
 

@@ -36,6 +36,7 @@ class Guidance(Section):
     merge_emphasis: Positive = 200.0
     merge_braking_mps2: Positive = 1.5
     exit_distance_m: Positive = 1200.0
+    make_way_s: Positive = 10.0
 
 
 class ControllerSettings(Settings):
@@ -46,6 +47,7 @@ class ControllerSettings(Settings):
     planning_order: Literal["downstream_first", "upstream_first", "by_id"] = "downstream_first"
     conflict_test: Literal["same_step", "any_step"] = "same_step"
     emergency: Literal["once", "until_clear"] = "once"
+    nudging: bool = True
     triggers: Triggers = Triggers()
     desired_speed: DesiredSpeed = DesiredSpeed()
     guidance: Guidance = Guidance()

@@ -63,6 +63,20 @@ class OffRamp(Ramp):
         return self
 
 
+class SpeedLimit(Section):
+    """Holds for a vehicle from when its front reaches the start until its centre is past the end."""
+
+    start_m: NonNegative
+    end_m: Positive
+    speed_mps: Annotated[Number, Field(ge=1)]
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.start_m >= self.end_m:
+            raise ValueError("start_m must come before end_m")
+        return self
+
+
 class RoadSettings(Section):
     """Insets are pairs [x, distance of the edge from its nominal line], joined by smooth curves."""
 
@@ -73,6 +87,7 @@ class RoadSettings(Section):
     right_inset_m: _Points = ()
     on_ramp: Ramp | None = None
     off_ramp: OffRamp | None = None
+    speed_limits: Annotated[tuple[SpeedLimit, ...], Field(max_length=1000)] = ()
 
     @property
     def ramps(self) -> dict[str, Ramp]:
@@ -86,13 +101,15 @@ class RoadSettings(Section):
         return not (self.left_inset_m or self.right_inset_m or self.ramps)
 
     @model_validator(mode="after")
-    def _check_insets(self) -> Self:
+    def _check_stretches(self) -> Self:
         for key in ("left_inset_m", "right_inset_m"):
             points = getattr(self, key)
             if points and points[-1][0] > self.length_m:
                 raise ValueError(f"{key} reaches past length_m ({self.length_m:g})")
             if points and self.kind == "ring" and points[0][1] != points[-1][1]:
                 raise ValueError(f"on a ring, {key} must end at the inset it starts with")
+        if any(limit.end_m > self.length_m for limit in self.speed_limits):
+            raise ValueError(f"speed_limits reaches past length_m ({self.length_m:g})")
         return self
 
     @model_validator(mode="after")

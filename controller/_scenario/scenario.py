@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from controller._scenario.faults import Communication, Incident, Perception
 from controller._scenario.mpc import ControllerSettings
 from controller._scenario.overrides import plain
 from controller._scenario.road import Demand, RoadSettings
@@ -56,6 +57,9 @@ class Scenario(Section):
     road: RoadSettings = RoadSettings()
     demand: Demand = Demand()
     vehicles: Vehicles = Vehicles()
+    incidents: Annotated[tuple[Incident, ...], Field(max_length=1000)] = ()
+    perception: Perception = Perception()
+    communication: Communication = Communication()
     detectors: Detectors = Detectors()
     controller: ControllerSettings = ControllerSettings()
     safety: Safety = Safety()
@@ -112,6 +116,17 @@ class Scenario(Section):
         return any(other != first for other in others)
 
     @property
+    def has_kinds(self) -> bool:
+        """Whether the classes differ in how they drive, so that figures are given by class."""
+        kinds = self.vehicles.classes
+        return self.is_mixed or any(k.priority or k.desired_speed_mps or k.count for k in kinds)
+
+    @property
+    def is_informed(self) -> bool:
+        """Whether every vehicle knows the others' states and plans, exactly and at once."""
+        return self.perception == Perception() and self.communication == Communication()
+
+    @property
     def ring_vehicles(self) -> int:
         """The whole number of vehicles nearest to the density."""
         return round(self.density_veh_per_km * self.road.length_m / 1000)
@@ -154,4 +169,22 @@ class Scenario(Section):
             raise ValueError("demand.ramp_veh_per_h needs a road.on_ramp")
         if not self.road.off_ramp and self.demand.exit_share:
             raise ValueError("demand.exit_share needs a road.off_ramp")
+        return self
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        if self.is_placed and (counted := len(self.vehicles.counted)) > self.ring_vehicles:
+            raise ValueError(
+                f"vehicles.classes counts {counted} vehicles, but the density gives {self.ring_vehicles}"
+            )
+        for i, incident in enumerate(self.incidents):
+            if incident.x_m is not None and incident.x_m >= self.road.length_m:
+                raise ValueError(
+                    f"incidents.{i}.x_m is {incident.x_m:g}, but the road ends at {self.road.length_m:g}"
+                )
+            if self.is_placed and (incident.vehicle or 0) >= self.ring_vehicles:
+                raise ValueError(
+                    f"incidents.{i}.vehicle is {incident.vehicle}, but the ring has only the vehicles "
+                    f"0 to {self.ring_vehicles - 1}"
+                )
         return self

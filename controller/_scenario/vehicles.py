@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import BeforeValidator, Field, JsonValue, model_validator
+from pydantic import BeforeValidator, Field, JsonValue, PlainSerializer, WrapValidator, model_validator
 
 from controller._scenario.yaml_text import resolve_plain
 from fda_ext._settings import NonNegative, Number, Positive, Section, Whole
@@ -31,13 +31,24 @@ def _name_as_section(value: object) -> object:
     return {"name": value} if isinstance(value, str) else value
 
 
+_REST = "rest"
+_Share = Annotated[
+    NonNegative,
+    WrapValidator(lambda value, as_number: _REST if value == _REST else as_number(value)),
+    PlainSerializer(lambda value: value),
+]
+
+
 class VehicleClass(Section):
-    """Classes are drawn at random, in proportion to `share`. One without a strategy has the scenario's."""
+    """Drawn in proportion to `share`, unless it has a `count`. One without a strategy has the scenario's."""
 
     name: Annotated[str, Field(min_length=1, max_length=100)]
     length_m: Annotated[Number, Field(ge=0.5, le=LONGEST_M)]
     width_m: Annotated[Number, Field(ge=0.3)]
-    share: NonNegative = 1.0
+    share: _Share = 1.0
+    count: Annotated[Whole, Field(ge=0, le=100_000)] | None = None
+    priority: bool = False
+    desired_speed_mps: _Speed | None = None
     max_desired_speed_mps: _Speed = TOP_SPEED_MPS
     emission_class: Annotated[str, Field(pattern=r"^[!-~]{1,200}$")] | None = None
     strategy: Annotated[StrategySettings | None, BeforeValidator(_name_as_section)] = None
@@ -68,9 +79,26 @@ class Vehicles(Section):
     jitter: Annotated[NonNegative, Field(le=1)] = 1.0
 
     @property
+    def shares(self) -> list[float]:
+        """By class. Those with the share `rest` divide what the others leave of 1."""
+        given: list[float | str] = [0.0 if c.count is not None else c.share for c in self.classes]
+        rest = round(1 - sum(s for s in given if not isinstance(s, str)), 12) / max(given.count(_REST), 1)
+        return [rest if isinstance(share, str) else share for share in given]
+
+    @property
+    def present(self) -> list[VehicleClass]:
+        """The classes that can be drawn."""
+        return [c for c, share in zip(self.classes, self.shares, strict=True) if share or c.count]
+
+    @property
+    def counted(self) -> list[int]:
+        """The index of its class, for each vehicle of the classes that have a count."""
+        return [i for i, c in enumerate(self.classes) for _ in range(c.count or 0)]
+
+    @property
     def widest_m(self) -> float:
         """The width of the widest class that can be drawn."""
-        return max(c.width_m for c in self.classes if c.share)
+        return max(c.width_m for c in self.present)
 
     def speed_rank(self, desired_speed_mps: ArrayLike) -> NDArray[np.float64]:
         """From 0 for the slowest, which belong on the right, to 1 for the fastest, on the left."""
@@ -81,8 +109,10 @@ class Vehicles(Section):
     def _check(self) -> Self:
         if self.desired_speed_mps[0] > self.desired_speed_mps[1]:
             raise ValueError("desired_speed_mps must be [lowest, highest]")
-        if not any(c.share for c in self.classes):
-            raise ValueError("classes needs at least one class with a share above 0")
+        if min(self.shares, default=0) < 0:
+            raise ValueError("a class has the share rest, but the others' shares add up to more than 1")
+        if not any(self.shares):
+            raise ValueError("classes needs at least one class with a share above 0, and no count")
         if len({c.name for c in self.classes}) < len(self.classes):
             raise ValueError("two classes have the same name")
         return self

@@ -2,16 +2,18 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from controller._api import Driver, Seat, Strategy, World
 from controller._errors import InputError, Misuse, RunError
+from controller._road import Fleet
 from controller._scenario import Scenario, load_scenario
 from controller._scenario.overrides import plain
 from controller._scenario.vehicles import StrategySettings
+from controller._strategies.human import draw_reaction_s
 from controller._strategies.lanes import Lanes
 from controller._strategies.loading import Choice, instance_of, load_strategy, name_of, users_traceback
 
@@ -56,6 +58,19 @@ class Cast:
     def name(self) -> str:
         """For the summary."""
         return " + ".join(dict.fromkeys(_short(role.settings) for role in self._roles))
+
+    def with_drivers(self, fleet: Fleet) -> Fleet:
+        """With the humans' reaction times filled in."""
+        drivers = self.scenario.class_strategies
+        if all(driver.name != "human" for driver in drivers):
+            return fleet
+        reactions = [
+            draw_reaction_s(self.scenario, drivers[kind].parameters, vehicle)
+            if drivers[kind].name == "human"
+            else 0.0
+            for vehicle, kind in zip(fleet.ids.tolist(), fleet.vehicle_class.tolist(), strict=True)
+        ]
+        return replace(fleet, reaction_s=np.array(reactions, float))
 
     def seat(self, world: World) -> None:
         """Give each strategy its place in a new run."""

@@ -20,13 +20,19 @@ from controller._scenario.messages import explain, suggest
 from controller._scenario.overrides import plain
 from controller._scenario.vehicles import StrategySettings
 from controller._scenario.yaml_text import KeyPath
+from controller._strategies.human import Human
 from controller._strategies.lanes import Lanes
 from controller._strategies.potential_lines import PotentialLines
 from fda_ext._settings import Number, Section, Whole
 
 Choice = str | type[Strategy] | Strategy | None
 
-_SHIPPED: dict[str, type[Strategy]] = {"mpc": Mpc, "potential_lines": PotentialLines, "lanes": Lanes}
+_SHIPPED: dict[str, type[Strategy]] = {
+    "mpc": Mpc,
+    "potential_lines": PotentialLines,
+    "lanes": Lanes,
+    "human": Human,
+}
 
 
 def load_strategy(

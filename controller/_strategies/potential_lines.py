@@ -5,13 +5,14 @@ through an elliptic force field, and a safe speed keeps it behind its leader.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
 from controller._api import Driver
-from controller._road import Array, Indices
+from controller._road import Array, Fleet, Indices
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from fda_ext._solver import damping_gain
 
@@ -19,6 +20,16 @@ _LINE_MARGIN_M = 1.2
 _LATERAL_DAMPING = 0.65
 _EDGE_GAIN = 1.0
 _RAMP_GAIN = 0.3  # in place of line_gain, which is too gentle to reach a ramp or to leave it
+
+
+class _Pair(NamedTuple):
+    """Rows behind and rows ahead, each with the fleet in which the observer sees them."""
+
+    rear: Fleet
+    behind: Indices
+    front: Fleet
+    ahead: Indices
+    dx: Array
 
 
 class PotentialLines(Driver):
@@ -40,7 +51,7 @@ class PotentialLines(Driver):
 
     def lateral_target_speeds(self) -> Array:
         """Towards each vehicle's line."""
-        f, (right, left) = self.fleet, self.__edges()
+        f, (right, left) = self.true_fleet, self.__edges()
         rank, main_right = self.scenario.vehicles.speed_rank(f.desired_speed_mps), np.maximum(right, 0)
         line = main_right + _LINE_MARGIN_M + rank * (left - main_right - 2 * _LINE_MARGIN_M)
         line = np.where(f.exiting, right + f.width_m / 2, line)
@@ -49,16 +60,20 @@ class PotentialLines(Driver):
         return np.asarray(np.clip(speeds, -TOP_SPEED_MPS, TOP_SPEED_MPS))
 
     def _drive_rows(self, rows: NDArray[np.bool_], speeds: Array, lateral_speeds: Array) -> None:
-        fleet, p, step_s = self.fleet, self.parameters, self.get_time_step_length()
+        fleet, sensed, p, step_s = self.true_fleet, self.sensed_fleet, self.parameters, self.scenario.step_s
         force_x, force_y = np.zeros((2, len(fleet)))
         safe_speed = np.full(len(fleet), np.inf)
+        error = self._world.road.gaps(fleet.x_m, sensed.x_m)
         for behind, ahead, dx in self.__pairs():
-            push_x, push_y = self.__force(behind, ahead, dx)
+            pair = _Pair(fleet, behind, sensed, ahead, dx + error[ahead])
+            push_x, push_y = self.__force(pair)
             force_x[behind] -= p["repulse"] * push_x
             force_y[behind] -= p["repulse"] * push_y
+            safe_speed[behind] = np.minimum(safe_speed[behind], self.__safe_speed(pair))
+            if sensed is not fleet:
+                push_x, push_y = self.__force(_Pair(sensed, behind, fleet, ahead, dx - error[behind]))
             force_x[ahead] += p["nudge"] * push_x
             force_y[ahead] += p["nudge"] * push_y
-            safe_speed[behind] = np.minimum(safe_speed[behind], self.__safe_speed(behind, ahead, dx))
 
         cruise = np.minimum(p["acceleration_mps2"] * step_s, speeds - fleet.vx_mps)
         ax = np.minimum(cruise + force_x, (safe_speed - fleet.vx_mps) / step_s)
@@ -67,9 +82,9 @@ class PotentialLines(Driver):
 
     def __pairs(self) -> Iterator[tuple[Indices, Indices, Array]]:
         """Rows behind, rows ahead and their distances: first each one's next neighbour, and so on."""
-        road, count = self.scenario.road, len(self.fleet)
-        order = np.argsort(self.fleet.x_m, kind="stable")
-        x = self.fleet.x_m[order]
+        road, count = self.scenario.road, len(self.true_fleet)
+        order = np.argsort(self.true_fleet.x_m, kind="stable")
+        x = self.true_fleet.x_m[order]
         two_laps = np.append(x, x + (road.length_m if road.kind == "ring" else np.inf))
         for places in range(1, count):
             dx = two_laps[places : places + count] - x
@@ -78,30 +93,30 @@ class PotentialLines(Driver):
                 return
             yield order[near], order[(near + places) % count], dx[near]
 
-    def __force(self, behind: Indices, ahead: Indices, dx: Array) -> tuple[Array, Array]:
+    def __force(self, pair: _Pair) -> tuple[Array, Array]:
         """1 / ([(2dx/a)² + (2dy/c)²]⁶ + 1), along the line from the centre behind to that ahead."""
-        f, p = self.fleet, self.parameters
-        dy = f.y_m[ahead] - f.y_m[behind]
-        closing = np.tanh(dy) * (f.vy_mps[behind] - f.vy_mps[ahead])
-        a = p["field_length_factor"] * (f.length_m[behind] + f.length_m[ahead])
-        a += p["field_time_gap_s"] * (f.vx_mps[behind] + f.vx_mps[ahead])
-        c = p["field_width_factor"] * (f.width_m[behind] + f.width_m[ahead])
+        (f, behind, g, ahead, dx), p = pair, self.parameters
+        dy = g.y_m[ahead] - f.y_m[behind]
+        closing = np.tanh(dy) * (f.vy_mps[behind] - g.vy_mps[ahead])
+        a = p["field_length_factor"] * (f.length_m[behind] + g.length_m[ahead])
+        a += p["field_time_gap_s"] * (f.vx_mps[behind] + g.vx_mps[ahead])
+        c = p["field_width_factor"] * (f.width_m[behind] + g.width_m[ahead])
         c += 0.5 * (closing + np.sqrt(closing**2 + 1e-4))
         strength = 1 / (((2 * dx / a) ** 2 + (2 * dy / c) ** 2) ** 6 + 1) / (np.hypot(dx, dy) + 1e-9)
         return strength * dx, strength * dy
 
-    def __safe_speed(self, behind: Indices, ahead: Indices, dx: Array) -> Array:
+    def __safe_speed(self, pair: _Pair) -> Array:
         """-τb + √((τb)² + v_lead² + 2b (gap - g_min)), where the one ahead is in the way."""
-        f, p = self.fleet, self.parameters
-        in_the_way = np.abs(f.y_m[ahead] - f.y_m[behind]) < (f.width_m[behind] + f.width_m[ahead]) / 2
-        gap = dx - (f.length_m[behind] + f.length_m[ahead]) / 2 - p["min_gap_m"]
+        (f, behind, g, ahead, dx), p = pair, self.parameters
+        in_the_way = np.abs(g.y_m[ahead] - f.y_m[behind]) < (f.width_m[behind] + g.width_m[ahead]) / 2
+        gap = dx - (f.length_m[behind] + g.length_m[ahead]) / 2 - p["min_gap_m"]
         lag = p["reaction_s"] * p["braking_mps2"]
-        square = lag**2 + f.vx_mps[ahead] ** 2 + 2 * p["braking_mps2"] * gap
+        square = lag**2 + g.vx_mps[ahead] ** 2 + 2 * p["braking_mps2"] * gap
         return np.where(in_the_way, np.sqrt(np.maximum(square, 0)) - lag, np.inf)
 
     def __edges(self) -> tuple[Array, Array]:
         """The narrowest that the road gets within a second and a stopping distance."""
-        f, road, ramp = self.fleet, self._world.road, self.scenario.road.off_ramp
+        f, road, ramp = self.true_fleet, self._world.road, self.scenario.road.off_ramp
         rear = f.x_m - f.length_m / 2
         sight = f.x_m + f.length_m + f.vx_mps * (1 + f.vx_mps / (2 * self.parameters["braking_mps2"]))
         right, left = road.edges_over(rear, sight, ramps=False)
@@ -115,7 +130,7 @@ class PotentialLines(Driver):
 
     def __kept_on_road(self, ay: Array) -> Array:
         """Within the same bounds as the MPC's."""
-        f, step_s, (right, left) = self.fleet, self.get_time_step_length(), self.__edges()
+        f, step_s, (right, left) = self.true_fleet, self.get_time_step_length(), self.__edges()
         gain = min(_EDGE_GAIN, step_s**-2)
         damping = damping_gain(gain, step_s) * f.vy_mps
         lowest = gain * (right + f.width_m / 2 - f.y_m) - damping

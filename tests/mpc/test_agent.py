@@ -15,17 +15,16 @@ LIMITS = {"desired_speed__increment_mps": 15, "desired_speed__dense_increment_mp
 class Traffic:
     def __init__(self, rows, ring_m=np.inf, **keys):
         keys = {f"controller__{key}": value for key, value in keys.items()}
-        settings = scenario(controller.Scenario(), **keys).controller
-        self.board, self.ring_m, self.steps = Board(settings, ring_m), ring_m, 0
-        self.agents, self.state = Agents(self.board, settings), np.array(rows, float).T
-        self.goals = np.array([self.state[2], 0 * self.state[2], np.ones(len(rows))])
+        whole = scenario(controller.Scenario(), **keys)
+        self.board, self.ring_m, self.steps = Board(whole, ring_m), ring_m, 0
+        self.agents, self.state = Agents(self.board, whole.controller), np.array(rows, float).T
+        self.goals = np.array([self.state[2], 0 * self.state[2], np.ones(len(rows)), np.zeros(len(rows))])
         self.observe()
 
     def observe(self):
         columns = dict(zip(("x_m", "y_m", "vx_mps", "vy_mps"), self.state, strict=True))
-        self.board.observe(
-            new_fleet(range(len(self.state.T)), length_m=4, width_m=1.8, **columns), self.steps
-        )
+        fleet = new_fleet(range(len(self.state.T)), length_m=4, width_m=1.8, **columns)
+        self.board.observe(fleet, fleet, self.steps)
 
     def turn(self, row, *goals):
         """The event that made it plan, if any."""
@@ -33,7 +32,7 @@ class Traffic:
         self.goals[: len(goals), row] = goals
         right, no_values = np.zeros((count, 1)), (np.empty((count, 0, 1)), np.zeros(count, bool))
         turns = self.agents.take_turns(np.array([row]), self.goals, right, right + 10.2, *no_values)
-        self.target_speed, self.emergency = turns.commands[2, 0], turns.emergencies == 1
+        self.target_speed, self.emergency = turns.commands[2, 0], turns.emergencies[0] == 1
         return EVENTS[turns.events[0]]
 
     def step(self):

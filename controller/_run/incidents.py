@@ -1,0 +1,73 @@
+"""Vehicles that break down: they brake to rest, stand, and drive on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from controller._api import World
+from controller._errors import InputError
+from controller._scenario.faults import Incident
+
+
+@dataclass
+class _Breakdown:
+    vehicle: int
+    steps_to_stand: int
+
+
+class Incidents:
+    """A broken-down vehicle obeys nobody: neither its strategy nor the caller."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._due = dict(enumerate(world.scenario.incidents))
+        self._breakdowns: list[_Breakdown] = []
+
+    def warnings(self) -> list[str]:
+        """About those that have not happened."""
+        return [
+            f"The incident at {incident.at_s:g} s did not happen: "
+            + ("the run ended before." if self._is_early(incident) else f"nobody passed {incident.x_m:g} m.")
+            for incident in self._due.values()
+        ]
+
+    def act(self) -> None:
+        """Before the strategies do. Raises InputError if a named vehicle is not there."""
+        world, step_s = self._world, self._world.scenario.step_s
+        for index, incident in list(self._due.items()):
+            if not self._is_early(incident) and (vehicle := self._subject(index, incident)) is not None:
+                self._breakdowns.append(_Breakdown(vehicle, max(1, round(incident.duration_s / step_s))))
+                world.events.append(("incident", vehicle))
+                del self._due[index]
+        self._breakdowns = [b for b in self._breakdowns if b.steps_to_stand and b.vehicle in world.fleet.ids]
+        world.broken_down = [world.row(breakdown.vehicle) for breakdown in self._breakdowns]
+        for breakdown, row in zip(self._breakdowns, world.broken_down, strict=True):
+            speeds = np.array([world.fleet.vx_mps[row], world.fleet.vy_mps[row]])
+            hardest = np.array(
+                [world.scenario.safety.braking_mps2, world.scenario.safety.lateral_braking_mps2]
+            )
+            world.commands[:2, row] = -np.copysign(np.minimum(hardest, np.abs(speeds) / step_s), speeds)
+            world.overruled[row] = True
+            breakdown.steps_to_stand -= bool(speeds[0] < 1e-9)
+
+    def _is_early(self, incident: Incident) -> bool:
+        scenario = self._world.scenario
+        return min(self._world.step, scenario.steps - 1) * scenario.step_s < incident.at_s - 1e-9
+
+    def _subject(self, index: int, incident: Incident) -> int | None:
+        """By place, it is the foremost whose centre is within a step's drive of there."""
+        world, fleet = self._world, self._world.fleet
+        if incident.x_m is None:
+            if incident.vehicle not in fleet.ids:
+                there = f"the ids {fleet.ids.min()} to {fleet.ids.max()}" if len(fleet) else "no vehicle"
+                raise InputError(
+                    f"incidents.{index}.vehicle is {incident.vehicle}, which is not on the road at "
+                    f"{incident.at_s:g} s; it then has {there}. Or give x_m"
+                )
+            return incident.vehicle
+        step_s, past = world.scenario.step_s, world.road.gaps(incident.x_m, fleet.x_m)
+        passing = np.abs(past) < step_s * fleet.vx_mps
+        if not world.road.is_ring:  # One that has just entered may be beyond it already.
+            passing |= (past >= 0) & (fleet.x_m - fleet.length_m / 2 <= step_s * fleet.vx_mps + 1e-9)
+        passing &= ~np.isin(fleet.ids, [breakdown.vehicle for breakdown in self._breakdowns])
+        return int(fleet.ids[passing][past[passing].argmax()]) if passing.any() else None

@@ -1,0 +1,63 @@
+"""Human drivers. They publish no plan, and those behind do not move them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from controller._api import Driver
+from controller._mpc.guidance import guidance_of
+from controller._road import Array, Rows
+from controller._scenario import Scenario
+from controller._scenario.streams import Stream
+from controller._strategies.human_moves import Moves
+
+
+class Human(Driver):
+    """docs/scenarios.md says what each parameter is, and where it comes from."""
+
+    defaults = {
+        "reaction_s": Field(1.5, gt=0, le=10),
+        "reaction_spread_s": Field(0.5, ge=0, le=5),
+        "acceleration_mps2": Field(2.6, gt=0),
+        "braking_mps2": Field(4.5, gt=0),
+        "min_gap_m": Field(2.0, ge=0),
+        "look_ahead_m": Field(100.0, gt=0),
+        "strip_m": Field(0.1, ge=0.01, le=0.5),
+        "patience": Field(10.0, ge=0),
+    }
+
+    def target_speeds(self) -> Array:
+        """As the MPC's: less than desired where a gap must be found."""
+        return guidance_of(self._world).speeds
+
+    def lateral_target_speeds(self) -> Array:
+        """Only the side counts, where the road or another vehicle demands one."""
+        guidance = guidance_of(self._world)
+        return guidance.lateral_speeds * guidance.steered
+
+    def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:
+        world, guidance = self._world, guidance_of(self._world)
+        ids, old_urges = self._seat.memory or ((), np.zeros((2, 0)))
+        urges = np.zeros((2, len(world.fleet)))
+        kept = old_urges if ids is world.fleet.ids else old_urges[:, np.isin(ids, world.fleet.ids)]
+        urges[:, : kept.shape[1]] = kept  # Those that stay come first, in order.
+        self._seat.memory = world.fleet.ids, urges
+
+        edges = np.array([*(edge[:, 0] for edge in guidance.edges_ahead(1)), *guidance.road_to_come])
+        hardest = self.scenario.safety.braking_mps2
+        Moves(
+            world.fleet,
+            world.sensed,
+            world.road.ring_length_m,
+            self.scenario.step_s,
+            hardest,
+            self.parameters,
+        ).drive(np.flatnonzero(rows), np.array([speeds, lateral_speeds]), edges, urges, world.commands)
+
+
+def draw_reaction_s(scenario: Scenario, parameters: Mapping[str, Any], vehicle: int) -> float:
+    """Normal, cut at two deviations. Nobody reacts within less than a step."""
+    draw = np.clip(Stream.REACTION_TIMES.of(scenario.seed, vehicle).standard_normal(), -2, 2)
+    return max(float(parameters["reaction_s"] + draw * parameters["reaction_spread_s"]), scenario.step_s)

@@ -1,0 +1,162 @@
+"""How a human drives: a safe speed, and sideways moves towards more speed.
+
+Written from the equations of TUM-VT/LaneFreeDrive (arXiv 2501.01189).
+"""
+
+from libc.math cimport INFINITY, ceil, copysign, exp, fabs, floor, sqrt
+
+import numpy as np
+
+# Strips looked at on each side. At this distance a strip's weight, exp(-0.1 n), is under 0.2%.
+cdef enum:
+    STRIPS = 64
+
+cdef double[STRIPS + 1] WEIGHTS = [exp(-0.1 * n) for n in range(STRIPS + 1)]
+# The source's step: a side's urge grows, and the driver moves by a strip, once in this time.
+cdef double BEAT_S = 0.25
+cdef double SIDE_GAP_M = 0.15
+# What a driver expects of an automated vehicle that he moves in front of.
+cdef double AUTOMATED_REACTION_S = 0.5
+
+cdef struct Body:
+    double x, y, vx, vy, length, width, reaction
+
+
+cdef class Moves:
+    """For one state of the fleet. A driver knows his own state, and senses the others'."""
+
+    cdef const double[:, :] own, seen
+    cdef const Py_ssize_t[:] order, ranks
+    cdef double ring_length, T, acceleration, braking, hardest, min_gap, look_ahead, strip, patience
+
+    def __init__(self, fleet, sensed, double ring_length, double step_s, double hardest, parameters):
+        self.own, self.seen = [
+            np.array([f.x_m, f.y_m, f.vx_mps, f.vy_mps, f.length_m, f.width_m, f.reaction_s])
+            for f in (fleet, sensed)
+        ]
+        order = np.argsort(sensed.x_m, kind="stable")
+        self.order, self.ranks = order, np.argsort(order)
+        self.ring_length, self.T = ring_length, step_s
+        self.acceleration, self.braking = parameters["acceleration_mps2"], parameters["braking_mps2"]
+        self.min_gap, self.look_ahead = parameters["min_gap_m"], parameters["look_ahead_m"]
+        self.strip, self.patience = parameters["strip_m"], parameters["patience"]
+        self.hardest = max(hardest, self.braking)
+
+    def drive(
+        self, const Py_ssize_t[:] rows, const double[:, :] goals, const double[:, :] edges,
+        double[:, :] urges, double[:, :] commands,
+    ):
+        """Fill in these rows' commands, and update their urges to the right and to the left.
+
+        `goals` has the desired speed and a side that the driver must move to, or 0. `edges` has the
+        right and left edge that he must keep, then those within which he moves of his own accord.
+        """
+        cdef double[2 * STRIPS + 1] speeds
+        cdef double side, vy, most = self.strip / BEAT_S
+        cdef Py_ssize_t turn, row
+        cdef Body ego
+        for turn in range(rows.shape[0]):
+            row, ego = rows[turn], body(self.own, rows[turn])
+            self.survey(row, &ego, speeds)
+            side = self.preferred_side(&ego, speeds, goals[0, row], edges[2, row], edges[3, row], urges, row)
+            if goals[1, row]:
+                side = copysign(1, goals[1, row])
+            vy = side * most if side and self.has_room(row, &ego, side) else 0
+            # Slow enough to stop at the edge, by the end of the step after this one.
+            vy = min(vy, (edges[1, row] - ego.width / 2 - ego.y) / self.T - ego.vy / 2)
+            vy = max(vy, (edges[0, row] + ego.width / 2 - ego.y) / self.T - ego.vy / 2)
+            commands[0, row] = self.pedal(&ego, speeds[STRIPS], goals[0, row])
+            commands[1, row] = (min(max(vy, -2 * most), 2 * most) - ego.vy) / self.T
+
+    cdef double pedal(self, const Body* ego, double safe, double desired) noexcept:
+        """Only the safe speed calls for more than the usual braking."""
+        cdef double wanted = min(max((desired - ego.vx) / self.T, -self.braking), self.acceleration)
+        return max(min(wanted, (safe - ego.vx) / self.T), -self.hardest)
+
+    cdef double safe_speed(self, double reaction, double gap, double leader) noexcept:
+        """-τb + √((τb)² + v_lead² + 2b (gap - g0))"""
+        cdef double lag = reaction * self.braking
+        return sqrt(lag * lag + max(leader * leader + 2 * self.braking * (gap - self.min_gap), 0)) - lag
+
+    cdef void survey(self, Py_ssize_t row, const Body* ego, double* speeds) noexcept:
+        """The safe speed on each strip, from the rightmost. He looks at least as far as he needs to stop."""
+        cdef double reach = max(self.look_ahead, ego.vx * (ego.reaction + ego.vx / (2 * self.braking)) + 30)
+        cdef double across, gap, speed
+        cdef Py_ssize_t places = 1
+        cdef int n
+        cdef Body other
+        for n in range(2 * STRIPS + 1):
+            speeds[n] = INFINITY
+        while self.neighbour(row, places, &other) and other.x - ego.x <= reach:
+            places += 1
+            across, gap = (ego.width + other.width) / 2, other.x - ego.x - (ego.length + other.length) / 2
+            if gap < 0 and fabs(other.y - ego.y) >= across - SIDE_GAP_M:
+                continue  # alongside
+            speed = self.safe_speed(ego.reaction, gap, other.vx)
+            for n in range(
+                <int>max(ceil((other.y - across - ego.y) / self.strip), -STRIPS),
+                <int>min(floor((other.y + across - ego.y) / self.strip), STRIPS) + 1,
+            ):
+                speeds[STRIPS + n] = min(speeds[STRIPS + n], speed)
+
+    cdef double preferred_side(
+        self, const Body* ego, const double* speeds, double desired, double right, double left,
+        double[:, :] urges, Py_ssize_t row,
+    ) noexcept:
+        """A side's score is the sum of (v_safe,n - v_safe,here) / v_desired exp(-0.1 n)."""
+        cdef double here = min(speeds[STRIPS], desired), beats = self.T / BEAT_S, score, room
+        cdef int n, i, way
+        for i in range(2):
+            way, score = 2 * i - 1, 0
+            room = (left - ego.y if i else ego.y - right) - ego.width / 2
+            for n in range(1, <int>min(room / self.strip, STRIPS) + 1):
+                score += (min(speeds[STRIPS + way * n], desired) - here) * WEIGHTS[n]
+            if score > 0:
+                urges[i, row] += beats * score / desired
+            else:
+                urges[i, row] *= 0.5**beats
+        if max(urges[0, row], urges[1, row]) <= self.patience:
+            return 0
+        return 1 if urges[1, row] >= urges[0, row] else -1
+
+    cdef bint has_room(self, Py_ssize_t row, const Body* ego, double side) noexcept:
+        """Of those whose path he would newly enter, none is alongside, and all keep a safe speed."""
+        cdef double moved = 2 * self.strip * max(self.T / BEAT_S, 1.0), across, dy, gap
+        cdef Py_ssize_t places
+        cdef int way
+        cdef Body other
+        for way in range(-1, 2, 2):
+            places = way
+            while self.neighbour(row, places, &other) and fabs(other.x - ego.x) <= self.look_ahead:
+                places += way
+                across, dy = (ego.width + other.width) / 2, side * (other.y - ego.y)
+                gap = fabs(other.x - ego.x) - (ego.length + other.length) / 2
+                if dy <= 0 or (dy < across and gap > 0):
+                    continue
+                if dy - moved + 2 * self.T * min(side * other.vy, 0.0) >= across + SIDE_GAP_M:
+                    continue
+                if gap < self.min_gap or not (
+                    self.can_follow(ego, &other, gap) if way > 0 else self.can_follow(&other, ego, gap)
+                ):
+                    return False
+        return True
+
+    cdef bint can_follow(self, const Body* behind, const Body* ahead, double gap) noexcept:
+        cdef double reaction = behind.reaction or AUTOMATED_REACTION_S
+        return behind.vx - self.braking * BEAT_S <= self.safe_speed(reaction, gap, ahead.vx)
+
+    cdef bint neighbour(self, Py_ssize_t row, Py_ssize_t places, Body* other) noexcept:
+        """So many places ahead or behind, with its x on the ego's lap. False if there is none."""
+        cdef Py_ssize_t count = self.order.shape[0], rank = self.ranks[row] + places
+        cdef int lap = (rank >= count) - (rank < 0)
+        if places >= count or -places >= count or (lap and self.ring_length == INFINITY):
+            return False
+        other[0] = body(self.seen, self.order[rank - lap * count])
+        if self.ring_length < INFINITY:  # Noise may have put the ego's own reading across the seam.
+            other.x += self.ring_length * (
+                lap + floor((self.own[0, row] - self.seen[0, row]) / self.ring_length + 0.5))
+        return True
+
+
+cdef inline Body body(const double[:, :] f, Py_ssize_t i) noexcept:
+    return Body(f[0, i], f[1, i], f[2, i], f[3, i], f[4, i], f[5, i], f[6, i])

@@ -1,0 +1,21 @@
+# The paper's experiment, fitted to its table of flows. One set of values serves every density.
+# Two values differ from print, which stands in brackets. docs/reproduction.md gives the search.
+
+vehicles:
+  jitter: 0.1                     # around the centres of their cells
+
+controller:
+  emergency: until_clear
+  planning_order: upstream_first
+  weights:
+    speed_x: 0.4                  # [0.015] our inference from the table, not a known misprint
+    commitment_x: 1
+    commitment_y: 2
+  ellipsoid:
+    time_gap_s: 0.5               # [0.53]
+    length_factor: 1.475
+  triggers:
+    obstacles: near
+  desired_speed:
+    increment_mps: 0.72
+    dense_increment_mps: 0.48
