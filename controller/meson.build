@@ -2,7 +2,7 @@ compiled = {
   '_road': ['edges'],
   '_safety': ['checks', 'closeness', 'shield'],
   '_simulator': ['emissions'],
-  '_mpc': ['agents', 'board'],
+  '_mpc': ['agents', 'board', 'guidance'],
   '_strategies': ['human_moves'],
 }
 foreach package, modules : compiled
@@ -11,6 +11,7 @@ foreach package, modules : compiled
       module,
       package / module + '.pyx',
       include_directories: '../fda_ext/kernel',
+      dependencies: dependency('threads'),
       subdir: 'controller' / package,
       install: true,
     )

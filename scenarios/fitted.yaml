@@ -1,6 +1,7 @@
 # The paper's experiment, fitted to its table of flows. One set of values serves every density.
 # Two values differ from print, which stands in brackets. docs/reproduction.md gives the search.
 
+note: fitted to the paper's table
 vehicles:
   jitter: 0.1                     # around the centres of their cells
 

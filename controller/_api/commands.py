@@ -1,16 +1,18 @@
 """The API's ways to act."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from controller._api.seat import Seat
+from controller._api.vehicles import class_index, lies_on
 from controller._api.world import World
 from controller._road import Array
-from controller._road.fleet import new_fleet
+from controller._road.fleet import changed, new_fleet
+from controller._road.placement import desired_speed
 from controller._scenario.messages import suggest
+from controller._scenario.road import END
 from controller._scenario.vehicles import TOP_SPEED_MPS
 
 
@@ -33,8 +35,8 @@ class Commands:
             raise ValueError(
                 f"vehicle {vehicle} was given the acceleration ({ax}, {ay}), which is not finite"
             )
-        if seat.prevails or not world.overruled[row]:
-            world.commands[0, row], world.commands[1, row], world.overruled[row] = ax, ay, seat.prevails
+        commands = world.overrides if seat.prevails else world.commands
+        commands[0, row], commands[1, row] = ax, ay
 
     def apply_accelerations(self, ax: ArrayLike, ay: ArrayLike) -> None:
         """For all vehicles: an array in the order of the fleet's rows, or one number, per axis."""
@@ -42,11 +44,7 @@ class Commands:
         both = np.array([self._per_vehicle("ax", ax), self._per_vehicle("ay", ay)])
         for row in np.flatnonzero(~np.isfinite(both).all(axis=0)):
             self.apply_acceleration(world.fleet.ids[row], *both[:, row])
-        if self._seat.prevails:
-            world.overruled |= rows
-        else:
-            rows &= ~world.overruled
-        np.copyto(world.commands[:2], both, where=rows)
+        np.copyto(world.overrides if self._seat.prevails else world.commands[:2], both, where=rows)
 
     def set_desired_speed(self, vehicle: int, speed: float) -> None:
         """Takes effect at once, also for an inserted vehicle that has yet to enter."""
@@ -54,13 +52,36 @@ class Commands:
         world = self._world
         for place, request in enumerate(world.requests):
             if request.ids[0] == vehicle and vehicle not in world.fleet.ids:
-                world.requests[place] = replace(request, desired_speed_mps=np.full(1, speed, float))
+                world.requests[place] = changed(request, desired_speed_mps=np.full(1, speed, float))
                 return
         row = world.row(vehicle)
         if self._seat.commands_class[world.fleet.vehicle_class[row]]:
             speeds = world.fleet.desired_speed_mps.copy()
             speeds[row] = speed
-            world.update(replace(world.fleet, desired_speed_mps=speeds))
+            world.update(changed(world.fleet, desired_speed_mps=speeds))
+
+    def set_veh_type(self, vehicle: int, vehicle_class: str) -> None:
+        """Give it that class's size, engine and strategy at once. The shield refuses an unsafe size."""
+        world, index = self._world, class_index(self._world, vehicle_class)
+        fleet, row, kind = world.fleet, world.row(vehicle), world.scenario.vehicles.classes[index]
+        if self._seat.commands_class[fleet.vehicle_class[row]]:
+            new = {"vehicle_class": index, "length_m": kind.length_m, "width_m": kind.width_m}
+            new["desired_speed_mps"] = min(fleet.desired_speed_mps[row], kind.max_desired_speed_mps)
+            is_it = fleet.ids == vehicle
+            columns = {name: np.where(is_it, value, getattr(fleet, name)) for name, value in new.items()}
+            world.update(world.refit(changed(fleet, **columns), row))
+
+    def set_circular_movement(self, vehicle: int, circular: bool) -> None:
+        """On a ring all go round, and one that is set not to leaves at the end of its lap."""
+        world = self._world
+        if circular and not world.road.is_ring:
+            raise ValueError(
+                "no vehicle can go round an open road; set road.kind to ring, or import the road with --ring"
+            )
+        if all(request.ids[0] != vehicle for request in world.requests):
+            world.row(vehicle)
+        if world.road.is_ring:
+            (world.on_last_lap.discard if circular else world.on_last_lap.add)(vehicle)
 
     def insert_new_vehicle(
         self,
@@ -71,21 +92,18 @@ class Commands:
         y: float,
         speed_x: float,
         speed_y: float = 0.0,
+        theta: float = 0.0,
+        use_global_coordinates: bool = False,
     ) -> int:
         """Returns the id that the vehicle will have. It enters before the next `simulation_step`.
 
-        `route` is "main" or "exit". Under the shield it waits until entering there is safe.
-        Its desired speed is its class's, or the middle of the range, until `set_desired_speed`.
+        Under the shield it waits until entering there is safe. Its desired speed is its class's, or the
+        middle of the range. As in TrafficFluid-Sim, the last two arguments concern only a bicycle model.
         """
-        world = self._world
-        classes = world.scenario.vehicles.classes
-        names = [c.name for c in classes]
-        routes = ["main"] + ["exit"] * bool(world.scenario.road.off_ramp)
-        if vehicle_class not in names:
-            raise ValueError(f"unknown vehicle class {vehicle_class!r}{suggest(str(vehicle_class), names)}")
-        if route not in routes:
-            raise ValueError(f"unknown route {route!r}{suggest(str(route), routes)}")
-        kind = classes[names.index(vehicle_class)]
+        world, index = self._world, class_index(self._world, vehicle_class)
+        kind = world.scenario.vehicles.classes[index]
+        if theta:
+            raise ValueError(f"theta is {theta}, but vehicles are always aligned with the road")
         right, left = world.road.edges_over(x - kind.length_m / 2, x + kind.length_m / 2)
         if not (
             0 <= x < world.road.length_m
@@ -95,9 +113,9 @@ class Commands:
         _check_speed(f"vehicle {name!r}'s speed_x", speed_x)
         _check_speed(f"the size of vehicle {name!r}'s speed_y", abs(speed_y))
 
+        ends = world.road.route(*self._ends_of(route, x, y))
         vehicle = world.new_id()
         world.names[vehicle] = str(name)
-        desired = kind.desired_speed_mps or sum(world.scenario.vehicles.desired_speed_mps) / 2
         world.requests.append(
             new_fleet(
                 vehicle,
@@ -107,11 +125,13 @@ class Commands:
                 vy_mps=speed_y,
                 length_m=kind.length_m,
                 width_m=kind.width_m,
-                desired_speed_mps=min(desired, kind.max_desired_speed_mps),
-                vehicle_class=names.index(vehicle_class),
-                exiting=route == "exit",
+                desired_speed_mps=desired_speed(world.scenario.vehicles, kind, 0.5),
+                vehicle_class=index,
+                **ends,
             )
         )
+        if self._seat.prevails:
+            self._admit()
         return vehicle
 
     def report_target_speeds(self, speeds: ArrayLike) -> None:
@@ -126,6 +146,21 @@ class Commands:
             raise ValueError("times_us must be finite")
         self._world.plan_times_us.append(times)
         self._world.emergencies += int(emergencies)
+
+    def _admit(self) -> None:
+        """Let requested vehicles in at once, which only a Simulation can."""
+        raise NotImplementedError
+
+    def _ends_of(self, route: str, x: float, y: float) -> tuple[int, int]:
+        """The edge ids of origin and destination. "exit" is the next one ahead."""
+        scenario, ids = self._world.scenario, self._world.road.edge_ids
+        exits = sorted(scenario.road.exits.items(), key=lambda item: (item[1].exit_m <= x, item[1].exit_m))
+        routes = {"main": END, END: END} | ({"exit": exits[0][0]} if exits else {})
+        routes |= {name: name for name, _ in exits} | scenario.demand.routes
+        if route not in routes:
+            raise ValueError(f"unknown route {route!r}{suggest(str(route), routes)}")
+        under = [name for name, ramp in scenario.road.entries.items() if lies_on(ramp, x, y)]
+        return ids[under[-1]] if under else 0, ids[routes[route]]
 
     def _per_vehicle(self, name: str, values: ArrayLike) -> Array:
         array, count = np.asarray(values, float), len(self._world.fleet)

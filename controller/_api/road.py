@@ -1,14 +1,12 @@
-"""The API's questions about the road, its detectors and its segments."""
+"""The API's questions about the road and its detectors."""
 
-import math
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from controller._api.seat import Seat
-from controller._api.vehicles import EDGE
+from controller._api.vehicles import EDGE, class_index, lies_on
 from controller._api.world import World
 from controller._road import Array
+from controller._scenario.road import Ramp
 
 
 class RoadQueries:
@@ -18,28 +16,27 @@ class RoadQueries:
     _seat: Seat
 
     def get_all_edges(self) -> list[int]:
-        """The whole road is one edge."""
+        """The whole road is one edge. A ramp has an id too, but its vehicles are the road's."""
         return [EDGE]
 
     def get_all_ids_in_edge(self, edge: int) -> list[int]:
-        """Sorted by x."""
-        _check_edge(edge)
-        return list(self._world.by_position()[0])
+        """Sorted by x. For a ramp, those whose centres are on it."""
+        world, ramp = self._world, self._ramp(edge)
+        ids, x, _ = world.by_position()
+        y = world.fleet.y_m
+        return [v for v, at in zip(ids, x, strict=True) if not ramp or lies_on(ramp, at, y[world.row(v)])]
 
     def get_edge_name(self, edge: int) -> str:
-        """Always "road"."""
-        _check_edge(edge)
-        return "road"
+        """The ramp's, or else `road`."""
+        return list(self._world.scenario.road.ramps)[edge - 1] if self._ramp(edge) else "road"
 
     def get_edge_length(self, edge: int) -> float:
-        """In metres."""
-        _check_edge(edge)
-        return self._world.road.length_m
+        """In metres, without a ramp's tapers."""
+        return ramp.end_m - ramp.start_m if (ramp := self._ramp(edge)) else self._world.road.length_m
 
     def get_edge_width(self, edge: int) -> float:
-        """The nominal width, without insets or ramps."""
-        _check_edge(edge)
-        return self._world.scenario.road.width_m
+        """The nominal width, without insets."""
+        return (self._ramp(edge) or self._world.scenario.road).width_m
 
     def get_road_boundaries(
         self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True
@@ -58,60 +55,35 @@ class RoadQueries:
 
     def get_detector_name(self, detector: int) -> str:
         """As in detectors.csv."""
-        return detector_name(self._checked_detector(detector))
+        return self._world.scenario.loops[self._checked_detector(detector)].name
 
     def get_detector_value(self, detector: int) -> int:
         """Front bumpers since this detector was last read. Reading resets it."""
-        total, read = int(self._world.crossings[self._checked_detector(detector)]), self._seat.crossings_read
-        count, read[detector] = total - read.get(detector, 0), total
-        return count
+        return self._read(detector, None)
+
+    def get_detector_value_for_type(self, detector: int, vehicle_class: str) -> int:
+        """Likewise for one class, with a count of its own."""
+        return self._read(detector, class_index(self._world, vehicle_class))
 
     def get_detectors_values(self) -> list[int]:
         """Read, and so reset, every detector."""
         return [self.get_detector_value(detector) for detector in self.get_detectors_ids()]
 
-    def get_number_of_vehicles_on_segment_region_on_edge(self, edge: int, start: float, end: float) -> int:
-        """Front bumpers in [start, end)."""
-        return int(self._on_segment(edge, start, end).sum())
-
-    def get_density_on_segment_region_on_edge(self, edge: int, start: float, end: float) -> float:
-        """In veh/km."""
-        return self.get_number_of_vehicles_on_segment_region_on_edge(edge, start, end) * 1000 / (end - start)
-
-    def get_average_speed_on_segment_region_on_edge(self, edge: int, start: float, end: float) -> float:
-        """In m/s; 0 for an empty segment."""
-        speeds = self._world.fleet.vx_mps[self._on_segment(edge, start, end)]
-        return float(speeds.mean()) if len(speeds) else 0.0
-
-    def get_density_per_segment_per_edge(self, edge: int, length: float) -> list[float]:
-        """In veh/km, for segments of this length from x = 0. The last may be shorter."""
-        total = self.get_edge_length(edge)
-        if not length > 0:
-            raise ValueError(f"a segment's length must be positive, not {length}")
-        limits = np.append(np.arange(max(1, math.ceil(total / length - 1e-9))) * min(length, total), total)
-        fronts = self._front_bumpers()
-        return list((np.histogram(fronts[fronts < total], limits)[0] * 1000 / np.diff(limits)).tolist())
-
-    def _on_segment(self, edge: int, start: float, end: float) -> NDArray[np.bool_]:
-        if not 0 <= start < end <= self.get_edge_length(edge):
-            raise ValueError(f"a segment needs 0 <= start < end <= the edge's length, not {start} to {end}")
-        fronts = self._front_bumpers()
-        return (start <= fronts) & (fronts < end)
-
-    def _front_bumpers(self) -> Array:
-        return self._world.road.wrap(self._world.fleet.x_m + self._world.fleet.length_m / 2)
+    def _read(self, detector: int, kind: int | None) -> int:
+        self._world.backlog.work()
+        counts, read = self._world.crossings[self._checked_detector(detector)], self._seat.crossings_read
+        total = int(counts.sum() if kind is None else counts[kind])
+        count, read[detector, kind] = total - read.get((detector, kind), 0), total
+        return count
 
     def _checked_detector(self, detector: int) -> int:
         if detector not in range(len(self._world.crossings)):
             raise KeyError(f"no detector has id {detector}")
         return detector
 
-
-def detector_name(detector: int) -> str:
-    """The name that the API and the results share."""
-    return f"d{detector}"
-
-
-def _check_edge(edge: int) -> None:
-    if edge != EDGE:
-        raise KeyError(f"no edge has id {edge}")
+    def _ramp(self, edge: int) -> Ramp | None:
+        if edge == EDGE:
+            return None
+        if edge not in range(len(self._world.road.exits_m)):
+            raise KeyError(f"no edge has id {edge}")
+        return list(self._world.scenario.road.ramps.values())[edge - 1]

@@ -17,7 +17,7 @@ class Seat:
     commands_class: NDArray[np.bool_]  # by the index of the class
     parameters: Mapping[str, Any]
     prevails: bool = False  # over the vehicles' strategies
-    crossings_read: dict[int, int] = field(default_factory=dict)
+    crossings_read: dict[tuple[int, int | None], int] = field(default_factory=dict)
     driven_step: int = -1
     memory: Any = None  # a built-in driver's, where no subclass can overwrite it
 

@@ -1,10 +1,9 @@
 """What vehicles sense of one another."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from controller._road import Fleet, Road, Rows
+from controller._road.fleet import changed
 from controller._scenario import Scenario
 from controller._scenario.faults import NOISE_CUT
 from controller._scenario.streams import Stream
@@ -28,4 +27,4 @@ class Sensors:
         draws = self._random.standard_normal((4, len(fleet) - self._errors.shape[1]))
         self._errors = np.hstack([self._errors, self._deviations * np.clip(draws, -NOISE_CUT, NOISE_CUT)])
         x, y, vx, vy = self._errors + np.array([fleet.x_m, fleet.y_m, fleet.vx_mps, fleet.vy_mps])
-        return replace(fleet, x_m=self._road.wrap(x), y_m=y, vx_mps=np.maximum(vx, 0), vy_mps=vy)
+        return changed(fleet, x_m=self._road.wrap(x), y_m=y, vx_mps=np.maximum(vx, 0), vy_mps=vy)

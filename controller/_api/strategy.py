@@ -5,11 +5,12 @@ from typing import Any, ClassVar
 
 from controller._api.commands import Commands
 from controller._api.road import RoadQueries
+from controller._api.segments import SegmentQueries
 from controller._api.vehicles import VehicleQueries
 from controller._scenario import Scenario
 
 
-class Api(VehicleQueries, RoadQueries, Commands):
+class Api(VehicleQueries, RoadQueries, SegmentQueries, Commands):
     """Every question and command, which a strategy and a Simulation both have."""
 
     @property
@@ -29,6 +30,14 @@ class Api(VehicleQueries, RoadQueries, Commands):
     def get_current_time_step(self) -> int:
         """The number of steps taken so far."""
         return self._world.step
+
+    def get_last_step_time(self) -> float:
+        """The seconds that the strategies took in the last step."""
+        return self._world.last_times_s[0]
+
+    def get_last_step_app_time(self) -> float:
+        """The seconds that the rest of it took."""
+        return self._world.last_times_s[1]
 
     def get_seed(self) -> int:
         """The scenario's seed."""

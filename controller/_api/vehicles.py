@@ -1,12 +1,15 @@
 """The API's questions about vehicles."""
 
+import cmath
+import math
 from bisect import bisect_left, bisect_right
 
-from controller._api.plans import PublishedPlan
+from controller._api.records import PublishedPlan
 from controller._api.seat import Seat
 from controller._api.world import World
 from controller._road import Fleet
-from fda_ext._planner import integrate
+from controller._scenario.messages import suggest
+from controller._scenario.road import Ramp
 
 EDGE = 0
 
@@ -47,25 +50,20 @@ class VehicleQueries:
 
     def get_plan(self, vehicle: int) -> PublishedPlan | None:
         """The rest of its latest plan, for a strategy the latest to have arrived. None if there is none."""
-        world, row = self._world, self._world.row(vehicle)
-        board, fleet = world.board, self.fleet
-        if (
-            not board
-            or (plan := board.accelerations(vehicle, row, world.step, not self._seat.prevails)) is None
-        ):
-            return None
-        state = (column[row] for column in (fleet.x_m, fleet.y_m, fleet.vx_mps, fleet.vy_mps))
-        return PublishedPlan(plan, integrate(state, plan, world.scenario.step_s))
+        return self._world.plan(self._world.row(vehicle), received=not self._seat.prevails)
 
     def get_vehicle_name(self, vehicle: int) -> str:
         """The name given to `insert_new_vehicle`, or else the id as text."""
         self._world.row(vehicle)
         return self._world.names.get(vehicle, str(vehicle))
 
+    def get_veh_type_id(self, vehicle: int) -> int:
+        """The index of the vehicle's class."""
+        return int(self._world.fleet.vehicle_class[self._world.row(vehicle)])
+
     def get_veh_type_name(self, vehicle: int) -> str:
         """The name of the vehicle's class."""
-        kind = int(self._world.fleet.vehicle_class[self._world.row(vehicle)])
-        return self._world.scenario.vehicles.classes[kind].name
+        return self._world.scenario.vehicles.classes[self.get_veh_type_id(vehicle)].name
 
     def get_veh_length(self, vehicle: int) -> float:
         """In metres."""
@@ -100,13 +98,28 @@ class VehicleQueries:
         self._world.row(vehicle)
         return EDGE
 
-    def am_i_on_acceleration_lane(self, vehicle: int) -> bool:
-        """Whether any part of the vehicle is on the on-ramp."""
-        (x, y), ramp = self._true_position(vehicle), self._world.scenario.road.on_ramp
-        outside = y - self.get_veh_width(vehicle) / 2 < -1e-6
-        return bool(outside and ramp and ramp.extent_m[0] <= x <= ramp.extent_m[1])
+    def get_origin_edge_id(self, vehicle: int) -> int:
+        """Its on-ramp's, or else the road's."""
+        return int(self._world.fleet.origin[self._world.row(vehicle)])
 
-    def get_all_neighbor_ids_front(self, vehicle: int, distance: float) -> list[int]:
+    def get_destination_edge_id(self, vehicle: int) -> int:
+        """Its off-ramp's, or else the road's, as also once it has missed its exit."""
+        return int(self._world.fleet.destination[self._world.row(vehicle)])
+
+    def get_previous_edge_id(self, vehicle: int) -> int:
+        """Its on-ramp's, or -1 if it started on the road."""
+        return self.get_origin_edge_id(vehicle) or -1
+
+    def get_next_edge_id(self, vehicle: int) -> int:
+        """Its off-ramp's, or -1 if it stays on the road."""
+        return self.get_destination_edge_id(vehicle) or -1
+
+    def am_i_on_acceleration_lane(self, vehicle: int) -> bool:
+        """Whether any part of the vehicle is on an on-ramp."""
+        (x, y), ramps = self._true_position(vehicle), self._world.scenario.road.entries.values()
+        return any(lies_on(ramp, x, y - self.get_veh_width(vehicle) / 2) for ramp in ramps)
+
+    def get_all_neighbor_ids_front(self, vehicle: int, distance: float, cross_edge: bool = True) -> list[int]:
         """Those whose centres are up to `distance` ahead, at most half a ring, nearest first."""
         world = self._world
         ids, x, places = world.by_position()
@@ -115,7 +128,7 @@ class VehicleQueries:
         ahead = ids[place + 1 : bisect_right(x, limit)]
         return ahead + ids[: bisect_right(x, limit - ring)] if world.road.is_ring else ahead
 
-    def get_all_neighbor_ids_back(self, vehicle: int, distance: float) -> list[int]:
+    def get_all_neighbor_ids_back(self, vehicle: int, distance: float, cross_edge: bool = True) -> list[int]:
         """Those whose centres are up to `distance` behind, at most half a ring, nearest first."""
         world = self._world
         ids, x, places = world.by_position()
@@ -128,25 +141,60 @@ class VehicleQueries:
         """Other's centre less the ego's; on a ring, the shorter way round."""
         return self._world.road.gap(self._true_position(ego)[0], self.get_position_x(other))
 
+    def get_relative_position_x(self, ego: int, other: int) -> float:
+        """The other's x, on the lap that is nearest to the ego."""
+        return self._true_position(ego)[0] + self.get_relative_distance_x(ego, other)
+
     def get_relative_distance_y(self, ego: int, other: int) -> float:
         """Other's centre less the ego's."""
         return self.get_position_y(other) - self._true_position(ego)[1]
 
     def get_distance_to_road_boundaries_at(
-        self, vehicle: int, dx: float = 0.0, dy: float = 0.0
+        self, vehicle: int, dx: float = 0.0, dy: float = 0.0, speed: float | None = None
     ) -> tuple[float, float, float, float]:
         """(left distance, right distance, left speed, right speed), seen from the centre + (dx, dy).
 
         The distances are positive on the road. The speeds are how fast each edge moves to the left
-        as the vehicle drives along it.
+        as the vehicle drives along it, at its own speed or the given one.
         """
         x, y = self._true_position(vehicle)
         x, y = x + dx, y + dy
         around = [x - 0.005, x, x + 0.005]
         right, left = (edge.tolist() for edge in self._world.road.edges_over(around, around))
-        rate = self._world.fleet.vx_mps.item(self._world.row(vehicle)) / 0.01
+        rate = (self._world.fleet.vx_mps.item(self._world.row(vehicle)) if speed is None else speed) / 0.01
         return left[1] - y, y - right[1], rate * (left[2] - left[0]), rate * (right[2] - right[0])
+
+    def get_global_position_x(self, vehicle: int) -> float:
+        """Of the centre, with the road laid straight from its `origin_m` at its `heading_deg`."""
+        return self._in_plane(self.get_position_x(vehicle), self.get_position_y(vehicle)).real
+
+    def get_global_position_y(self, vehicle: int) -> float:
+        """Likewise."""
+        return self._in_plane(self.get_position_x(vehicle), self.get_position_y(vehicle)).imag
+
+    def get_global_position_of_road_boundaries_at(self, vehicle: int, dx: float = 0.0) -> tuple[float, float]:
+        """The global y of the left and of the right edge, so far ahead of the centre."""
+        x = self._true_position(vehicle)[0] + dx
+        right, left = (self._in_plane(x, float(y)).imag for y in self._world.road.edges_over(x, x))
+        return left, right
+
+    def _in_plane(self, x: float, y: float) -> complex:
+        road = self._world.scenario.road
+        return complex(*road.origin_m) + complex(x, y) * cmath.rect(1, math.radians(road.heading_deg))
 
     def _true_position(self, vehicle: int) -> tuple[float, float]:
         fleet, row = self._world.fleet, self._world.row(vehicle)
         return fleet.x_m.item(row), fleet.y_m.item(row)
+
+
+def class_index(world: World, name: str) -> int:
+    """Raises ValueError if there is no such class."""
+    names = [kind.name for kind in world.scenario.vehicles.classes]
+    if name not in names:
+        raise ValueError(f"unknown vehicle class {name!r}{suggest(str(name), names)}")
+    return names.index(name)
+
+
+def lies_on(ramp: Ramp, x: float, y: float) -> bool:
+    """For a point of the road."""
+    return y < -1e-6 and ramp.extent_m[0] <= x <= ramp.extent_m[1]

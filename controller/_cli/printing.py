@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 from controller._results.headlines import describe, headlines
+from controller._results.published import paper_flow
 from controller._results.summary import Summary
 from controller._results.table import Point, mean_deviation, tabulate, warnings_of
 from controller._run.run import Progress
@@ -68,6 +69,8 @@ def print_run(scenario: Scenario, summary: Summary) -> None:
         say(f"  {name:<16} {value:<14} {remark}".rstrip())
     for warning in summary.warnings:
         say(f"Warning: {warning}")
+    if paper_flow(scenario, summary) and not scenario.note:
+        say("The scenario fitted comes closer to the paper's table: make sim SCENARIO=fitted")
 
 
 def print_sweep(points: list[Point]) -> None:

@@ -8,7 +8,9 @@ import typer
 from controller._cli import options
 from controller._cli.printing import complain, print_run, progress_bar, say
 from controller._cli.report import report as write_report
+from controller._errors import InputError
 from controller._results.folder import SUMMARY, new_run_folder
+from controller._run.options import Options
 from controller._run.run import run_to_end
 from controller._run.setup import set_up
 from controller._run.simulation import start_simulation
@@ -31,6 +33,12 @@ def run(
     trajectories: Annotated[
         bool, typer.Option("--trajectories", help="Save every vehicle's motion.")
     ] = False,
+    plans: Annotated[
+        str | None, typer.Option(metavar="FROM:TO", help="Also every plan, in these seconds.")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Default: the cores that it is allowed.")
+    ] = None,
     report: options.Report = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: a new folder in results.")] = None,
 ) -> None:
@@ -38,6 +46,7 @@ def run(
     changes = options.overrides(
         sets, strategy, density_veh_per_km=density, seed=seed, duration_s=duration, warmup_s=warmup
     )
+    how = Options(trajectories or report, _window(plans), threads)
     asked = load_scenario(scenario, changes)
     setup = set_up(asked)
     if asked.safety.shield and not setup.shielded:
@@ -51,7 +60,7 @@ def run(
     place = folder.absolute()  # A strategy may change the working folder.
     try:
         with progress_bar("steps") as progress:
-            summary = run_to_end(start_simulation(setup, sumo, place, trajectories or report), progress)
+            summary = run_to_end(start_simulation(setup, sumo, place, how), progress)
     except KeyboardInterrupt:
         kept = f"; what was finished is in {folder}, marked as partial" * (place / SUMMARY).exists()
         complain(f"interrupted{kept}")
@@ -62,3 +71,13 @@ def run(
     say(f"Results: {folder}")
     if report:
         write_report([folder if folder.absolute() == place else place])
+
+
+def _window(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        first, last = map(float, text.split(":"))
+    except ValueError:
+        raise InputError(f"--plans {text}: write it as FROM:TO in seconds, such as 300:310") from None
+    return first, last

@@ -1,8 +1,9 @@
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from collections.abc import Callable
+
+from numpy.typing import ArrayLike
 
 from controller._mpc.board import Board
-from controller._road import Array, Indices
+from controller._road import Array, Indices, Rows
 from controller._scenario.mpc import ControllerSettings
 from fda_ext._terms import Program
 
@@ -13,15 +14,10 @@ class Turns:
     events: ArrayLike
     plan_times_us: ArrayLike
     emergencies: ArrayLike
+    def __init__(
+        self, rows: Indices, goals: Array, edges: Array, values: Array, new_values: Rows, overruled: Rows
+    ) -> None: ...
 
 class Agents:
     def __init__(self, board: Board, settings: ControllerSettings, program: Program | None = ...) -> None: ...
-    def take_turns(
-        self,
-        rows: Indices,
-        goals: Array,
-        right: Array,
-        left: Array,
-        values: Array,
-        new_values: NDArray[np.bool_],
-    ) -> Turns: ...
+    def take_turns(self, turns: Turns, meanwhile: Callable[[], None] | None = ...) -> None: ...

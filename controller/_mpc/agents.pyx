@@ -16,6 +16,15 @@ from fda_ext._solver cimport Edges, Ego, Solver
 
 import numpy as np
 
+
+cdef extern from "<pthread.h>" nogil:
+    ctypedef unsigned long pthread_t
+    int pthread_create(pthread_t* thread, void* attributes, void* (*work)(void*) noexcept nogil, void* data)
+    int pthread_join(pthread_t thread, void** result)
+
+# Fewer turns take less time than starting a thread.
+cdef int WORTH_A_THREAD = 20
+
 # By their numbers in `Turns.events`.
 EVENTS = (None, "off plan", "new goal", "period over", "deviation", "new obstacle")
 
@@ -26,16 +35,27 @@ cdef struct SpeedLimits:
 
 @cython.final
 cdef class Turns:
-    """What each vehicle did in one step, in the order of the turns."""
+    """One step's turns: the rows of the fleet that act, in their order.
 
+    The other arrays cover the whole fleet: a Goal's four numbers, the road's two edges, the values that
+    the user's terms read, whether those have changed, and who is overruled.
+    """
+
+    cdef const Py_ssize_t[::1] rows
+    cdef const double[:, :] goals
+    cdef const double[:, :, :] edges
+    cdef const double[:, :, ::1] values
+    cdef const unsigned char[::1] new_values, overruled
+    # What each did, in the order of the turns.
     cdef readonly double[:, ::1] commands  # rows ax, ay and the speed aimed at
-    cdef readonly unsigned char[::1] events
+    cdef readonly unsigned char[::1] events, emergencies
     cdef readonly double[::1] plan_times_us  # where an event is
-    cdef readonly unsigned char[::1] emergencies
 
-    def __cinit__(self, int count):
-        self.commands, self.plan_times_us = np.empty((3, count)), np.zeros(count)
-        self.events, self.emergencies = np.zeros((2, count), np.uint8)
+    def __cinit__(self, rows, goals, edges, values, new_values, overruled):
+        self.rows, self.goals, self.edges, self.values = rows, goals, edges, values
+        self.new_values, self.overruled = new_values, overruled
+        self.commands, self.plan_times_us = np.empty((3, len(rows))), np.zeros(len(rows))
+        self.events, self.emergencies = np.zeros((2, len(rows)), np.uint8)
 
 
 @cython.final
@@ -44,6 +64,7 @@ cdef class Agents:
 
     cdef Board board
     cdef Solver solver
+    cdef Turns turns
     cdef Zone zone
     cdef int capacity
     cdef ConflictTest conflict_test
@@ -67,48 +88,64 @@ cdef class Agents:
         PyMem_Free(self.zone.tracks)
         PyMem_Free(self.zone.obstacles)
 
-    def take_turns(
-        self, const Py_ssize_t[::1] rows, const double[:, :] goals, const double[:, ::1] right,
-        const double[:, ::1] left, const double[:, :, ::1] values, const unsigned char[::1] new_values,
-    ):
-        """Let these rows of the fleet act, in this order. Each sees the plans published before its turn.
-
-        The other arrays cover the whole fleet: a Goal's four numbers, the road's edges, the values
-        that the user's terms read, and whether those have changed.
-        """
-        cdef Turns turns = Turns(rows.shape[0])
-        cdef Track* ego
-        cdef Event event
-        cdef Goal goal
-        cdef double start
-        cdef Py_ssize_t turn, row
+    def take_turns(self, Turns turns not None, meanwhile=None):
+        """With `meanwhile`, the turns are taken on a second thread while this one calls that."""
+        cdef pthread_t thread
+        self.turns = turns
         self.reserve(self.board.count)
-        with nogil:
-            for turn in range(rows.shape[0]):
-                row = rows[turn]
-                ego = self.board.tracks[row]
-                goal = Goal(goals[0, row], goals[1, row], goals[2, row], goals[3, row] != 0)
-                self.look_around(ego, self.board.ranks[row])
-                event = trigger(ego, goal, &self.zone, &self.board.now, self.solver)
-                if new_values[row]:
-                    event = NEW_GOAL
-                if event != NO_EVENT:
-                    start = microseconds()
-                    self.pose(ego, goal, Edges(&right[row, 0], &left[row, 0], right.shape[1] == 1))
-                    if self.solver.problem.terms:
-                        self.solver.pose_terms(
-                            ego.x, self.board.now.step * self.board.now.T,
-                            &values[row, 0, 0] if values.shape[1] else NULL, values.shape[2])
-                    turns.emergencies[turn] = self.solve(ego)
-                    if self.solver.tape.faulty:
-                        break
-                    self.adopt(ego, goal)
-                    turns.events[turn], turns.plan_times_us[turn] = event, microseconds() - start
-                turns.commands[0, turn] = ego.controls[2 * ego.age]
-                turns.commands[1, turn] = ego.controls[2 * ego.age + 1]
-                turns.commands[2, turn] = ego.target_speed
+        if (
+            meanwhile is not None and turns.rows.shape[0] >= WORTH_A_THREAD
+            and pthread_create(&thread, NULL, take_all, <void*>self) == 0
+        ):
+            try:
+                meanwhile()
+            finally:
+                with nogil:
+                    pthread_join(thread, NULL)
+        else:
+            with nogil:
+                take_all(<void*>self)
         self.solver.check_terms()
-        return turns
+
+    cdef void take_turn(self, Py_ssize_t turn) noexcept nogil:
+        """Look, plan if an event calls for it, and publish for all whose turns are later."""
+        cdef Py_ssize_t row = self.turns.rows[turn]
+        cdef Track* ego = self.board.tracks[row]
+        cdef Goal goal = self.goal_of(row)
+        cdef const double* controls = ego.advice
+        cdef Event event
+        cdef double start
+        self.look_around(ego, self.board.ranks[row])
+        if self.turns.overruled[row]:
+            self.advise(ego, goal, row)
+        else:
+            event = trigger(ego, goal, &self.zone, &self.board.now, self.solver)
+            if self.turns.new_values[row]:
+                event = NEW_GOAL
+            if event != NO_EVENT:
+                start = microseconds()
+                self.pose(ego, goal, row)
+                self.turns.emergencies[turn] = self.solve(ego.controls, ego.age)
+                self.adopt(ego, goal)
+                self.turns.events[turn], self.turns.plan_times_us[turn] = event, microseconds() - start
+            controls = ego.controls + 2 * ego.age
+        self.turns.commands[0, turn], self.turns.commands[1, turn] = controls[0], controls[1]
+        self.turns.commands[2, turn] = ego.target_speed
+
+    cdef Goal goal_of(self, Py_ssize_t row) noexcept nogil:
+        return Goal(
+            self.turns.goals[0, row], self.turns.goals[1, row], self.turns.goals[2, row],
+            self.turns.goals[3, row] != 0)
+
+    cdef void advise(self, Track* ego, Goal goal, Py_ssize_t row) noexcept nogil:
+        """Work out what it would have done, and tell nobody."""
+        self.pose(ego, goal, row)
+        self.solve(ego.advice, <int>min(self.board.now.step - ego.advised_at, self.board.now.K))
+        self.solver.copy_controls(ego.advice)
+        ego.advised_at, ego.zone_length = self.board.now.step, self.zone_length(ego, goal)
+
+    cdef double zone_length(self, const Track* ego, Goal goal) noexcept nogil:
+        return (goal.vx if self.zone_by_desired_speed else ego.target_speed) * self.horizon
 
     cdef void look_around(self, const Track* ego, int rank) noexcept nogil:
         """Without nudging, those behind count only while they are alongside."""
@@ -116,20 +153,26 @@ cdef class Agents:
         cdef double origin = ego.seen.x + wrapped(&self.board.now, ego.x - ego.seen.x)
         look(&self.board.lineup, rank, origin, length, length if self.nudging else ego.length, &self.zone)
 
-    cdef void pose(self, Track* ego, Goal goal, Edges edges) noexcept nogil:
+    cdef void pose(self, Track* ego, Goal goal, Py_ssize_t row) noexcept nogil:
         ego.target_speed = adapted(goal, ego.vx, &self.zone, &self.limits)
         cdef Ego posed = Ego(
             ego.y, ego.vx, ego.vy, ego.length, ego.width, ego.target_speed, goal.vy, goal.lateral_emphasis,
             ego.previous_ax)
-        self.solver.pose(&posed, edges)
+        self.solver.pose(
+            &posed,
+            Edges(&self.turns.edges[0, row, 0], &self.turns.edges[1, row, 0], self.turns.edges.shape[2] == 1))
+        if self.solver.problem.terms:
+            self.solver.pose_terms(
+                ego.x, self.board.now.step * self.board.now.T,
+                &self.turns.values[row, 0, 0] if self.turns.values.shape[1] else NULL,
+                self.turns.values.shape[2])
 
-    cdef bint solve(self, const Track* ego) noexcept nogil:
+    cdef bint solve(self, const double* last_plan, int age) noexcept nogil:
         """From the unused part of the last plan. Returns whether it was an emergency."""
-        cdef const double* guess = ego.controls + 2 * ego.age
-        cdef int steps = self.board.now.K - ego.age
+        cdef int steps = self.board.now.K - age
         cdef bint emergency = False
         while True:
-            self.solver.solve(guess, steps, self.zone.obstacles, self.zone.count)
+            self.solver.solve(last_plan + 2 * age, steps, self.zone.obstacles, self.zone.count)
             if emergency and not self.conflict_test.until_clear:
                 return True
             if not add_emergency_bounds(self.solver, &self.conflict_test, &self.zone):
@@ -144,7 +187,7 @@ cdef class Agents:
         show(ego, &self.board.now)
         send(ego, &self.board.channel, &self.board.now)
         ego.has_agent, ego.goal, ego.zone_at_plan = True, goal, max(ego.zone_length, self.min_zone)
-        ego.zone_length = (goal.vx if self.zone_by_desired_speed else ego.target_speed) * self.horizon
+        ego.zone_length = self.zone_length(ego, goal)
 
     cdef int reserve(self, int count) except -1:
         if count > self.capacity:
@@ -152,6 +195,13 @@ cdef class Agents:
             self.zone.obstacles = <Neighbour*>grown(self.zone.obstacles, 2 * count * sizeof(Neighbour))
             self.capacity = 2 * count
         return self.solver.reserve(count)
+
+
+cdef void* take_all(void* agents) noexcept nogil:
+    for turn in range((<Agents>agents).turns.rows.shape[0]):
+        if not (<Agents>agents).solver.tape.faulty:
+            (<Agents>agents).take_turn(turn)
+    return NULL
 
 
 cdef double adapted(Goal goal, double own, const Zone* zone, const SpeedLimits* limits) noexcept nogil:

@@ -12,6 +12,8 @@ cdef class Board:
     cdef const Py_ssize_t[::1] ranks  # each row's place in the lineup
     cdef const double[::1] sorted_x, sorted_vx
 
-    cdef int match(self, const long long[:] ids, const double[:] length, const double[:] width) except -1
-    cdef Track* new_track(self, long long vehicle, double length, double width) except NULL
+    cdef int match(self, const long long[:] ids) except -1
+    cdef void set_bodies(
+        self, const long long[:] kind, const double[:] length, const double[:] width) noexcept
+    cdef Track* new_track(self, long long vehicle) except NULL
     cdef Track* with_mail(self, Track* track) except NULL

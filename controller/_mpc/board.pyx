@@ -3,7 +3,7 @@
 from cpython.mem cimport PyMem_Free
 from libc.limits cimport LLONG_MAX
 from libc.math cimport NAN, ceil
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from controller._mpc.messages cimport CONTROLS, SENT_AT, last_heard, message_size, receive, send, sense
 from controller._mpc.track cimport MAX_HISTORY, catch_up, publish, show
@@ -52,7 +52,8 @@ cdef class Board:
         cdef Context* now = &self.now
         cdef Track* track
         cdef int row
-        self.match(fleet.ids, fleet.length_m, fleet.width_m)
+        self.match(fleet.ids)
+        self.set_bodies(fleet.vehicle_class, fleet.length_m, fleet.width_m)
         order = np.argsort(sensed.x_m, kind="stable")
         ranks = np.empty_like(order)
         ranks[order] = np.arange(self.count)
@@ -84,6 +85,9 @@ cdef class Board:
         """Publish a command in place of its plan. No acceleration follows, unless it is stopping."""
         cdef Track* track = self.tracks[row]
         cdef int k
+        if track.planned:
+            memcpy(track.advice, track.controls, 2 * self.now.K * sizeof(double))
+            track.advised_at = track.history[0].step
         for k in range(self.now.K):
             track.controls[2 * k], track.controls[2 * k + 1] = ax if stopping else 0, 0
         track.controls[0], track.controls[1] = ax, ay
@@ -112,7 +116,7 @@ cdef class Board:
         rest = np.asarray(<const double[:self.now.K, :2]>controls)[step - start:]
         return np.concatenate([rest, np.zeros((self.now.K - len(rest), 2))])
 
-    cdef int match(self, const long long[:] ids, const double[:] length, const double[:] width) except -1:
+    cdef int match(self, const long long[:] ids) except -1:
         """Give each row its track. Vehicles keep their order in the fleet, and new ones come last."""
         cdef int old, row = 0, count = ids.shape[0]
         if count > self.capacity:
@@ -127,30 +131,43 @@ cdef class Board:
                 free_track(self.tracks[old])
         self.count = row
         for row in range(self.count, count):
-            self.tracks[row] = self.new_track(ids[row], length[row], width[row])
+            self.tracks[row] = self.new_track(ids[row])
             self.count += 1
             if not self.channel.perfect:
                 self.with_mail(self.tracks[row])
         return 0
 
-    cdef Track* new_track(self, long long vehicle, double length, double width) except NULL:
-        """One block holds the track, its controls, and the rows of its plans."""
+    cdef void set_bodies(
+        self, const long long[:] kind, const double[:] length, const double[:] width
+    ) noexcept:
+        """Of new vehicles and of those whose class has changed. In doubt the others take it for longer."""
+        cdef double doubt = self.channel.position_error + self.channel.speed_error * self.now.T
+        cdef Track* t
+        for row in range(self.count):
+            t = self.tracks[row]
+            if t.kind != kind[row]:
+                t.kind, t.length, t.width = kind[row], length[row], width[row]
+                t.has_agent = t.planned = False
+                t.obstacle.length, t.obstacle.width = t.length, t.width
+                t.seen.obstacle.length, t.seen.obstacle.width = t.length + doubt, t.width
+
+    cdef Track* new_track(self, long long vehicle) except NULL:
+        """One block holds the track, its controls and advice, and the rows of its plans."""
         cdef int i, K = self.now.K, floats = STATE_ROWS * self.now.stride
-        cdef size_t head = sizeof(Track) + 2 * K * sizeof(double)
+        cdef size_t head = sizeof(Track) + 4 * K * sizeof(double)
         cdef Track* track = <Track*>grown(NULL, head + self.now.depth * floats * sizeof(float))
         memset(track, 0, head)
-        track.id, track.length, track.width, track.target_speed = vehicle, length, width, NAN
-        track.obstacle.length, track.obstacle.width, track.obstacle.stride = length, width, self.now.stride
+        track.id, track.kind, track.target_speed, track.obstacle.stride = vehicle, -1, NAN, self.now.stride
         track.seen, track.controls = track, <double*>(track + 1)
+        track.advice = track.controls + 2 * K
         for i in range(self.now.depth):
-            track.history[i].rows = <float*>(track.controls + 2 * K) + i * floats
+            track.history[i].rows = <float*>(track.advice + 2 * K) + i * floats
         return track
 
     cdef Track* with_mail(self, Track* track) except NULL:
-        """Give it a second track, for what the others know. It is wider, by what the shield adds in doubt."""
-        cdef double caution = self.channel.position_error + self.channel.speed_error * self.now.T
+        """Give it a second track, for what the others know."""
         cdef int i, size = message_size(&self.now), messages = self.channel.delay + 2
-        track.seen = self.new_track(track.id, track.length, track.width + caution)
+        track.seen = self.new_track(track.id)
         track.mail = <double*>grown(NULL, messages * size * sizeof(double))
         for i in range(messages * size):
             track.mail[i] = -1 if i % size == SENT_AT else 0

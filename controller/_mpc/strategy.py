@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from controller._api import Driver, World
+from controller._api import Driver, Event, World
 from controller._errors import Misuse
-from controller._mpc.agents import Agents
+from controller._mpc.agents import Agents, Turns
 from controller._mpc.board import Board
 from controller._mpc.guidance import guidance_of
 from controller._mpc.terms import Terms
@@ -42,23 +42,24 @@ class Mpc(Driver):
         memory.load(self.terms, type(self).__name__)
         values, new_values = memory.terms.values(self.term_values, world.fleet, rows)
         memory.board.observe(world.fleet, world.sensed, world.step)
-        for row in np.flatnonzero(self._seat.own_rows(world.fleet) & ~rows).tolist():
-            memory.board.announce(
-                row, world.commands[0, row], world.commands[1, row], row in world.broken_down
-            )
-
+        overruled = ~np.isnan(world.overrides[0])
+        if (commanded := self._seat.own_rows(world.fleet) & (overruled | ~rows)).any():
+            ax, ay = world.given_commands().tolist()
+            for row in np.flatnonzero(commanded).tolist():
+                memory.board.announce(row, ax[row], ay[row], row in world.broken_down)
         guidance, order = guidance_of(world), _planning_order(world, rows)
         goals = np.array([speeds, lateral_speeds, guidance.emphasis, guidance.urgent])
         edges = guidance.edges_ahead(world.scenario.controller.horizon_steps + 2)
+        turns = Turns(order, goals, edges, values, new_values, overruled)
         try:
-            turns = memory.agents.take_turns(order, goals, *edges, values, new_values)
+            memory.agents.take_turns(turns, world.backlog.work if world.backlog else None)
         except ValueError as fault:
             raise Misuse(f"{type(self).__name__}.{fault}") from None
         world.commands[:, order] = turns.commands
         world.plan_times_us.append(np.asarray(turns.plan_times_us)[np.asarray(turns.events) > 0])
         in_emergency = world.fleet.ids[order[np.asarray(turns.emergencies) > 0]].tolist()
         world.emergencies += len(in_emergency)
-        world.events += [("emergency", vehicle) for vehicle in in_emergency]
+        world.events += [Event("emergency", vehicle) for vehicle in in_emergency]
 
     def __memory(self) -> "_Memory":
         self._seat.memory = memory = self._seat.memory or _Memory(self._world)

@@ -33,6 +33,7 @@ cdef struct Goal:
 
 cdef struct Track:
     long long id
+    long long kind
     double x, y, vx, vy, previous_ax, length, width
     Obstacle obstacle  # the latest plan from the present step on, as the solver reads it
     Publication history[MAX_HISTORY]  # newest first: those that some vehicle may have assumed
@@ -46,6 +47,8 @@ cdef struct Track:
     bint has_agent
     Goal goal
     double target_speed, zone_length, zone_at_plan
+    double* advice  # while it is overruled: the K pairs that it would have published
+    long long advised_at
 
 
 cdef inline double wrapped(const Context* now, double gap) noexcept nogil:

@@ -35,7 +35,8 @@ class Recording:
 
     def groups(self, start_s: float = 0.0, end_s: float = np.inf) -> Iterator[Columns]:
         """Some whole steps at a time, within the times. `step` is added as a column."""
-        for group in read_groups(self.folder / TRAJECTORIES, start_s, end_s):
+        classes = [kind.name for kind in self.scenario.vehicles.classes]
+        for group in read_groups(self.folder / TRAJECTORIES, classes, start_s, end_s):
             group["step"] = np.rint(group["time_s"] / self.scenario.step_s).astype(int)
             yield where(group, (group["time_s"] >= start_s) & (group["time_s"] <= end_s))
 

@@ -70,9 +70,9 @@ def _of_run(folder: Path) -> Content:
             run_figures.histograms(digest),
             run_figures.time_space(digest, scenario),
         ]
-    limits, flows = read_flows(folder / saved.DETECTORS, scenario.detectors.count, summary.simulated_s)
+    limits, flows = read_flows(folder / saved.DETECTORS, len(scenario.loops), summary.simulated_s)
     if len(flows):
-        paper = paper_flow(scenario, summary.density_veh_per_km)
+        paper = paper_flow(scenario, summary)
         pictures.append(run_figures.detector_flow(limits, flows, summary.warmup_s, paper))
     return content, pictures
 

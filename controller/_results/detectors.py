@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from controller._api.road import detector_name
 from controller._results.folder import reading
-from controller._results.spreadsheet import Sheet
+from controller._results.spreadsheet import Sheet, cell
 from controller._road import Array, Indices
 from controller._scenario import Scenario
 
@@ -21,8 +20,8 @@ class DetectorLog:
     def __init__(self, path: Path | None, scenario: Scenario) -> None:
         self._sheet = Sheet(path, _COLUMNS)
         self._step_s, self._interval = scenario.step_s, scenario.detector_steps
-        self._positions_m = scenario.detectors_m
-        self._counts = np.zeros(len(self._positions_m), np.int64)
+        self._loops = scenario.loops
+        self._counts = np.zeros(len(self._loops), np.int64)
         self._begin = self._step = 0
 
     def add(self, crossings: Indices) -> None:
@@ -41,8 +40,8 @@ class DetectorLog:
     def _end_interval(self) -> None:
         begin, end = (round(step * self._step_s, 3) for step in (self._begin, self._step))
         self._sheet.add(
-            [detector_name(i), x, begin, end, count, round(count * 3600 / (end - begin), 1)]
-            for i, (x, count) in enumerate(zip(self._positions_m, self._counts.tolist(), strict=True))
+            [cell(name), x, begin, end, count, round(count * 3600 / (end - begin), 1)]
+            for (x, name, _), count in zip(self._loops, self._counts.tolist(), strict=True)
         )
         self._counts[:] = 0
         self._begin = self._step

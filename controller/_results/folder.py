@@ -20,6 +20,8 @@ DETECTORS = "detectors.csv"
 TRAJECTORIES = "trajectories.parquet"
 TRIPS = "trips.csv"
 COLLISIONS = "collisions.csv"
+EVENTS = "events.csv"
+PLANS = "plans.parquet"
 SUMO = "sumo"
 OUTPUT = "output.txt"
 SWEEP = "sweep.json"
@@ -38,6 +40,8 @@ _RESULTS = (
     TRAJECTORIES,
     TRIPS,
     COLLISIONS,
+    EVENTS,
+    PLANS,
     SUMO,
     SWEEP,
     RUNS,

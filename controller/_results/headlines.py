@@ -24,12 +24,12 @@ def describe(scenario: Scenario, summary: Summary) -> str:
     return (
         f"{summary.strategy}, {summary.vehicles_on_road + summary.vehicles_left:,} vehicles on {place}, "
         f"seed {summary.seed}, {summary.simulated_s:g} s{stopped}"
-    )
+    ) + f" ({scenario.note})" * bool(scenario.note)
 
 
 def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
     """Only those that apply to this road and strategy."""
-    s, paper = summary, paper_flow(scenario, summary.density_veh_per_km)
+    s, paper = summary, paper_flow(scenario, summary)
     beside = ""
     if paper and s.flow_veh_per_h is not None:
         beside = f"paper {paper:,.0f} ({s.flow_veh_per_h / paper - 1:+.1%})"
@@ -62,7 +62,7 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
             ),
             Headline("Queue", f"{s.vehicles_queued:,}", f"longest {s.longest_queue:,}"),
         ]
-    if scenario.road.off_ramp:
+    if scenario.road.exits:
         rows.append(Headline("Missed exits", f"{s.missed_exits:,}", f"{s.exits_taken:,} taken"))
     if scenario.safety.shield:
         rows.append(Headline("Shield acted", f"{s.shield_percent:.2f}%", "of vehicle-steps"))

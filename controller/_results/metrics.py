@@ -1,7 +1,5 @@
 """The traffic's figures, gathered step by step in constant memory."""
 
-from collections.abc import Hashable, Iterable
-
 import numpy as np
 
 from controller._results.distribution import Distribution
@@ -15,20 +13,6 @@ _FOLLOWING_M = 200.0
 _STANDING_MPS = 0.1
 _CRITICAL_TIME_TO_COLLISION_S = 1.5
 _LOOK_AHEAD_S = 60.0
-
-
-class Episodes:
-    """Counts something that lasts, such as an overlap, once when it begins."""
-
-    def __init__(self) -> None:
-        self.count = 0
-        self._present: set[Hashable] = set()
-
-    def update(self, present: Iterable[Hashable]) -> set[Hashable]:
-        """What holds in this step. Returns what has begun."""
-        before, self._present = self._present, set(present)
-        self.count += len(begun := self._present - before)
-        return begun
 
 
 class Standstill:
@@ -55,7 +39,7 @@ class Metrics:
     def __init__(self, scenario: Scenario, road: Road) -> None:
         self._step_s = scenario.step_s
         self._road = road
-        self._detectors = scenario.detectors.count
+        self._across = np.array([not loop.ramp for loop in scenario.loops], np.int64)  # the whole road
         self._steps = self._vehicle_steps = self._crossings = 0
         self._speed_sum = self._ax_squares = self._distance_m = 0.0
         self._grams = np.zeros(2)
@@ -68,11 +52,14 @@ class Metrics:
         names = ("acceleration_x_p99_mps2", "acceleration_y_p99_mps2", "jerk_x_p99_mps3", "jerk_y_p99_mps3")
         self._comfort = {name: Distribution() for name in names}
 
-    def add(self, before: Fleet, after: Fleet, crossings: Indices) -> None:
+    def add_crossings(self, crossings: Indices) -> None:
+        """One step's, by loop."""
+        self._crossings += int(crossings @ self._across)
+
+    def add(self, before: Fleet, after: Fleet) -> None:
         """One step."""
         self._steps += 1
         self._vehicle_steps += len(after)
-        self._crossings += int(crossings.sum())
         self._speed_sum += float(after.vx_mps.sum())
         self._ax_squares += float(after.ax_mps2 @ after.ax_mps2)
         for sums, weights in zip(self._by_class, (after.vx_mps, None), strict=True) if self._classes else ():
@@ -118,7 +105,9 @@ class Metrics:
             "min_time_to_collision_s": float(least) if least < np.inf else None,
             "time_to_collision_under_1_5_s_percent": ratio(100 * self._critical, self._vehicle_steps),
             "density_veh_per_km": ratio(self._vehicle_steps * 1000, self._steps * self._road.length_m),
-            "flow_veh_per_h": ratio(self._crossings * 3600, self._detectors * self._steps * self._step_s),
+            "flow_veh_per_h": ratio(
+                self._crossings * 3600, int(self._across.sum()) * self._steps * self._step_s
+            ),
             "mean_speed_mps": ratio(self._speed_sum, self._vehicle_steps),
             "slowest_speed_mps": float(self._slowest) if self._vehicle_steps else None,
             "time_gap_s": self._time_gaps.percentile(50),

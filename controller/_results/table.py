@@ -25,8 +25,8 @@ class Point:
 
     @property
     def paper_flow(self) -> float | None:
-        """Where the paper has this road and density."""
-        return paper_flow(self.runs[0].scenario, self.runs[0].summary.density_veh_per_km)
+        """For the paper's experiment."""
+        return paper_flow(self.runs[0].scenario, self.runs[0].summary)
 
     @property
     def deviation_percent(self) -> float | None:

@@ -1,14 +1,16 @@
-"""trajectories.parquet: a row per vehicle and step, streamed to and from disk."""
+"""trajectories.parquet and plans.parquet: a row per vehicle and step, streamed to and from disk."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from controller._api import StepRecord, World
 from controller._results.folder import reading
-from controller._road import Array, Fleet
+from controller._road import Array
 from controller._scenario import Scenario
 
 _COLUMNS = (
@@ -26,34 +28,25 @@ _COLUMNS = (
     "target_speed_mps",
 )
 _SCHEMA = pa.schema([(name, pa.int64() if name == "vehicle" else pa.float64()) for name in _COLUMNS])
-_SCHEMA = _SCHEMA.append(pa.field("vehicle_class", pa.string()))
+_ASKED = ("asked_ax_mps2", "asked_ay_mps2")
+_SCHEMA = pa.schema([*_SCHEMA, ("vehicle_class", pa.string()), *((name, pa.float64()) for name in _ASKED)])
+_PATH = pa.list_(pa.float32())
+_PLAN_SCHEMA = pa.schema([("time_s", pa.float64()), ("vehicle", pa.int64()), ("x_m", _PATH), ("y_m", _PATH)])
 _REPEATING = ["time_s", "vehicle", "length_m", "width_m", "desired_speed_mps", "vehicle_class"]
 _ROWS_PER_GROUP = 50_000
 
 
-class TrajectoryLog:
+class _Log:
     """Holds one row group in memory. A group always ends with a whole step."""
 
-    def __init__(self, path: Path, scenario: Scenario) -> None:
-        self._classes = pa.array([kind.name for kind in scenario.vehicles.classes])
-        self._file = path.open("wb")
+    def __init__(self, path: Path, schema: pa.Schema) -> None:
+        self._file, self._schema = path.open("wb"), schema
         self._writer = pq.ParquetWriter(
-            self._file, _SCHEMA, use_dictionary=_REPEATING, write_page_checksum=True
+            self._file, schema, use_dictionary=_REPEATING, write_page_checksum=True
         )
         self._steps: list[tuple[np.ndarray, ...]] = []
         self._rows = 0
         self._failure: OSError | None = None
-
-    def add(self, time_s: float, before: Fleet, after: Fleet, target_speeds: Array) -> None:
-        """The state at `time_s`, with the accelerations that led from it to `after`."""
-        if not len(before):
-            return
-        state = before.ids, before.x_m, before.y_m, before.vx_mps, before.vy_mps
-        rest = before.length_m, before.width_m, before.desired_speed_mps, target_speeds, before.vehicle_class
-        self._steps.append((np.full(len(before), time_s), *state, after.ax_mps2, after.ay_mps2, *rest))
-        self._rows += len(before)
-        if self._rows >= _ROWS_PER_GROUP:
-            self._flush()
 
     def close(self) -> None:
         """Write what is left, and the footer without which the file cannot be read."""
@@ -62,16 +55,69 @@ class TrajectoryLog:
         if self._failure:  # Arrow closes quietly after a failed write, though the file is broken.
             raise self._failure
 
+    def _add(self, time_s: float, *columns: np.ndarray) -> None:
+        if count := len(columns[0]):
+            self._steps.append((np.full(count, time_s), *columns))
+            self._rows += count
+        if self._rows >= _ROWS_PER_GROUP:
+            self._flush()
+
     def _flush(self) -> None:
         steps, self._steps, self._rows = self._steps, [], 0
         if steps:
             columns = [np.concatenate(parts) for parts in zip(*steps, strict=True)]
-            columns[-1] = self._classes.take(columns[-1])
+            arrays = [self._array(*pair) for pair in zip(self._schema.names, columns, strict=True)]
             try:
-                self._writer.write_table(pa.table(columns, schema=_SCHEMA))
+                self._writer.write_table(pa.table(arrays, schema=self._schema))
             except OSError as error:
                 self._failure = error
                 raise
+
+    def _array(self, name: str, column: np.ndarray) -> object:
+        raise NotImplementedError
+
+
+class TrajectoryLog(_Log):
+    """Every vehicle's motion."""
+
+    def __init__(self, path: Path, scenario: Scenario) -> None:
+        super().__init__(path, _SCHEMA)
+        self._classes = pa.array([kind.name for kind in scenario.vehicles.classes])
+
+    def add(self, time_s: float, step: StepRecord, target_speeds: Array, corrected: list[int]) -> None:
+        """The state at `time_s`, with the accelerations that led on from it."""
+        f, asked = step.before, np.full((2, len(step.before)), np.nan)
+        if corrected:
+            asked[:, corrected] = step.asked[corrected].T
+        motion = f.x_m, f.y_m, f.vx_mps, f.vy_mps, step.after.ax_mps2, step.after.ay_mps2
+        rest = f.length_m, f.width_m, f.desired_speed_mps, target_speeds, f.vehicle_class
+        self._add(time_s, f.ids, *motion, *rest, *asked)
+
+    def _array(self, name: str, column: np.ndarray) -> object:
+        if name == "vehicle_class":
+            return self._classes.take(column)
+        return pa.array(column, from_pandas=True) if name in _ASKED else column  # NaN as null
+
+
+class PlanLog(_Log):
+    """The published plans, within a window of time."""
+
+    def __init__(self, path: Path, window_s: tuple[float, float]) -> None:
+        super().__init__(path, _PLAN_SCHEMA)
+        self._window_s = window_s
+
+    def add(self, time_s: float, world: World) -> None:
+        """Once the strategies have acted."""
+        if self._window_s[0] <= time_s <= self._window_s[1]:
+            plans = {row: plan.states for row in range(len(world.fleet)) if (plan := world.plan(row, False))}
+            if plans:
+                states = np.array(list(plans.values()), np.float32)
+                self._add(time_s, world.fleet.ids[list(plans)], states[:, :, 0], states[:, :, 1])
+
+    def _array(self, name: str, column: np.ndarray) -> object:
+        if column.ndim == 1:
+            return column
+        return pa.FixedSizeListArray.from_arrays(column.ravel(), column.shape[1]).cast(_PATH)
 
 
 def count_rows(path: Path) -> int:
@@ -80,12 +126,32 @@ def count_rows(path: Path) -> int:
         return int(pq.ParquetFile(source).metadata.num_rows)
 
 
-def read_groups(path: Path, start_s: float, end_s: float) -> Iterator[dict[str, Array]]:
-    """The columns by name, for some whole steps at a time. Groups outside the times are skipped."""
+def read_groups(path: Path, classes: list[str], start_s: float, end_s: float) -> Iterator[dict[str, Array]]:
+    """The columns by name, for some whole steps at a time. Groups outside the times are skipped.
+
+    A class is given by its index. Where release 0.1.0 saved none, or no asked accelerations, they are NaN.
+    """
     with reading(path), path.open("rb") as source:
         file = pq.ParquetFile(source, page_checksum_verification=True)
         for group in range(file.num_row_groups):
             times = file.metadata.row_group(group).column(0).statistics
             if not times or (times.max >= start_s and times.min <= end_s):
-                table = file.read_row_group(group, _COLUMNS, use_threads=False)
-                yield {name: table[name].to_numpy() for name in _COLUMNS}
+                table = file.read_row_group(group, use_threads=False)
+                columns = {name: table[name] for name in table.column_names}
+                if "vehicle_class" in columns:
+                    columns["vehicle_class"] = pc.index_in(table["vehicle_class"], pa.array(classes))
+                lacking = dict.fromkeys(("vehicle_class", *_ASKED), np.full(len(table), np.nan))
+                yield lacking | {name: columns[name].to_numpy() for name in {*_COLUMNS, *columns}}
+
+
+def read_plans(path: Path, most: int) -> tuple[dict[str, Array], int]:
+    """The first so many, with a row of points per plan; and how many there are."""
+    with reading(path), path.open("rb") as source:
+        file = pq.ParquetFile(source, page_checksum_verification=True)
+        batch = next(file.iter_batches(most, use_threads=False), None)
+        if batch is None:
+            return {}, 0
+        paths = {name: batch[name].flatten().to_numpy().reshape(len(batch), -1) for name in ("x_m", "y_m")}
+        return paths | {
+            name: batch[name].to_numpy() for name in ("time_s", "vehicle")
+        }, file.metadata.num_rows

@@ -7,11 +7,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from controller._results.metrics import ratio
 from controller._results.spreadsheet import Sheet, cell
 from controller._road import Array, Fleet
 from controller._scenario import Scenario
+from controller._scenario.road import END, START
 
-_COLUMNS = "vehicle vehicle_class origin destination entered_s left_s distance_m delay_s fuel_g co2_g"
+_COLUMNS = (
+    "vehicle vehicle_class origin destination entered_s left_s distance_m delay_s fuel_g co2_g missed_exit"
+)
 
 
 class Trips:
@@ -20,20 +24,19 @@ class Trips:
     def __init__(self, path: Path | None, scenario: Scenario) -> None:
         self._sheet, self._scenario = Sheet(path, _COLUMNS.split()), scenario
         self._steps = 0
-        self._open: list[tuple[int, str, str, str, int]] = []  # id, class, origin, destination, first step
+        self._open: list[tuple[int, str, int, int, int]] = []  # id, class, origin, destination, first step
         self._sums = np.zeros((4, 0))  # distance, delay, fuel, CO2
+        self._ramps = list(scenario.road.ramps)
+        self._missed: set[int] = set()
+        self._measured, self._travel_s, self._delay_s = 0, 0.0, 0.0
 
     def begin(self, entering: Fleet) -> None:
         """Vehicles that have just entered."""
-        scenario = self._scenario
-        for row, vehicle in enumerate(entering.ids.tolist()):
-            origin = "on_ramp" if entering.y_m[row] < 0 else "start"
-            destination = "off_ramp" if entering.exiting[row] else "end"
-            route = ("ring", "ring") if scenario.is_ring else (origin, destination)
-            self._open.append(
-                (vehicle, scenario.vehicles.classes[entering.vehicle_class[row]].name, *route, self._steps)
-            )
-        self._sums = np.hstack([self._sums, np.zeros((4, len(entering)))])
+        classes = self._scenario.vehicles.classes
+        columns = entering.ids, entering.vehicle_class, entering.origin, entering.destination
+        for vehicle, kind, origin, destination in zip(*(column.tolist() for column in columns), strict=True):
+            self._open.append((vehicle, classes[kind].name, origin, destination, self._steps))
+        self._sums = np.concatenate([self._sums, np.zeros((4, len(entering)))], axis=1)
 
     def add(self, fleet: Fleet, distances: Array, grams: Array) -> None:
         """One step. A vehicle that wants to stand is not delayed."""
@@ -45,13 +48,32 @@ class Trips:
         )
         self._sums[2:] += grams
 
-    def end(self, leaving: NDArray[np.bool_]) -> tuple[Array, Array]:
-        """Returns their times on the road, and their delays."""
-        rows = np.flatnonzero(leaving).tolist()
+    def miss(self, vehicles: list[int]) -> None:
+        """These have missed their exits."""
+        self._missed.update(vehicles)
+
+    def end(self, leaving: NDArray[np.bool_]) -> None:
+        """The marked rows have left the road."""
+        rows = leaving.nonzero()[0].tolist()
         self._sheet.add(self._rows(rows, self._seconds(self._steps)))
-        first_steps = np.array([self._open.pop(row)[-1] for row in rows[::-1]])[::-1]
-        delays, self._sums = self._sums[1, leaving], self._sums[:, ~leaving]
-        return (self._steps - first_steps) * self._scenario.step_s, delays
+        for row in rows[::-1]:
+            vehicle, *_, first_step = self._open.pop(row)
+            self._missed.discard(vehicle)
+            if self._steps > self._scenario.warmup_steps:
+                self._measured += 1
+                self._travel_s += (self._steps - first_step) * self._scenario.step_s
+                self._delay_s += self._sums.item(1, row)
+        self._sums = self._sums[:, ~leaving]
+
+    def figures(self) -> dict[str, float | None]:
+        """By their names in the summary, for the trips that ended after the warm-up."""
+        scenario = self._scenario
+        measured_s = max(self._steps - scenario.warmup_steps, 0) * scenario.step_s
+        return {
+            "throughput_veh_per_h": None if scenario.is_ring else ratio(self._measured * 3600, measured_s),
+            "travel_time_s": ratio(self._travel_s, self._measured),
+            "delay_s": ratio(self._delay_s, self._measured),
+        }
 
     def close(self) -> None:
         """Write those that have not ended."""
@@ -60,9 +82,11 @@ class Trips:
 
     def _rows(self, rows: Sequence[int], left_s: float | None) -> Iterator[list[object]]:
         for row in rows:
-            vehicle, *names, first_step = self._open[row]
+            vehicle, kind, origin, destination, first_step = self._open[row]
+            ends = [START, *self._ramps][origin], [END, *self._ramps][destination]
+            names = map(cell, (kind, *(("ring", "ring") if self._scenario.is_ring else ends)))
             sums = (round(value, 4) + 0.0 for value in self._sums[:, row].tolist())
-            yield [vehicle, *map(cell, names), self._seconds(first_step), left_s, *sums]
+            yield [vehicle, *names, self._seconds(first_step), left_s, *sums, int(vehicle in self._missed)]
 
     def _seconds(self, steps: int) -> float:
         return round(steps * self._scenario.step_s, 3)

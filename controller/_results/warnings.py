@@ -30,7 +30,7 @@ def warnings_about(scenario: Scenario, summary: Summary, standstill_s: float) ->
         )
     if s.missed_exits > _MANY_MISSED_SHARE * (bound := s.missed_exits + s.exits_taken):
         warnings.append(f"Many vehicles missed their exit: {s.missed_exits:,} of {bound:,}.")
-    for kind in scenario.vehicles.present:
+    for kind in scenario.present_classes:
         if not kind.emission_class and (kind.length_m > _CAR_LENGTH_M or kind.width_m > _CAR_WIDTH_M):
             warnings.append(
                 f"The class {kind.name!r} is far larger than a car, but its fuel and CO2 are a petrol car's; "

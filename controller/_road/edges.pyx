@@ -38,11 +38,23 @@ cdef class Edge:
         cdef double second = self.innermost_unwrapped(0, end - laps - self.ring_length)
         return self.inward * max(self.inward * first, self.inward * second)
 
+    cdef bint is_level(self, double start, double end) noexcept:
+        """Whether the stretch lies within one straight piece, on the first lap."""
+        cdef Py_ssize_t i = self.points_up_to(start), count = self.x.shape[0]
+        return count == 1 or (
+            0 <= start and end < self.ring_length
+            and (i == count or (end < self.x[i] and (i == 0 or self.y[i - 1] == self.y[i]))))
+
+    cdef Py_ssize_t points_up_to(self, double x) noexcept:
+        cdef Py_ssize_t low = 0, high = self.x.shape[0], middle
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if self.x[middle] <= x else (low, middle)
+        return low
+
     cdef double innermost_unwrapped(self, double start, double end) noexcept:
         """Each curve is monotonic, so the extreme lies at an end of the stretch or at a point."""
-        cdef Py_ssize_t i = 0, count = self.x.shape[0]
-        while i < count and self.x[i] <= start:
-            i += 1
+        cdef Py_ssize_t i = self.points_up_to(start), count = self.x.shape[0]
         cdef double most = self.inward * self.on_segment(i, start)
         while i < count and self.x[i] <= end:
             most = max(most, self.inward * self.y[i])

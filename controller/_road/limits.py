@@ -33,9 +33,10 @@ class Limits:
 
     def highest_speeds(self, fleet: Fleet, within_s: float) -> Array:
         """Those from which a vehicle, after so long at its speed, can still slow down in comfort."""
-        front = fleet.x_m + fleet.length_m / 2 + within_s * fleet.vx_mps
-        room = np.maximum(self._start - front[:, None], 0)
-        squares = np.where(
-            fleet.x_m[:, None] <= self._end, self._speed**2 + 2 * _COMFORTABLE_MPS2 * room, np.inf
-        )
-        return np.asarray(np.sqrt(squares.min(axis=1, initial=np.inf)))
+        return self.approaching(fleet.x_m, fleet.x_m + fleet.length_m / 2 + within_s * fleet.vx_mps)
+
+    def approaching(self, centres: Array, fronts: Array) -> Array:
+        """The highest speeds from which comfortable braking keeps every limit."""
+        room = np.maximum(self._start[:, None] - fronts, 0)
+        squares = self._speed[:, None] ** 2 + 2 * _COMFORTABLE_MPS2 * room
+        return np.asarray(np.sqrt(squares.min(axis=0, initial=np.inf, where=centres <= self._end[:, None])))

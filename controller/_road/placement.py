@@ -1,61 +1,68 @@
-"""The standing start on a ring: the paper's strips, cells and desired-speed zones."""
+"""The start on a ring: the paper's strips, cells and desired-speed zones."""
 
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from controller._errors import InputError
-from controller._road.fleet import Array, Fleet, Indices, new_fleet
+from controller._road.fleet import Array, Fleet, Indices, changed, new_fleet
 from controller._road.road import Road
 from controller._scenario import Scenario
 from controller._scenario.scenario import MAX_VEHICLES
 from controller._scenario.streams import Stream
-from controller._scenario.vehicles import Vehicles
+from controller._scenario.vehicles import VehicleClass, Vehicles
 
 _PAPER_STRIP_M = 10.2 / 4
 _CLEARANCE_X_M = 0.5
 _CLEARANCE_Y_M = 0.02
 
 
-def draw_classes(vehicles: Vehicles, draws: Array) -> Indices:
-    """Picked by numbers from 0 to 1."""
-    shares = np.cumsum(vehicles.shares)
-    return np.asarray(np.searchsorted(shares, draws * shares[-1], side="right"))
+def pick(shares: ArrayLike, draws: ArrayLike) -> Indices:
+    """Indices in proportion to the shares, by numbers from 0 to 1."""
+    totals = np.cumsum(shares)
+    return np.asarray(totals.searchsorted(np.multiply(draws, totals[-1]), side="right"))
 
 
-def draw_vehicles(vehicles: Vehicles, ids: Indices, kind: Indices, speed_draw: Array) -> Fleet:
-    """Vehicles of these classes at the origin, with desired speeds picked by numbers from 0 to 1."""
-    table = np.array(
-        [(c.length_m, c.width_m, c.desired_speed_mps or 0, c.max_desired_speed_mps) for c in vehicles.classes]
-    )
-    length, width, own, limit = table[kind].T
+def desired_speed(vehicles: Vehicles, kind: VehicleClass, draw: float) -> float:
+    """By a number from 0 to 1."""
     lowest, highest = vehicles.desired_speed_mps
-    desired = np.minimum(np.where(own, own, lowest + speed_draw * (highest - lowest)), limit)
-    return new_fleet(ids, length_m=length, width_m=width, desired_speed_mps=desired, vehicle_class=kind)
+    return min(kind.desired_speed_mps or lowest + draw * (highest - lowest), kind.max_desired_speed_mps)
+
+
+def _draw_vehicles(vehicles: Vehicles, kinds: Indices, speed_draws: Array) -> Fleet:
+    classes = [vehicles.classes[kind] for kind in kinds.tolist()]
+    return new_fleet(
+        np.arange(len(kinds)),
+        length_m=[kind.length_m for kind in classes],
+        width_m=[kind.width_m for kind in classes],
+        desired_speed_mps=[desired_speed(vehicles, *pair) for pair in zip(classes, speed_draws, strict=True)],
+        vehicle_class=kinds,
+    )
 
 
 def check_width(scenario: Scenario, road: Road) -> None:
     """Refuse insets that leave no straight way through for the widest vehicle."""
     clear = road.through_m[1] - road.through_m[0]
-    if clear < scenario.vehicles.widest_m:
+    if clear < scenario.widest_m:
         raise InputError(
             f"road.left_inset_m and road.right_inset_m leave {clear:g} m clear, "
-            f"less than the widest vehicle ({scenario.vehicles.widest_m:g} m)"
+            f"less than the widest vehicle ({scenario.widest_m:g} m)"
         )
 
 
 def place_on_ring(scenario: Scenario, road: Road, lanes: int | None = None) -> Fleet:
     """Vehicle i stands in strip i mod strips. With `lanes`, the strips are those, and centred on."""
     right, left = road.through_m
-    strips = _count_strips(scenario.vehicles, left - right, lanes)
+    strips = _count_strips(scenario, left - right, lanes)
     strip_width = (left - right) / strips
 
     # A row of draws per vehicle, so that vehicle i is the same at every density.
     ids = np.arange(min(scenario.ring_vehicles, MAX_VEHICLES))
     class_draw, speed_draw, x_draw, y_draw = Stream.FLEET.of(scenario.seed).random((len(ids), 4)).T
     strip = ids % strips
-    kind = _with_counted(scenario, draw_classes(scenario.vehicles, class_draw), strips)
-    fleet = draw_vehicles(scenario.vehicles, ids, kind, (strip + speed_draw) / strips)
+    kind = _with_counted(scenario, pick(scenario.vehicles.shares, class_draw), strips)
+    fleet = _draw_vehicles(scenario.vehicles, kind, (strip + speed_draw) / strips)
     room = fleet.length_m + _CLEARANCE_X_M
     _check_fit(scenario, room, strips)
 
@@ -67,7 +74,19 @@ def place_on_ring(scenario: Scenario, road: Road, lanes: int | None = None) -> F
         x[rows] = np.cumsum(cells) - cells / 2 + jitter * (x_draw[rows] - 0.5) * (cells - room[rows])
     slack = 0 if lanes else np.maximum(strip_width - fleet.width_m - _CLEARANCE_Y_M, 0)
     y = right + (strip + 0.5) * strip_width + jitter * (y_draw - 0.5) * slack
-    return new_fleet(**vars(fleet) | {"x_m": x, "y_m": y})
+    return changed(fleet, x_m=x, y_m=y)
+
+
+def set_moving(scenario: Scenario, road: Road, fleet: Fleet, lanes: int | None) -> Fleet:
+    """One speed for all: the highest that each wants, and that leaves each its time gap in its strip."""
+    strips, speed = _count_strips(scenario, np.diff(road.through_m)[0], lanes), np.inf
+    time_gaps = np.maximum(fleet.reaction_s + scenario.step_s, scenario.demand.entry_time_gap_s)
+    for first in range(min(strips, len(fleet))):
+        x, length = fleet.x_m[first::strips], fleet.length_m[first::strips]
+        gaps = np.diff(x, append=x[0] + road.length_m) - (length + np.roll(length, -1)) / 2
+        speed = min(speed, (gaps / time_gaps[first::strips]).min())
+    speed = min(speed, fleet.desired_speed_mps.min(), road.limits.highest_speeds(fleet, 0).min())
+    return changed(fleet, vx_mps=np.full(len(fleet), speed))
 
 
 def _with_counted(scenario: Scenario, kind: Indices, strips: int) -> Indices:
@@ -83,9 +102,9 @@ def _with_counted(scenario: Scenario, kind: Indices, strips: int) -> Indices:
     return kind
 
 
-def _count_strips(vehicles: Vehicles, width_m: float, lanes: int | None) -> int:
-    most = max(1, math.floor(width_m / (vehicles.widest_m + _CLEARANCE_Y_M)))
-    strips = lanes or vehicles.strips or min(most, max(1, round(width_m / _PAPER_STRIP_M)))
+def _count_strips(scenario: Scenario, width_m: float, lanes: int | None) -> int:
+    most = max(1, math.floor(width_m / (scenario.widest_m + _CLEARANCE_Y_M)))
+    strips = lanes or scenario.vehicles.strips or min(most, max(1, round(width_m / _PAPER_STRIP_M)))
     if strips > most:
         key = "strategy.parameters.lanes" if lanes else "vehicles.strips"
         raise InputError(f"{key} is {strips}, but only {most} of the widest vehicle fit abreast")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from controller._road.edges import Edge
 from controller._road.fleet import Array
 from controller._road.limits import Limits
-from controller._scenario.road import RoadSettings
+from controller._scenario.road import END, START, RoadSettings
 
 
 class Road:
@@ -21,29 +21,36 @@ class Road:
 
         left = [(x, settings.width_m - inset) for x, inset in settings.left_inset_m or [(0.0, 0.0)]]
         main = list(settings.right_inset_m) or [(0.0, 0.0)]
-        ramps = sorted(
+        lanes = settings.ramp_lanes
+        ramps = [
             point
-            for ramp in settings.ramps.values()
+            for lane in lanes
             for point in [
-                (ramp.extent_m[0], 0.0),
-                (ramp.start_m, -ramp.width_m),
-                (ramp.end_m, -ramp.width_m),
-                (ramp.extent_m[1], 0.0),
+                (lane.extent_m[0], 0.0),
+                (lane.start_m, -lane.width_m),
+                (lane.end_m, -lane.width_m),
+                (lane.extent_m[1], 0.0),
             ]
-        )
+        ]
         self.left = Edge(left, -1, self.ring_length_m)
         self.right = Edge(ramps or main, 1, self.ring_length_m)
         self.right_without_ramps = Edge(main, 1, self.ring_length_m)
-        # For those bound for the exit, the off-ramp leads away and has no end.
-        self.exit_m = settings.off_ramp.exit_m if settings.off_ramp else math.inf
-        self.right_to_exit = Edge(
-            [point for point in ramps if point[0] < self.exit_m] or main, 1, self.ring_length_m
-        )
+        self.edge_ids = {START: 0, END: 0} | {name: i for i, name in enumerate(settings.ramps, 1)}
+        # By edge id, for the off-ramps: the exit, where the lane before its own ends, and its opening.
+        self.exits_m = np.full((1 + len(settings.ramps), 3), math.inf)
+        for name, ramp in settings.exits.items():
+            before = max((lane.extent_m[1] for lane in lanes if lane.end_m < ramp.exit_m), default=-math.inf)
+            self.exits_m[self.edge_ids[name]] = ramp.exit_m, before, ramp.opening_m
         self.limits = Limits(settings)
         self.is_plain = settings.is_plain
         self.outermost_m = (min(y for _, y in ramps or main), max(y for _, y in left))
         # What is road all the way along.
         self.through_m = (max(y for _, y in main), min(y for _, y in left))
+
+    def route(self, origin: int, destination: int) -> dict[str, float]:
+        """The fleet's columns for a vehicle between these edges."""
+        ends = {"origin": origin, "destination": destination}
+        return ends | {"exiting": destination > 0, "exit_m": self.exits_m[destination, 0]}
 
     def wrap(self, x: Array) -> Array:
         """Positions brought onto the ring's first lap."""

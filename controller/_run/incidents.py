@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller._api import World
+from controller._api import Event, World
 from controller._errors import InputError
 from controller._scenario.faults import Incident
 
@@ -37,7 +37,7 @@ class Incidents:
         for index, incident in list(self._due.items()):
             if not self._is_early(incident) and (vehicle := self._subject(index, incident)) is not None:
                 self._breakdowns.append(_Breakdown(vehicle, max(1, round(incident.duration_s / step_s))))
-                world.events.append(("incident", vehicle))
+                world.events.append(Event("incident", vehicle))
                 del self._due[index]
         self._breakdowns = [b for b in self._breakdowns if b.steps_to_stand and b.vehicle in world.fleet.ids]
         world.broken_down = [world.row(breakdown.vehicle) for breakdown in self._breakdowns]
@@ -46,8 +46,7 @@ class Incidents:
             hardest = np.array(
                 [world.scenario.safety.braking_mps2, world.scenario.safety.lateral_braking_mps2]
             )
-            world.commands[:2, row] = -np.copysign(np.minimum(hardest, np.abs(speeds) / step_s), speeds)
-            world.overruled[row] = True
+            world.overrides[:, row] = -np.copysign(np.minimum(hardest, np.abs(speeds) / step_s), speeds)
             breakdown.steps_to_stand -= bool(speeds[0] < 1e-9)
 
     def _is_early(self, incident: Incident) -> bool:

@@ -1,30 +1,28 @@
-"""Who leaves the road, and the account of every vehicle."""
-
-from dataclasses import replace
+"""Who leaves the road, and the count of queues and exits."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from controller._api import World
+from controller._api import Event, World
 from controller._results.metrics import ratio
-from controller._results.trips import Trips
-from controller._road import Fleet
+from controller._road import Fleet, Rows
+from controller._road.fleet import changed
 
 
 class Journeys:
-    """Counts cover the whole run; rates and times cover what ends after the warm-up."""
+    """Counts cover the whole run, and the wait what comes after the warm-up.
 
-    def __init__(self, world: World, trips: Trips) -> None:
-        self._world, self._trips = world, trips
+    With `routed`, SUMO's own drivers drive, who cannot miss an exit.
+    """
+
+    def __init__(self, world: World, routed: bool) -> None:
+        self._world, self._routed = world, routed
         self._missed: set[int] = set()
         self._left = self._exits_taken = self._missed_exits = 0
-        self._queue = self._longest_queue = 0
-        self._entries = self._measured = 0
-        self._travel_s = self._delay_s = self._waiting_s = 0.0
+        self._queue = self._longest_queue = self._entries = 0
+        self._waiting_s = 0.0
 
     def begin(self, entering: Fleet) -> None:
         """Vehicles that have just entered."""
-        self._trips.begin(entering)
         self._entries += len(entering) * self._measuring
 
     def queue(self, waiting: int) -> None:
@@ -32,41 +30,31 @@ class Journeys:
         self._queue, self._longest_queue = waiting, max(self._longest_queue, waiting)
         self._waiting_s += waiting * self._world.scenario.step_s * self._measuring
 
-    def find_leaving(self) -> NDArray[np.bool_]:
-        """Those past the road's end, and those wholly on the off-ramp as they reach their exit.
+    def find_leaving(self, before: Fleet) -> Rows | None:
+        """Those past the road's end, and those wholly on their off-ramp as they reach the exit."""
+        world, fleet = self._world, self._world.fleet
+        if not world.road.is_ring:
+            leaving = fleet.x_m >= world.road.length_m
+            if (due := fleet.x_m >= fleet.exit_m).any():
+                leaving |= self._take_exits(due)
+        elif world.on_last_lap:
+            driven = (before.vx_mps + fleet.vx_mps) * (world.scenario.step_s / 2)
+            leaving = np.isin(fleet.ids, list(world.on_last_lap)) & (
+                before.x_m + driven >= world.road.length_m
+            )
+        else:
+            return None
+        return leaving if leaving.any() else None
 
-        One that reaches its exit anywhere else has missed it, and drives on to the end.
-        """
-        fleet, road = self._world.fleet, self._world.scenario.road
-        leaving = fleet.x_m >= road.length_m
-        if road.off_ramp:
-            due = fleet.exiting & (fleet.x_m >= road.off_ramp.exit_m)
-            taken = due & (fleet.y_m + fleet.width_m / 2 <= 0)
-            self._exits_taken += int(taken.sum())
-            self._missed_exits += int((due & ~taken).sum())
-            self._missed.update(fleet.ids[due & ~taken].tolist())
-            self._world.update(replace(fleet, exiting=fleet.exiting & ~(due & ~taken)))
-            leaving |= taken
-        return leaving
-
-    def end(self, leaving: NDArray[np.bool_]) -> dict[int, bool]:
-        """Close their accounts. Returns, by id, whether each arrived where it was bound."""
-        travel_s, delay_s = self._trips.end(leaving)
-        self._left += len(travel_s)
-        if self._measuring:
-            self._measured += len(travel_s)
-            self._travel_s += float(travel_s.sum())
-            self._delay_s += float(delay_s.sum())
-        arrived = {
-            vehicle: vehicle not in self._missed for vehicle in self._world.fleet.ids[leaving].tolist()
-        }
+    def end(self, leaving: Rows) -> dict[int, bool]:
+        """By id, whether each arrived where it was bound."""
+        arrived = {v: v not in self._missed for v in self._world.fleet.ids[leaving].tolist()}
+        self._left += len(arrived)
         self._missed -= arrived.keys()
         return arrived
 
     def figures(self) -> dict[str, float | None]:
         """By their names in the summary."""
-        scenario = self._world.scenario
-        measured_s = max(self._world.step - scenario.warmup_steps, 0) * scenario.step_s
         return {
             "vehicles_queued": self._queue,
             "vehicles_on_road": len(self._world.fleet),
@@ -74,11 +62,22 @@ class Journeys:
             "longest_queue": self._longest_queue,
             "exits_taken": self._exits_taken,
             "missed_exits": self._missed_exits,
-            "throughput_veh_per_h": None if scenario.is_ring else ratio(self._measured * 3600, measured_s),
-            "travel_time_s": ratio(self._travel_s, self._measured),
-            "delay_s": ratio(self._delay_s, self._measured),
             "queue_wait_s": ratio(self._waiting_s, self._entries),
         }
+
+    def _take_exits(self, due: Rows) -> Rows:
+        """One that reaches its exit beside the ramp has missed it, and drives on to the end."""
+        world, fleet = self._world, self._world.fleet
+        taken = due & ((fleet.y_m + fleet.width_m / 2 <= 0) | self._routed)
+        self._exits_taken += int(taken.sum())
+        if ids := fleet.ids[missed := due & ~taken].tolist():
+            self._missed_exits += len(ids)
+            self._missed.update(ids)
+            world.events += [Event("missed_exit", vehicle) for vehicle in ids]
+            to_end = {name: value for name, value in world.road.route(0, 0).items() if name != "origin"}
+            columns = {name: np.where(missed, value, getattr(fleet, name)) for name, value in to_end.items()}
+            world.update(changed(fleet, **columns))
+        return taken
 
     @property
     def _measuring(self) -> bool:

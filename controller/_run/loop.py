@@ -1,91 +1,117 @@
 """One step of the closed loop."""
 
-from collections import defaultdict
-from time import perf_counter
-
 import numpy as np
 
-from controller._api import World
+from controller._api import Backlog, Event, StepRecord, World
 from controller._results.recorder import Recorder
-from controller._road import Array
+from controller._road import Array, Fleet
+from controller._road.fleet import advanced
 from controller._run.incidents import Incidents
 from controller._run.setup import Setup
 from controller._run.traffic import Traffic
-from controller._safety.checks import off_road, overlapping_pairs
+from controller._safety.checks import Contact, off_road, overlapping_pairs
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._simulator import AnySimulator
 
+_LOWEST_MPS = np.array([[0], [-TOP_SPEED_MPS]])
+
 
 class Loop:
-    """Joins the strategies to SUMO."""
+    """Joins the strategies to SUMO.
 
-    def __init__(self, setup: Setup, simulator: AnySimulator, recorder: Recorder) -> None:
-        self._setup = setup
-        self._simulator = simulator
-        self._recorder = recorder
-        self.world = World(setup.scenario, setup.road)
+    The next state follows from the commands, so the next plans need not wait for SUMO. Its step, the
+    check that it got there too, and the recording go to the backlog.
+    """
+
+    def __init__(self, setup: Setup, simulator: AnySimulator, recorder: Recorder, backlog: Backlog) -> None:
+        self._setup, self._simulator, self._recorder = setup, simulator, recorder
+        self.world = World(setup.scenario, setup.road, backlog)
         setup.cast.seat(self.world)
         self.traffic = Traffic(setup, self.world, simulator, recorder.trips)
         self.incidents = Incidents(self.world)
-        self.time_split_s: dict[str, float] = defaultdict(float)
-        self._lap_start = 0.0
+        self.last_step: StepRecord | None = None
 
     def step(self) -> None:
-        """Let the strategy act, shield, step SUMO, check, record, then let vehicles come and go."""
-        setup, world = self._setup, self.world
-        road, step_s = setup.road, setup.scenario.step_s
-        self._lap_start = perf_counter()
-
+        """Let the strategies act, shield, move, check and record, then let vehicles come and go."""
+        setup, world, backlog = self._setup, self.world, self.world.backlog
+        backlog.lap(None)
+        spent_s = sum(backlog.time_split_s.values())
         if setup.scenario.incidents:
             self.incidents.act()
         setup.cast.act()
-        before, target_speeds = world.fleet, world.commands[2]
-        ax, ay = self._possible_commands()
-        self._lap("strategy")
+        before, advised, asked = world.fleet, world.commands, self._possible_commands()
+        backlog.finish()
+        self._recorder.add_plans(world)
+        strategies_s = backlog.lap("strategy")
 
-        corrected = setup.shield.correct(before, world.sensed, ax, ay) if setup.shielded else []
-        self._lap("shield")
+        applied = asked.copy()
+        corrected = setup.shield.correct(before, world.sensed, *applied) if setup.shielded else []
+        backlog.lap("shield")
 
-        step = self._simulator.step(before, ax, ay)
-        world.advance(step.fleet)
-        world.crossings += step.crossings
-        self._lap("sumo")
+        world.advance(after := self._moved(before, applied))
+        backlog.lap("sumo")
 
-        overlaps = overlapping_pairs(before, step.fleet, step_s, road.ring_length_m)
-        collisions = {tuple(sorted(before.ids[[c.striking, c.struck]].tolist())): c for c in overlaps}
-        departures = before.ids[off_road(before, step.fleet, step_s, road)].tolist()
-        self._lap("checks")
+        contacts = self._check(before, after)
+        step = StepRecord(before, after, _rows(advised[:2]), asked.T, applied.T, world.events)
+        backlog.lap("checks")
 
-        self._recorder.add_safety(before, collisions, step.collisions, departures, corrected)
-        self._recorder.add_motion(before, step.fleet, step.crossings, target_speeds)
-        self._recorder.add_plans(world.plan_times_us, world.emergencies)
-        world.plan_times_us, world.emergencies = [], 0
-        self._lap("recording")
-
-        self._recorder.add_trips(before, step.fleet, self._simulator.emissions(step.fleet))
-        self._lap("trips")
-
-        for pair in sorted(collisions):
-            setup.cast.tell("event_vehicles_collide", *pair)
-        for vehicle in departures:
-            setup.cast.tell("event_vehicle_out_of_bounds", vehicle)
-        self.traffic.update()
-        self._lap("entries_and_exits")
+        backlog.add("sumo", self._follow_in_sumo, step)
+        backlog.add("recording", self._recorder.add_step, step, contacts, corrected, advised[2])
+        backlog.add("trips", self._add_trips, step)
+        self._tell(step.events)
+        self.traffic.update(before)
+        backlog.add("recording", self._recorder.add_events, step)
+        self.last_step, world.events = step, []
+        backlog.lap("entries_and_exits")
+        world.last_times_s = strategies_s, sum(backlog.time_split_s.values()) - spent_s - strategies_s
 
     def finalize(self) -> None:
         """After the last step."""
         self._setup.cast.tell("simulation_finalize")
 
-    def _possible_commands(self) -> tuple[Array, Array]:
+    def _possible_commands(self) -> Array:
         """No vehicle reverses, or passes the top speed on either axis."""
-        fleet, step_s = self.world.fleet, self._setup.scenario.step_s
-        ax, ay = np.where(np.isnan(self.world.commands[:2]), 0.0, self.world.commands[:2])
-        return (
-            np.clip(ax, -fleet.vx_mps / step_s, (TOP_SPEED_MPS - fleet.vx_mps) / step_s),
-            np.clip(ay, (-TOP_SPEED_MPS - fleet.vy_mps) / step_s, (TOP_SPEED_MPS - fleet.vy_mps) / step_s),
+        fleet, step_s, commands = self.world.fleet, self._setup.scenario.step_s, self.world.given_commands()
+        commands[np.isnan(commands)] = 0
+        speeds = np.array([fleet.vx_mps, fleet.vy_mps])
+        return np.asarray(
+            np.minimum(
+                np.maximum(commands, (_LOWEST_MPS - speeds) / step_s), (TOP_SPEED_MPS - speeds) / step_s
+            )
         )
 
-    def _lap(self, part: str) -> None:
-        now = perf_counter()
-        self.time_split_s[part] += now - self._lap_start
-        self._lap_start = now
+    def _moved(self, fleet: Fleet, commands: Array) -> Fleet:
+        if self._setup.cast.lanes:
+            return self._simulator.let_sumo_drive(fleet)
+        return advanced(
+            fleet, commands[0], commands[1], self._setup.scenario.step_s, self.world.road.ring_length_m
+        )
+
+    def _check(self, before: Fleet, after: Fleet) -> list[Contact]:
+        """Adds the collisions and departures to the step's events."""
+        world, step_s, ids = self.world, self._setup.scenario.step_s, before.ids
+        contacts = overlapping_pairs(before, after, step_s, world.road.ring_length_m)
+        world.events += [Event("collision", ids.item(c.striking), ids.item(c.struck)) for c in contacts]
+        world.events += [
+            Event("departure", ids.item(row)) for row in off_road(before, after, step_s, world.road)
+        ]
+        return contacts
+
+    def _tell(self, events: list[Event]) -> None:
+        pairs = {tuple(sorted((e.vehicle, e.other))) for e in events if e.other is not None}
+        for pair in sorted(pairs):
+            self._setup.cast.tell("event_vehicles_collide", *pair)
+        for vehicle in [event.vehicle for event in events if event.kind == "departure"]:
+            self._setup.cast.tell("event_vehicle_out_of_bounds", vehicle)
+
+    def _follow_in_sumo(self, step: StepRecord) -> None:
+        crossings, collisions = self._simulator.step(step.before, step.after)
+        self.world.crossings += crossings
+        self._recorder.add_reading(crossings.sum(axis=1), collisions)
+
+    def _add_trips(self, step: StepRecord) -> None:
+        self._recorder.add_trips(step, self._simulator.emissions(step.after))
+
+
+def _rows(commands: Array) -> Array:
+    return np.where(np.isnan(commands), 0.0, commands).T

@@ -20,6 +20,8 @@ def run(
     backend: str | None = None,
     gui: bool = False,
     trajectories: bool = False,
+    plans: tuple[float, float] | None = None,
+    threads: int | None = None,
     progress: Progress | None = None,
 ) -> Summary:
     """Run a scenario on SUMO, and save its results in the folder `out`, if given.
@@ -29,7 +31,14 @@ def run(
     A run that fails or is interrupted keeps what it has, marked as partial.
     """
     simulation = Simulation(
-        scenario, out, strategy=strategy, backend=backend, gui=gui, trajectories=trajectories
+        scenario,
+        out,
+        strategy=strategy,
+        backend=backend,
+        gui=gui,
+        trajectories=trajectories,
+        plans=plans,
+        threads=threads,
     )
     return run_to_end(simulation, progress)
 

@@ -2,18 +2,20 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from controller._errors import InputError
 from controller._road import Fleet, Road
 from controller._road.fleet import new_fleet
-from controller._road.placement import check_width, place_on_ring
+from controller._road.lanes import lanes_over
+from controller._road.placement import check_width, place_on_ring, set_moving
+from controller._run.arrivals import sources_by_origin
 from controller._safety.shield import Shield
 from controller._scenario import Scenario, load_scenario
+from controller._scenario.road import LEAST_OPENING_M
 from controller._strategies.cast import Cast
 from controller._strategies.loading import Choice
 from fda_ext._solver import chosen_kernel
-
-# Besides its own length, a vehicle needs this much road to move onto an off-ramp.
-_LEAST_OPENING_M = 70.0
 
 
 @dataclass(frozen=True)
@@ -45,9 +47,9 @@ def set_up(asked: Scenario, choice: Choice = None) -> Setup:
         raise InputError(str(error)) from None
     road = Road(scenario.road)
     check_width(scenario, road)
-    _check_exit(scenario)
-    if cast.lanes and not (road.is_ring and road.is_plain):
-        raise InputError("the strategy lanes runs only on a ring of one width")
+    _check_exits(scenario)
+    if cast.lanes:
+        _check_lanes(scenario, road, cast.lanes)
     if cast.lanes:  # SUMO's own drivers take no commands, so there is nothing to shield.
         scenario = load_scenario(scenario, {"safety.shield": False})
     if cast.lanes and scenario.incidents:
@@ -55,19 +57,36 @@ def set_up(asked: Scenario, choice: Choice = None) -> Setup:
     fleet = (
         cast.with_drivers(place_on_ring(scenario, road, cast.lanes)) if scenario.is_placed else new_fleet()
     )
+    if len(fleet) and scenario.vehicles.start == "moving":
+        fleet = set_moving(scenario, road, fleet, cast.lanes)
     return Setup(asked, choice, scenario, cast, road, fleet, Shield(road, scenario), kernel)
 
 
-def _check_exit(scenario: Scenario) -> None:
-    """A user's own strategy may need less room than ours."""
-    ramp, needed = (
-        scenario.road.off_ramp,
-        _LEAST_OPENING_M + max(c.length_m for c in scenario.vehicles.classes),
-    )
-    ours = any(":" not in strategy.name for strategy in scenario.class_strategies)
-    if ramp and ours and scenario.demand.exit_share and ramp.opening_m < needed:
+def _check_lanes(scenario: Scenario, road: Road, count: int) -> None:
+    if road.is_ring and not road.is_plain:
+        raise InputError("on a ring, the strategy lanes needs one width throughout")
+    if road.is_ring:
+        return
+    (through,) = lanes_over(scenario, road, count, np.zeros(1), np.full(1, road.length_m))
+    if scenario.road.width_m / count < scenario.widest_m or not through:
         raise InputError(
-            f"road.off_ramp is too short to be taken: it needs {needed:g} m from the middle of its first "
-            f"taper to exit_m, and has {ramp.opening_m:g}; "
-            f"move start_m to {ramp.start_m + ramp.opening_m - needed:g} or less"
+            f"strategy.parameters.lanes is {count}, but then no lane is wide enough for the widest vehicle "
+            f"({scenario.widest_m:g} m) all along the road"
         )
+
+
+def _check_exits(scenario: Scenario) -> None:
+    """A user's own strategy may need less room than ours."""
+    if all(":" in strategy.name for strategy in scenario.class_strategies) or scenario.is_ring:
+        return
+    needed = LEAST_OPENING_M + max(kind.length_m for kind in scenario.vehicles.classes)
+    used = {
+        s.flow.destination for sources in sources_by_origin(scenario).values() for s in sources if s.share
+    }
+    for name, ramp in scenario.road.exits.items():
+        if name in used and ramp.opening_m < needed:
+            raise InputError(
+                f"road.{scenario.road.key_of(name)} is too short to be taken: it needs {needed:g} m from the "
+                f"middle of its first taper to exit_m, and has {ramp.opening_m:g}; "
+                f"move start_m to {ramp.start_m + ramp.opening_m - needed:g} or less"
+            )

@@ -12,12 +12,13 @@ from typing import Self
 
 import numpy as np
 
-from controller._api import Api, Seat
+from controller._api import Api, Backlog, Seat, StepRecord
 from controller._errors import InputError, RunError
 from controller._results.folder import SUMO, claim, write_scenario, write_summary, writing
 from controller._results.recorder import Recorder
 from controller._results.summary import Summary
 from controller._run.loop import Loop
+from controller._run.options import Options
 from controller._run.setup import Setup, set_up
 from controller._run.signals import deferred_interrupts
 from controller._run.summary import summarise
@@ -42,9 +43,11 @@ class Simulation(Api):
         backend: str | None = None,
         gui: bool = False,
         trajectories: bool = False,
+        plans: tuple[float, float] | None = None,
+        threads: int | None = None,
     ) -> None:
-        setup = set_up(load_scenario(scenario), strategy)
-        self._open(setup, find_sumo(setup.scenario, backend, gui), out, trajectories)
+        options, setup = Options(trajectories, plans, threads), set_up(load_scenario(scenario), strategy)
+        self._open(setup, find_sumo(setup.scenario, backend, gui), out, options)
 
     @property
     def done(self) -> bool:
@@ -55,6 +58,11 @@ class Simulation(Api):
     def time_s(self) -> float:
         """Since the start."""
         return round(self._world.step * self.scenario.step_s, 3)
+
+    @property
+    def last_step(self) -> StepRecord | None:
+        """What was advised, asked and applied in it, and what happened. None before the first."""
+        return self._loop.last_step
 
     def step(self) -> None:
         """Let the strategies drive those that have no command, and move on one step."""
@@ -81,27 +89,14 @@ class Simulation(Api):
 
     def summary(self) -> Summary:
         """The figures so far. They are marked as partial until the end."""
+        if not self.done:
+            with self._running("summarise"):
+                self._world.backlog.finish()
         return self._summary or self._summarise(failed=False)
 
     def close(self) -> None:
         """Save the results and end SUMO. Closing again does nothing."""
         self._close(finalize=True)
-
-    def insert_new_vehicle(
-        self,
-        name: str,
-        route: str,
-        vehicle_class: str,
-        x: float,
-        y: float,
-        speed_x: float,
-        speed_y: float = 0.0,
-    ) -> int:
-        """As a strategy's. It enters at once, or under the shield as soon as that is safe."""
-        vehicle = super().insert_new_vehicle(name, route, vehicle_class, x, y, speed_x, speed_y)
-        with self._running("insert a vehicle"):
-            self._loop.traffic.admit_requests()
-        return vehicle
 
     def __enter__(self) -> Self:
         return self
@@ -110,10 +105,14 @@ class Simulation(Api):
         with contextlib.suppress(*[RunError] * bool(kind)):  # The first cause is the one to report.
             self._close(finalize=not kind)
 
+    def _admit(self) -> None:
+        with self._running("insert a vehicle"):
+            self._loop.traffic.admit_requests()
+
     def _open(
-        self, setup: Setup, sumo: Installation, out: str | os.PathLike[str] | None, trajectories: bool
+        self, setup: Setup, sumo: Installation, out: str | os.PathLike[str] | None, options: Options
     ) -> None:
-        self._sumo, self._trajectories, self._started = sumo, trajectories, perf_counter()
+        self._sumo, self._options, self._started = sumo, options, perf_counter()
         self._out = None if out is None else Path(out).absolute()  # A strategy may change the working folder.
         if self._out:
             claim(self._out, setup.scenario)
@@ -129,11 +128,15 @@ class Simulation(Api):
             self._release = weakref.finalize(self, _release, held.pop_all(), os.getpid())
 
     def _start(self, setup: Setup) -> None:
+        options = self._options
         with self._writing():
             if self._out:
                 write_scenario(self._out, setup.scenario)
-            self._recorder = Recorder(self._out, setup.scenario, setup.road, self._trajectories)
-        self._setup, self._loop = setup, Loop(setup, self._simulator, self._recorder)
+            self._recorder = Recorder(
+                self._out, setup.scenario, setup.road, options.trajectories, options.plans
+            )
+        backlog = Backlog(put_off=options.overlaps and not self._sumo.gui)
+        self._setup, self._loop = setup, Loop(setup, self._simulator, self._recorder, backlog)
         self._world = self._loop.world
         self._seat = Seat(
             np.ones(len(setup.scenario.vehicles.classes), bool), setup.scenario.strategy.parameters, True
@@ -143,6 +146,7 @@ class Simulation(Api):
         with self._running("start"):
             self._simulator.start(setup.scenario.seed)
             self._loop.traffic.start()
+            backlog.finish()
 
     @contextlib.contextmanager
     def _running(self, action: str) -> Iterator[None]:
@@ -182,8 +186,9 @@ class Simulation(Api):
         self._ending = ending
         with self._writing():
             try:
-                with contextlib.closing(self._recorder):
-                    self._simulator.stop()
+                with contextlib.closing(self._recorder), contextlib.ExitStack() as afterwards:
+                    afterwards.callback(self._simulator.stop)
+                    self._world.backlog.finish()
             except BaseException:
                 with contextlib.suppress(OSError):
                     self._save(failed=True)
@@ -204,10 +209,10 @@ class Simulation(Api):
         return writing(self._out or Path(tempfile.gettempdir()))
 
 
-def start_simulation(setup: Setup, sumo: Installation, out: Path, trajectories: bool) -> Simulation:
+def start_simulation(setup: Setup, sumo: Installation, out: Path, options: Options) -> Simulation:
     """From what has been checked already."""
     simulation = Simulation.__new__(Simulation)
-    simulation._open(setup, sumo, out, trajectories)
+    simulation._open(setup, sumo, out, options)
     return simulation
 
 

@@ -32,7 +32,7 @@ def summarise(
         warmup_s=round(scenario.warmup_steps * scenario.step_s, 3),
         vehicles_demanded=loop.traffic.demanded,
         wall_time_s=wall_time_s,
-        time_split_s=dict(loop.time_split_s),
+        time_split_s=dict(loop.world.backlog.time_split_s),
         kernel=setup.kernel,
         backend=sumo.backend,
         versions={

@@ -1,10 +1,13 @@
 """Vehicles coming and going, kept in step between SUMO, the world and the strategy."""
 
+import functools
+
 from controller._api import World
 from controller._errors import InputError
 from controller._results.trips import Trips
 from controller._road import Fleet
 from controller._road.fleet import join
+from controller._run.arrivals import sources_by_origin
 from controller._run.entrances import Entrance
 from controller._run.journeys import Journeys
 from controller._run.setup import Setup
@@ -15,13 +18,12 @@ class Traffic:
     """The only place where the fleet gains or loses a row."""
 
     def __init__(self, setup: Setup, world: World, simulator: AnySimulator, trips: Trips) -> None:
-        self._setup = setup
-        self._world = world
-        self._simulator = simulator
-        self._entrances = [] if setup.road.is_ring else [Entrance(world, ramp=False)]
-        self._entrances += [Entrance(world, ramp=True)] if setup.scenario.road.on_ramp else []
+        self._setup, self._world, self._simulator, self._trips = setup, world, simulator, trips
+        origins = {} if setup.road.is_ring else sources_by_origin(setup.scenario)
+        self._entrances = [Entrance(world, setup.cast, *pair) for pair in origins.items() if pair[1]]
         self._inserted = len(setup.fleet)
-        self.journeys = Journeys(world, trips)
+        self.journeys = Journeys(world, bool(setup.cast.lanes))
+        world.refit = functools.partial(_refitted, setup)
 
     @property
     def demanded(self) -> int:
@@ -30,7 +32,7 @@ class Traffic:
 
     def start(self) -> None:
         """Place the first vehicles, and those that the strategy adds as it initialises."""
-        self._add(self._setup.fleet)
+        self._add(self._setup.fleet, self._setup.fleet)
         self._setup.cast.tell("simulation_initialize")
         self._announce(self._setup.fleet)
         self.admit_requests()
@@ -41,13 +43,17 @@ class Traffic:
                 "or leaving the road; give it more room or less speed"
             )
 
-    def update(self) -> None:
-        """After a step: take off those that leave, then let in those that can enter."""
+    def update(self, before: Fleet) -> None:
+        """After the step from `before`: take off those that leave, then let in those that can enter."""
         world = self._world
-        if not world.road.is_ring and (leaving := self.journeys.find_leaving()).any():
+        leaving = self.journeys.find_leaving(before)
+        if missed := [event.vehicle for event in world.events if event.kind == "missed_exit"]:
+            world.backlog.add("entries_and_exits", self._trips.miss, missed)
+        if leaving is not None:
             for vehicle, has_arrived in self.journeys.end(leaving).items():
                 self._setup.cast.tell("event_vehicle_exit", vehicle, has_arrived)
-            self._simulator.remove(leaving)
+            world.backlog.add("entries_and_exits", self._simulator.remove, leaving)
+            world.backlog.add("entries_and_exits", self._trips.end, leaving)
             world.remove(leaving)
         for entrance in self._entrances:
             entrance.admit(self._try_to_enter)
@@ -58,25 +64,37 @@ class Traffic:
         """Let in those that were inserted by name. The list may grow, as strategies hear of each."""
         requests, waiting = self._world.requests, 0
         while waiting < len(requests):
-            if self._try_to_enter(requests[waiting], only_if_safe=self._setup.shielded):
+            if self._try_to_enter(
+                self._setup.cast.with_drivers(requests[waiting]), only_if_safe=self._setup.shielded
+            ):
                 del requests[waiting]
                 self._inserted += 1
             else:
                 waiting += 1
 
     def _try_to_enter(self, vehicle: Fleet, only_if_safe: bool = True) -> bool:
-        fleet, vehicle = self._world.fleet, self._setup.cast.with_drivers(vehicle)
-        if only_if_safe and self._setup.shield.unsafe_rows(join(fleet, vehicle), len(fleet)):
+        joined = join(self._world.fleet, vehicle)
+        if only_if_safe and self._setup.shield.unsafe_rows(joined, len(joined) - 1):
             return False
-        self._add(vehicle)
+        self._add(vehicle, joined)
         self._announce(vehicle)
         return True
 
-    def _add(self, entering: Fleet) -> None:
-        self._simulator.insert(entering)
-        self._world.add(entering)
+    def _add(self, entering: Fleet, joined: Fleet) -> None:
+        self._world.backlog.add("entries_and_exits", self._simulator.insert, entering)
+        self._world.backlog.add("entries_and_exits", self._trips.begin, entering)
+        self._world.add(entering, joined)
         self.journeys.begin(entering)
 
     def _announce(self, entering: Fleet) -> None:
         for vehicle in entering.ids.tolist():
             self._setup.cast.tell("event_vehicle_enter", vehicle)
+
+
+def _refitted(setup: Setup, fleet: Fleet, row: int) -> Fleet:
+    fleet = setup.cast.with_drivers(fleet)
+    if setup.shielded and row in setup.shield.unsafe_rows(fleet, row):
+        raise ValueError(
+            f"in that class, vehicle {fleet.ids[row]} could not stop clear of others and the edges"
+        )
+    return fleet

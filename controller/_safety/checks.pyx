@@ -3,7 +3,7 @@
 from libc.math cimport copysign, fabs, sqrt
 from libc.stdlib cimport qsort
 
-from controller._road.edges cimport Edge
+from controller._road.edges cimport Edge, before_exit
 from controller._safety.motion cimport Motion, clears, position, swept, turning_time
 
 from collections import namedtuple
@@ -62,18 +62,18 @@ def off_road(before, after, double T, road):
     cdef const double[:] x = before.x_m, y = before.y_m, length = before.length_m, width = before.width_m
     cdef const double[:] vx = before.vx_mps, ax = after.ax_mps2, ay = after.ay_mps2
     cdef const double[:] vy = lateral_speeds(before, after, T)
-    cdef const unsigned char[:] exiting = before.exiting.view(np.uint8)
-    cdef Edge left = road.left, right, through = road.right, to_exit = road.right_to_exit
+    cdef const double[:] exit = before.exit_m
+    cdef Edge left = road.left, right = road.right
     cdef Motion across
     cdef double t, rear, centre
     cdef Py_ssize_t i
     rows = []
     for i in range(x.shape[0]):
-        across, right = Motion(y[i], vy[i], ay[i]), to_exit if exiting[i] else through
+        across = Motion(y[i], vy[i], ay[i])
         for t in (T, turning_time(across, T)):
             rear, centre = position(Motion(x[i], vx[i], ax[i]), t) - length[i] / 2, position(across, t)
             if (
-                centre - width[i] / 2 < right.innermost(rear, rear + length[i]) - TOLERANCE_M
+                centre - width[i] / 2 < before_exit(right, rear, rear + length[i], exit[i]) - TOLERANCE_M
                 or centre + width[i] / 2 > left.innermost(rear, rear + length[i]) + TOLERANCE_M
             ):
                 rows.append(i)

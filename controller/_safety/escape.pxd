@@ -3,7 +3,7 @@
 
 from libc.math cimport copysign, fabs, floor
 
-from controller._road.edges cimport Edge
+from controller._road.edges cimport Edge, before_exit
 from controller._safety.motion cimport Motion, Span, clears, position, relative, swept
 
 cdef struct Fallback:
@@ -18,7 +18,7 @@ cdef struct Escape:
     Course first
     double half_length, half_width
     Span x_rest, y_range
-    bint exiting
+    double exit
 
 
 cdef inline double braking_command(double v, double braking, double T) noexcept nogil:
@@ -125,36 +125,36 @@ cdef inline bint stays_ahead(
     )
 
 
-cdef inline bint on_road(const Escape* e, const Fallback* f, Edge right, Edge left) noexcept:
-    """For a vehicle whose state is known."""
+cdef inline bint on_road(const Escape* e, const Fallback* f, Edge right, Edge left, double exit) noexcept:
+    """For a vehicle whose state is known, and which is taken off at `exit`."""
     cdef Course c = e.first
-    if within(e, c.x_low.p, e.x_rest.high, e.y_range, right, left):
+    if within(e, c.x_low.p, e.x_rest.high, e.y_range, right, left, exit):
         return True
-    while within(e, c.x_low.p, position(c.x_high, f.T), swept(c.y_low, f.T), right, left):
+    while within(e, c.x_low.p, position(c.x_high, f.T), swept(c.y_low, f.T), right, left, exit):
         if has_ended(&c):
             return True
         c = onwards(c, f)
     return False
 
 
-cdef inline bint takes_exit(const Escape* e, const Fallback* f, double exit) noexcept:
+cdef inline bint takes_exit(const Escape* e, const Fallback* f) noexcept:
     """Whether it is wholly on the ramp when it reaches the exit, or stops short of it."""
     cdef Course c = e.first
     while True:
         c = onwards(c, f)
-        if (c.x_high.p >= exit - 1e-6 or at_rest(c.x_low)) and c.y_low.p + e.half_width > -1e-6:
+        if (c.x_high.p >= e.exit - 1e-6 or at_rest(c.x_low)) and c.y_low.p + e.half_width > -1e-6:
             return False
-        if c.x_low.p >= exit + 1e-6 or has_ended(&c):
+        if c.x_low.p >= e.exit + 1e-6 or has_ended(&c):
             return True
 
 
 cdef inline bint within(
-    const Escape* e, double start, double end, Span y, Edge right, Edge left
+    const Escape* e, double start, double end, Span y, Edge right, Edge left, double exit
 ) noexcept:
     # A nanometre of slack, because the MPC drives exactly on the edge.
     cdef double half_width = e.half_width - 1e-9
     start, end = start - e.half_length, end + e.half_length
     return (
-        y.low - half_width >= right.innermost(start, end)
+        y.low - half_width >= before_exit(right, start, end, exit)
         and y.high + half_width <= left.innermost(start, end)
     )

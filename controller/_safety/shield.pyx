@@ -38,8 +38,8 @@ cdef class Shield:
     cdef Fallback fallback
     cdef Doubt doubt
     cdef bint informed, doubting
-    cdef Edge right, left, right_to_exit
-    cdef double exit, ring_length, reach, longest
+    cdef Edge right, left
+    cdef double ring_length, reach, longest
     cdef const Py_ssize_t[:] order
     cdef Escape* escapes  # sorted by x
     cdef Sighting* sightings  # likewise
@@ -55,7 +55,6 @@ cdef class Shield:
         self.doubt.steering = STEERING_SHARE * safety.lateral_braking_mps2
         self.informed, self.reaction_left = scenario.is_informed, {}
         self.right, self.left, self.ring_length = road.right, road.left, road.ring_length_m
-        self.right_to_exit, self.exit = road.right_to_exit, road.exit_m
 
     def __dealloc__(self):
         PyMem_Free(self.escapes)
@@ -104,7 +103,7 @@ cdef class Shield:
         """Give every vehicle its fallback. A human's is to brake at any time within the reaction left."""
         cdef const double[:] x = fleet.x_m, y = fleet.y_m, vx = fleet.vx_mps, vy = fleet.vy_mps
         cdef const double[:] length = fleet.length_m, width = fleet.width_m, reaction = fleet.reaction_s
-        cdef const unsigned char[:] exiting = fleet.exiting.view(np.uint8)
+        cdef const double[:] exit = fleet.exit_m
         cdef const long long[:] ids = fleet.ids
         cdef Fallback* f = &self.fallback
         cdef Escape* e
@@ -117,7 +116,7 @@ cdef class Shield:
             i, e = self.order[rank], &self.escapes[rank]
             e.first.x_low = e.first.x_high = Motion(x[i], vx[i], 0)
             e.first.y_low = e.first.y_high = Motion(y[i], vy[i], 0)
-            e.half_length, e.half_width, e.exiting = length[i] / 2, width[i] / 2, exiting[i]
+            e.half_length, e.half_width, e.exit = length[i] / 2, width[i] / 2, exit[i]
             command(
                 e, f, braking_command(vx[i], f.braking, f.T), braking_command(vy[i], f.lateral_braking, f.T),
                 0)
@@ -215,9 +214,9 @@ cdef class Shield:
 
     cdef bint keeps_to_road(self, const Escape* e) noexcept:
         """One that will be taken off at its exit need not be able to stop before the ramp ends."""
-        return on_road(e, &self.fallback, self.right, self.left) or (
-            e.exiting and takes_exit(e, &self.fallback, self.exit)
-            and on_road(e, &self.fallback, self.right_to_exit, self.left)
+        return on_road(e, &self.fallback, self.right, self.left, INFINITY) or (
+            e.exit < INFINITY and takes_exit(e, &self.fallback)
+            and on_road(e, &self.fallback, self.right, self.left, e.exit)
         )
 
     cdef bint is_clear(self, Py_ssize_t rank, int way, double reach, double margin) noexcept:

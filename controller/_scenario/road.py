@@ -1,11 +1,11 @@
-"""Settings of the road and of the demand on it."""
+"""Settings of the road."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from fda_ext._settings import NonNegative, Number, Positive, Section
+from fda_ext._settings import NonNegative, Number, Positive, Section, Whole
 
 Profile = tuple[tuple[float, float], ...]
 
@@ -16,14 +16,15 @@ def _ascending(points: Profile) -> Profile:
     return points
 
 
-def _constant_as_profile(value: object) -> object:
-    return value if isinstance(value, list | tuple) else ((0, value),)
-
-
-_Points = Annotated[
+Points = Annotated[
     tuple[tuple[NonNegative, NonNegative], ...], Field(max_length=1000), AfterValidator(_ascending)
 ]
-_Flow = Annotated[_Points, BeforeValidator(_constant_as_profile)]
+Name = Annotated[str, Field(min_length=1, max_length=500)]
+_Taper = Annotated[Number, Field(ge=1)]
+_Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
+START, END = "start", "end"
+# Besides its own length, a vehicle needs this much road to move onto an off-ramp.
+LEAST_OPENING_M = 70.0
 
 
 class Ramp(Section):
@@ -32,12 +33,14 @@ class Ramp(Section):
     start_m: NonNegative
     end_m: Positive
     width_m: Annotated[Positive, Field(le=20)] = 3.5
-    taper_m: Annotated[Number, Field(ge=1)] = 100.0
+    taper_m: _Taper = 100.0
+    end_taper_m: _Taper | None = None
+    name: Name | None = None
 
     @property
     def extent_m(self) -> tuple[float, float]:
         """Where the first taper begins and the second ends."""
-        return self.start_m - self.taper_m, self.end_m + self.taper_m
+        return self.start_m - self.taper_m, self.end_m + (self.end_taper_m or self.taper_m)
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -63,6 +66,9 @@ class OffRamp(Ramp):
         return self
 
 
+_AnyRamp = TypeVar("_AnyRamp", bound=Ramp)
+
+
 class SpeedLimit(Section):
     """Holds for a vehicle from when its front reaches the start until its centre is past the end."""
 
@@ -83,17 +89,57 @@ class RoadSettings(Section):
     kind: Literal["ring", "open"] = "ring"
     length_m: Annotated[Number, Field(ge=50, le=200_000)] = 1000.0
     width_m: Annotated[Positive, Field(le=100)] = 10.2
-    left_inset_m: _Points = ()
-    right_inset_m: _Points = ()
+    left_inset_m: Points = ()
+    right_inset_m: Points = ()
     on_ramp: Ramp | None = None
     off_ramp: OffRamp | None = None
+    on_ramps: Annotated[tuple[Ramp, ...], Field(max_length=1000)] = ()
+    off_ramps: Annotated[tuple[OffRamp, ...], Field(max_length=1000)] = ()
     speed_limits: Annotated[tuple[SpeedLimit, ...], Field(max_length=1000)] = ()
+    lanes: Annotated[Whole, Field(ge=1, le=30)] | None = None
+    origin_m: tuple[_Coordinate, _Coordinate] = (0.0, 0.0)
+    heading_deg: Number = 0.0
+
+    @property
+    def entries(self) -> dict[str, Ramp]:
+        """All on-ramps by name, in order along the road."""
+        return _by_name("on_ramp", self.on_ramp, self.on_ramps)
+
+    @property
+    def exits(self) -> dict[str, OffRamp]:
+        """Likewise the off-ramps."""
+        return _by_name("off_ramp", self.off_ramp, self.off_ramps)
 
     @property
     def ramps(self) -> dict[str, Ramp]:
-        """The ramps that the road has, by key."""
-        ramps = {"on_ramp": self.on_ramp, "off_ramp": self.off_ramp}
-        return {key: ramp for key, ramp in ramps.items() if ramp}
+        """The on-ramps, then the off-ramps."""
+        return {**self.entries, **self.exits}
+
+    @property
+    def ramp_lanes(self) -> list[Ramp]:
+        """Ramps that run into one another are one lane, as wide as the widest of them."""
+        lanes: list[Ramp] = []
+        for ramp in sorted(self.ramps.values(), key=lambda ramp: ramp.extent_m):
+            group = [lanes.pop(), ramp] if lanes and lanes[-1].extent_m[1] >= ramp.extent_m[0] else [ramp]
+            start, end = min(r.start_m for r in group), max(r.end_m for r in group)
+            lanes.append(
+                Ramp.model_construct(
+                    start_m=start,
+                    end_m=end,
+                    width_m=max(r.width_m for r in group),
+                    taper_m=start - group[0].extent_m[0],
+                    end_taper_m=max(r.extent_m[1] for r in group) - end,
+                )
+            )
+        return lanes
+
+    def key_of(self, name: str) -> str:
+        """Where a ramp stands in the scenario, for messages."""
+        ramp = self.ramps[name]
+        if ramp is self.on_ramp or ramp is self.off_ramp:
+            return "on_ramp" if ramp is self.on_ramp else "off_ramp"
+        key, listed = ("on_ramps", self.on_ramps) if name in self.entries else ("off_ramps", self.off_ramps)
+        return f"{key}.{ramp.name or listed.index(ramp)}"
 
     @property
     def is_plain(self) -> bool:
@@ -114,24 +160,22 @@ class RoadSettings(Section):
 
     @model_validator(mode="after")
     def _check_ramps(self) -> Self:
-        for key, ramp in self.ramps.items():
+        given = len(self.on_ramps) + len(self.off_ramps) + bool(self.on_ramp) + bool(self.off_ramp)
+        if len(self.ramps.keys() - {START, END}) < given:
+            raise ValueError(f"each ramp needs a name of its own, and not {START} or {END}")
+        for name, ramp in self.ramps.items():
             if self.kind == "ring":
-                raise ValueError(f"{key} needs kind: open")
+                raise ValueError(f"{self.key_of(name)} needs kind: open")
             if ramp.extent_m[0] < 0 or ramp.extent_m[1] > self.length_m:
-                raise ValueError(f"{key}, with its tapers, must lie within length_m ({self.length_m:g})")
-        extents = sorted(ramp.extent_m for ramp in self.ramps.values())
-        if any(a[1] >= b[0] for a, b in pairwise(extents)):
-            raise ValueError("on_ramp and off_ramp overlap, counting their tapers")
+                raise ValueError(
+                    f"{self.key_of(name)}, with its tapers, must lie within length_m ({self.length_m:g})"
+                )
         if self.ramps and self.right_inset_m:
             raise ValueError("a road with ramps can narrow from the left only: remove right_inset_m")
         return self
 
 
-class Demand(Section):
-    """Flows are one number, or pairs [time in s, veh/h] that each hold until the next."""
-
-    veh_per_h: _Flow = ((0.0, 0.0),)
-    ramp_veh_per_h: _Flow = ((0.0, 0.0),)
-    ramp_speed_mps: Positive = 20.0
-    exit_share: Annotated[NonNegative, Field(le=1)] = 0.0
-    entry_time_gap_s: NonNegative = 0.4
+def _by_name(key: str, single: _AnyRamp | None, listed: tuple[_AnyRamp, ...]) -> dict[str, _AnyRamp]:
+    named = [(single.name or key, single)] if single else []
+    named += [(ramp.name or f"{key}_{i}", ramp) for i, ramp in enumerate(listed)]
+    return dict(sorted(named, key=lambda item: item[1].start_m))

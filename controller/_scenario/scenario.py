@@ -4,22 +4,17 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from controller._scenario.demand import Demand
+from controller._scenario.detectors import Detector, Detectors
 from controller._scenario.faults import Communication, Incident, Perception
 from controller._scenario.mpc import ControllerSettings
 from controller._scenario.overrides import plain
-from controller._scenario.road import Demand, RoadSettings
-from controller._scenario.vehicles import StrategySettings, Vehicles
+from controller._scenario.road import RoadSettings
+from controller._scenario.vehicles import StrategySettings, VehicleClass, Vehicles
 from fda_ext._settings import NonNegative, Positive, Section, Whole
 
 MAX_VEHICLES = 100_000
 _LONGEST_DEFAULT_WARMUP_S = 300.0
-
-
-class Detectors(Section):
-    """Evenly spaced induction loops across the whole road."""
-
-    count: Annotated[Whole, Field(ge=1, le=1000)] = 5
-    interval_s: Positive = 30.0
 
 
 class Safety(Section):
@@ -50,6 +45,7 @@ class Scenario(Section):
 
     format_version: Annotated[Whole, Field(ge=1, le=1)] = 1
     name: Annotated[str, Field(min_length=1, max_length=200)] = "paper"
+    note: Annotated[str, Field(max_length=200)] = ""
     seed: Annotated[Whole, Field(ge=0, lt=2**31)] = 1
     density_veh_per_km: Positive = 200.0
     duration_s: Positive = 600.0
@@ -91,8 +87,24 @@ class Scenario(Section):
     @property
     def detectors_m(self) -> list[float]:
         """Where the loops lie."""
-        count = self.detectors.count
-        return [(i + 0.5) * self.road.length_m / count for i in range(count)]
+        return [loop.x_m for loop in self.loops]
+
+    @property
+    def loops(self) -> list[Detector]:
+        """In order along the road."""
+        return self.detectors.on(self.road)
+
+    @property
+    def present_classes(self) -> list[VehicleClass]:
+        """Those that can be drawn."""
+        named = {name for flow in self.demand.flows for name, share in (flow.classes or {}).items() if share}
+        kinds = zip(self.vehicles.classes, self.vehicles.shares, strict=True)
+        return [kind for kind, share in kinds if share or kind.count or kind.name in named]
+
+    @property
+    def widest_m(self) -> float:
+        """The width of the widest class that can be drawn."""
+        return max(kind.width_m for kind in self.present_classes)
 
     @property
     def is_ring(self) -> bool:
@@ -145,7 +157,7 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _check_traffic(self) -> Self:
         widths = {"road.width_m": self.road.width_m}
-        widths |= {f"road.{key}.width_m": ramp.width_m for key, ramp in self.road.ramps.items()}
+        widths |= {f"road.{self.road.key_of(n)}.width_m": r.width_m for n, r in self.road.ramps.items()}
         for key, width in widths.items():
             for kind in self.vehicles.classes:
                 if kind.width_m > width:
@@ -163,12 +175,8 @@ class Scenario(Section):
                 f"road.length_m ({self.road.length_m:g}) is too short for the detectors: a ring needs "
                 f"{least:g} m, the longest vehicle and two steps at the highest desired speed"
             )
-        if self.is_ring and any(flow for _, flow in self.demand.veh_per_h):
-            raise ValueError("demand.veh_per_h needs road.kind: open; a ring takes a density")
-        if not self.road.on_ramp and any(flow for _, flow in self.demand.ramp_veh_per_h):
-            raise ValueError("demand.ramp_veh_per_h needs a road.on_ramp")
-        if not self.road.off_ramp and self.demand.exit_share:
-            raise ValueError("demand.exit_share needs a road.off_ramp")
+        self.demand.check(self.road, self.vehicles)
+        self.detectors.check(self.road)
         return self
 
     @model_validator(mode="after")

@@ -12,6 +12,8 @@ from fda_ext._settings import NonNegative, Number, Positive, Section, Whole
 # No command takes a vehicle past this. SUMO's routes and run-out are sized by it.
 TOP_SPEED_MPS = 100.0
 LONGEST_M = 40.0
+# The classes in turn, on a dark road. After Okabe and Ito, so that they stay apart for the colour-blind.
+CLASS_COLOURS = ("#56b4e9", "#e69f00", "#ffffff", "#009e73", "#cc79a7", "#f0e442", "#d55e00", "#0072b2")
 
 _Speed = Annotated[Positive, Field(le=TOP_SPEED_MPS)]
 
@@ -75,6 +77,7 @@ class Vehicles(Section):
     classes: Annotated[tuple[VehicleClass, ...], Field(max_length=1000)] = _PAPER_CLASSES
     desired_speed_mps: tuple[_Speed, _Speed] = (25.0, 35.0)
     placement: Literal["strips", "none"] = "strips"
+    start: Literal["standing", "moving"] = "standing"
     strips: Annotated[Whole, Field(ge=1, le=300)] | None = None
     jitter: Annotated[NonNegative, Field(le=1)] = 1.0
 
@@ -86,19 +89,9 @@ class Vehicles(Section):
         return [rest if isinstance(share, str) else share for share in given]
 
     @property
-    def present(self) -> list[VehicleClass]:
-        """The classes that can be drawn."""
-        return [c for c, share in zip(self.classes, self.shares, strict=True) if share or c.count]
-
-    @property
     def counted(self) -> list[int]:
         """The index of its class, for each vehicle of the classes that have a count."""
         return [i for i, c in enumerate(self.classes) for _ in range(c.count or 0)]
-
-    @property
-    def widest_m(self) -> float:
-        """The width of the widest class that can be drawn."""
-        return max(c.width_m for c in self.present)
 
     def speed_rank(self, desired_speed_mps: ArrayLike) -> NDArray[np.float64]:
         """From 0 for the slowest, which belong on the right, to 1 for the fastest, on the left."""

@@ -6,10 +6,14 @@ import struct
 import subprocess
 import time
 from collections import deque
+from itertools import chain
 from pathlib import Path
 from typing import Any, Protocol
 
+import numpy as np
+
 from controller._errors import RunError
+from controller._road import Array
 from controller._simulator import library
 from controller._simulator.installation import CONFIGURATION, Installation
 
@@ -31,7 +35,7 @@ class Backend(Protocol):
 
     def command(self, names: list[str], speeds: list[float], lateral_positions: list[float]) -> None: ...
 
-    def read(self, names: list[str]) -> list[list[float]]:
+    def read(self, names: list[str]) -> Array:
         """Rows of distance driven and lateral position, with a column per vehicle."""
 
     def closed_by_user(self) -> bool: ...
@@ -72,9 +76,9 @@ class InProcess:
         deque(map(self._compiled.vehicle_setSpeed, names, speeds), maxlen=0)
         deque(map(self._compiled.vehicle_setLateralLanePosition, names, lateral_positions), maxlen=0)
 
-    def read(self, names: list[str]) -> list[list[float]]:
+    def read(self, names: list[str]) -> Array:
         getters = self._compiled.vehicle_getDistance, self._compiled.vehicle_getLateralLanePosition
-        return [list(map(get, names)) for get in getters]
+        return np.fromiter(chain(*(map(get, names) for get in getters)), float, 2 * len(names)).reshape(2, -1)
 
     def closed_by_user(self) -> bool:
         return False
@@ -155,9 +159,9 @@ class Socket:
         self.api._string += b"".join(commands)
         self.api._queue += [domain] * len(commands)
 
-    def read(self, names: list[str]) -> list[list[float]]:
+    def read(self, names: list[str]) -> Array:
         results = self.api.simulation.getContextSubscriptionResults("")
-        return [[results[name][variable] for name in names] for variable in self._read]
+        return np.array([[results[name][variable] for name in names] for variable in self._read], float)
 
     def closed_by_user(self) -> bool:
         """Whether sumo-gui has ended without an error, as it does when its window is closed."""

@@ -1,6 +1,7 @@
 """Finds SUMO, and says before a run starts why it would not work."""
 
 import functools
+import importlib.metadata
 import importlib.util
 import os
 import re
@@ -75,7 +76,9 @@ def find_sumo(scenario: Scenario, backend: str | None = None, gui: bool = False)
     for name in ["sumo", "netconvert"] + ["sumo-gui"] * gui:
         if not os.access(home / "bin" / name, os.X_OK):
             raise InputError(f"sumo.home: {home} has no program bin/{name}")
-    installation = Installation(home, _version(home / "bin" / "sumo"), backend, gui)
+    # Asking the program takes a tenth of a second. For libsumo, loading it shows what is missing.
+    version = _wheel_version() if backend == "libsumo" else _version(home / "bin" / "sumo")
+    installation = Installation(home, version, backend, gui)
     if settings.options:
         _check_options(installation, settings.options)
     for engine in {kind.emission_class for kind in scenario.vehicles.classes if kind.emission_class}:
@@ -97,6 +100,11 @@ def _wheel_home() -> Path:
     if spec is None or spec.origin is None:
         raise RunError("SUMO is not installed: pip install eclipse-sumo")
     return Path(spec.origin).parent
+
+
+@functools.cache
+def _wheel_version() -> str:
+    return importlib.metadata.version("libsumo")
 
 
 @functools.cache

@@ -2,8 +2,8 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,11 +28,9 @@ class WindowClosed(Exception):
     """The user closed sumo-gui."""
 
 
-@dataclass(frozen=True)
-class Step:
-    """What SUMO reports after a step: the fleet, front bumpers over each loop, and collisions."""
+class Reading(NamedTuple):
+    """What SUMO reports after a step: front bumpers by loop and class, and collisions."""
 
-    fleet: Fleet
     crossings: Indices
     collisions: set[frozenset[str]]
 
@@ -58,7 +56,7 @@ class Simulator:
         if not self._has_files:
             write_files(self._folder, scenario, self._layout, sumo)
         self._vehicles = Vehicles(scenario, self._layout, self._backend)
-        self._loops = Loops(scenario.step_s, self._layout, self._backend)
+        self._loops = Loops(scenario, self._layout, self._backend)
         options = ["--step-length", str(scenario.step_s), "--seed", str(seed), *scenario.sumo.options]
         if sumo.gui:
             options += ["--gui-settings-file", "view.xml", "--start", "--quit-on-end"]
@@ -80,16 +78,19 @@ class Simulator:
         with self._explained():
             self._vehicles.remove(leaving)
 
-    def step(self, fleet: Fleet, ax: Array, ay: Array) -> Step:
-        """Hold the accelerations for one step. They must not take a speed below zero."""
+    def let_sumo_drive(self, fleet: Fleet) -> Fleet:
+        """Take a step with lanes. `step` must follow."""
         with self._explained():
-            after = self._vehicles.step(fleet, ax, ay)
+            return self._vehicles.let_sumo_drive(fleet)
+
+    def step(self, before: Fleet, after: Fleet) -> Reading:
+        """Have SUMO drive the vehicles to their new state, unless its own drivers have."""
+        with self._explained():
+            if not self._layout.sumo_drives:
+                self._vehicles.drive(before, after)
             collisions = self._backend.api.simulation.getCollisions()
-            return Step(
-                after,
-                self._loops.count(fleet, after),
-                {frozenset((c.collider, c.victim)) for c in collisions},
-            )
+            pairs = {frozenset((c.collider, c.victim)) for c in collisions}
+            return Reading(self._loops.count(before, after), pairs)
 
     def emissions(self, fleet: Fleet) -> Array:
         """Rows of fuel and CO2 in grams, for the step that led to this state."""

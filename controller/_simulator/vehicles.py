@@ -1,14 +1,12 @@
 """Our vehicles inside SUMO: putting them in, commanding them, and seeing that SUMO obeyed."""
 
 import math
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from controller._errors import RunError
-from controller._road import Array, Fleet
+from controller._road import Array, Fleet, Rows
+from controller._road.fleet import changed
 from controller._scenario import Scenario
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._simulator.backends import Backend
@@ -26,115 +24,105 @@ _OBEYED_WITHIN_M = 1e-5
 
 
 class Vehicles:
-    """SUMO integrates x. It has no exact lateral command, so y is integrated here and set there.
-
-    Where SUMO's own drivers drive, they ignore our accelerations.
-    """
+    """SUMO integrates x from the speeds that it is given. It has no exact lateral command, so y is set."""
 
     def __init__(self, scenario: Scenario, layout: Layout, backend: Backend) -> None:
         self._step_s, self._layout, self._backend = scenario.step_s, layout, backend
         self._types = type_names(scenario)
         self._routes: set[str] = set()
+        self._centres = {
+            f"{e.name}_{i}": lane.centre_m for e in layout.edges for i, lane in enumerate(e.lanes)
+        }
         self._steps = 0
-        # In the order of the fleet's rows: SUMO's ids, the x at which its odometers read zero, their
-        # last readings, and the desired speeds that it knows.
+        # In the order of the fleet's rows: SUMO's ids, and rows of what its odometers must read, and of
+        # the desired speeds and classes that it knows.
         self.names: list[str] = []
-        self._origins = self._odometers = self._desired = np.zeros(0)
+        self._known = np.zeros((3, 0))
 
     def insert(self, entering: Fleet) -> None:
         """Put vehicles on the road at once, as new last rows."""
         odometers = [self._insert(entering, row) for row in range(len(entering))]
-        self._odometers = np.append(self._odometers, odometers)
-        self._origins = np.append(self._origins, entering.x_m - odometers)
-        self._desired = np.append(self._desired, entering.desired_speed_mps)
+        known = np.array([odometers, entering.desired_speed_mps, entering.vehicle_class], float)
+        self._known = np.concatenate([self._known, known], axis=1)
 
-    def remove(self, leaving: NDArray[np.bool_]) -> None:
+    def remove(self, leaving: Rows) -> None:
         """Take the marked rows off the road."""
-        for row in np.flatnonzero(leaving)[::-1]:
+        for row in leaving.nonzero()[0][::-1]:
             self._backend.api.vehicle.remove(self.names.pop(row), _ARRIVED)
-        self._origins, self._odometers = self._origins[~leaving], self._odometers[~leaving]
-        self._desired = self._desired[~leaving]
+        self._known = self._known[:, ~leaving]
 
-    def step(self, fleet: Fleet, ax: Array, ay: Array) -> Fleet:
-        """Hold the accelerations for one step. They must not take a speed below zero."""
-        self._keep_informed(fleet)
-        moved = self._let_sumo_drive(fleet) if self._layout.sumo_drives else self._drive(fleet, ax, ay)
-        self._steps += 1
-        return replace(fleet, x_m=self._layout.road.wrap(self._origins + self._odometers), **moved)
-
-    def _drive(self, fleet: Fleet, ax: Array, ay: Array) -> dict[str, Any]:
-        step_s, centre = self._step_s, self._layout.lane_centre(0)
-        # Any negative speed, even -1e-17, would hand the vehicle back to SUMO's driver.
-        vx = np.maximum(fleet.vx_mps + step_s * ax, 0.0)
-        lateral = fleet.y_m + step_s * (fleet.vy_mps + step_s / 2 * ay) - centre
-        self._backend.command(self.names, vx.tolist(), lateral.tolist())
+    def drive(self, before: Fleet, after: Fleet) -> None:
+        """Command the speeds and lateral positions of `after`, and see that SUMO's step leads there."""
+        self._keep_informed(before, before.desired_speed_mps)
+        lateral = after.y_m - self._layout.whole_width.centre_m
+        self._backend.command(self.names, after.vx_mps.tolist(), lateral.tolist())
         self._backend.step()
         # The distance follows from the old speed and the new, so it vouches for the new.
-        commanded = np.array([self._odometers + step_s / 2 * (fleet.vx_mps + vx), lateral])
-        done = np.array(self._backend.read(self.names), float)
-        if not (obeyed := np.abs(done - commanded) <= _OBEYED_WITHIN_M).all():
-            row = obeyed.all(axis=0).argmin()
-            along, across = (done - commanded)[:, row]
+        self._known[0] += self._step_s / 2 * (before.vx_mps + after.vx_mps)
+        errors = self._backend.read(self.names) - (self._known[0], lateral)
+        if not (obeyed := np.abs(errors) <= _OBEYED_WITHIN_M + 1e-11 * self._known[0]).all():
+            along, across = errors[:, (row := obeyed.all(axis=0).argmin())]
             raise RunError(
-                f"SUMO did not move vehicle {fleet.ids[row]} as commanded at {self._steps * step_s:g} s: "
-                f"it is {along:+.3g} m along and {across:+.3g} m across from there. "
+                f"SUMO did not move vehicle {after.ids[row]} as commanded at "
+                f"{self._steps * self._step_s:g} s: it is {along:+.3g} m along and {across:+.3g} m across from there. "
                 "Look for the cause in sumo.options"
             )
-        self._odometers = done[0]
-        return {
-            "y_m": done[1] + centre,
-            "vx_mps": vx,
-            "vy_mps": fleet.vy_mps + step_s * ay,
-            "ax_mps2": ax,
-            "ay_mps2": ay,
-        }
+        self._steps += 1
 
-    def _let_sumo_drive(self, fleet: Fleet) -> dict[str, Any]:
-        vehicle, step_s = self._backend.api.vehicle, self._step_s
-        self._backend.step()
-        self._odometers, lateral = np.array(self._backend.read(self.names), float)
-        vx, lanes = (
-            np.array(list(map(get, self.names)), float) for get in (vehicle.getSpeed, vehicle.getLaneIndex)
+    def let_sumo_drive(self, fleet: Fleet) -> Fleet:
+        """The fleet after a step of SUMO's own drivers."""
+        vehicle, step_s, road = self._backend.api.vehicle, self._step_s, self._layout.road
+        self._keep_informed(
+            fleet, np.minimum(fleet.desired_speed_mps, road.limits.highest_speeds(fleet, step_s))
         )
-        y = lateral + self._layout.lane_centre(lanes)
-        vy = (y - fleet.y_m) / step_s
+        self._backend.step()
+        self._steps += 1
+        odometers, lateral = self._backend.read(self.names)
+        x, self._known[0] = road.wrap(fleet.x_m + odometers - self._known[0]), odometers
+        y = lateral + [self._centres[lane] for lane in map(vehicle.getLaneID, self.names)]
+        vx, vy = np.array(list(map(vehicle.getSpeed, self.names)), float), (y - fleet.y_m) / step_s
         ax, ay = (vx - fleet.vx_mps) / step_s, (vy - fleet.vy_mps) / step_s
-        return {"y_m": y, "vx_mps": vx, "vy_mps": vy, "ax_mps2": ax, "ay_mps2": ay}
+        return changed(fleet, x_m=x, y_m=y, vx_mps=vx, vy_mps=vy, ax_mps2=ax, ay_mps2=ay)
 
-    def _keep_informed(self, fleet: Fleet) -> None:
-        """Pass on changed desired speeds, and renew the routes of a ring before they run out."""
-        vehicle = self._backend.api.vehicle
-        if fleet.desired_speed_mps is not self._desired:
-            for row in np.flatnonzero(fleet.desired_speed_mps != self._desired):
-                self._set_desired_speed(self.names[row], fleet.desired_speed_mps[row])
-            self._desired = fleet.desired_speed_mps
+    def _keep_informed(self, fleet: Fleet, desired: Array) -> None:
+        """Pass on changed desired speeds and classes, and renew the routes of a ring before they run out."""
+        vehicle, (_, speeds, classes) = self._backend.api.vehicle, self._known
+        for row in ((desired != speeds) | (fleet.vehicle_class != classes)).nonzero()[0]:
+            if fleet.vehicle_class[row] != classes[row]:
+                self._set_class(fleet, row)
+            self._set_desired_speed(self.names[row], desired[row])
+            speeds[row], classes[row] = desired[row], fleet.vehicle_class[row]
         period = int(_RENEWED_WITHIN_M / (TOP_SPEED_MPS * self._step_s))
         if self._layout.road.is_ring and self._steps % period == period - 1:
             for name in self.names:
-                vehicle.setRouteID(name, self._route_from(int(vehicle.getRoadID(name)[1:])))
+                vehicle.setRouteID(name, self._route(int(vehicle.getRoadID(name)[1:]), 0))
+
+    def _set_class(self, fleet: Fleet, row: int) -> None:
+        """SUMO keeps the front where it is, and we the centre, so it is put in anew."""
+        self._backend.api.vehicle.remove(self.names[row], _ARRIVED)
+        self._known[0, row] = self._insert(fleet, row)
+        self.names.pop()
 
     def _insert(self, fleet: Fleet, row: int) -> float:
         """Returns what its odometer reads."""
         vehicle, layout = self._backend.api.vehicle, self._layout
-        name, speed = str(fleet.ids[row]), float(fleet.vx_mps[row])
-        edge, position = layout.locate(
-            float(fleet.x_m[row] + fleet.length_m[row] / 2)
-        )  # SUMO's x is the front's.
-        lane = min(max(int((fleet.y_m[row] - layout.right_m) // layout.lane_width_m), 0), layout.lanes - 1)
+        name, speed, y = str(fleet.ids[row]), fleet.vx_mps.item(row), fleet.y_m.item(row)
+        edge, position = layout.locate(fleet.x_m.item(row) + fleet.length_m.item(row) / 2)  # the front's
+        lane = f"e{edge}_{layout.pieces[edge].lane_at(y)}"
         # It is placed as a point. SUMO would else put a rear that reaches onto the edge before in
         # the middle of the road, and report collisions with it.
-        vehicle.add(name, self._route_from(edge), POINT, departSpeed=repr(speed))
-        vehicle.moveTo(name, f"e{edge}_{lane}", position)
+        vehicle.add(name, self._route(edge, fleet.destination.item(row)), POINT, departSpeed=repr(speed))
+        vehicle.moveTo(name, lane, position)
         vehicle.setType(name, self._types[fleet.vehicle_class[row]])
         self._set_desired_speed(name, fleet.desired_speed_mps[row])
         if not layout.sumo_drives:
             vehicle.setSpeedMode(name, _OBEY_EVERY_SPEED)
             vehicle.setLaneChangeMode(name, _NEVER_CHANGE_LANES)
-            if layout.edge_m <= TOP_SPEED_MPS * self._step_s + 1:
+            if layout.pieces[0].length_m <= TOP_SPEED_MPS * self._step_s + 1:
                 # A driver that sees a vehicle alongside plans no further than the next edge, and is
                 # stopped at the end of that. Blinding it costs time, so only where a step can go so far.
                 vehicle.setParameter(name, "carFollowModel.ignoreTypes", " ".join(self._types))
-        vehicle.setLateralLanePosition(name, float(fleet.y_m[row] - layout.lane_centre(lane)))
+        vehicle.setLateralLanePosition(name, y - self._centres[lane])
         vehicle.setPreviousSpeed(name, speed, 0.0)
         self.names.append(name)
         return float(vehicle.getDistance(name))
@@ -143,12 +131,13 @@ class Vehicles:
         """As a share of the edges' limit. SUMO counts its timeLoss from that."""
         self._backend.api.vehicle.setSpeedFactor(name, max(float(speed) / TOP_SPEED_MPS, 1e-3))
 
-    def _route_from(self, edge: int) -> str:
-        layout, name = self._layout, f"from_e{edge}"
-        if name not in self._routes:
-            count = (
-                math.ceil(_RING_ROUTE_M / layout.edge_m) + 1 if layout.road.is_ring else layout.edges - edge
-            )
-            self._backend.api.route.add(name, [f"e{(edge + i) % layout.edges}" for i in range(count)])
+    def _route(self, edge: int, destination: int) -> str:
+        layout, pieces = self._layout, self._layout.pieces
+        last, branch = layout.branches.get(destination, (len(pieces) - 1, None))
+        if (name := f"from_e{edge}" + (f"_to_{branch.name}" if branch else "")) not in self._routes:
+            if layout.road.is_ring:
+                last = edge + math.ceil(_RING_ROUTE_M * len(pieces) / layout.length_m)
+            edges = [pieces[i % len(pieces)].name for i in range(edge, last + 1)]
+            self._backend.api.route.add(name, [*edges, branch.name] if branch else edges)
             self._routes.add(name)
         return name

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from controller._api import Driver, Seat, Strategy, World
 from controller._errors import InputError, Misuse, RunError
 from controller._road import Fleet
+from controller._road.fleet import changed
 from controller._scenario import Scenario, load_scenario
 from controller._scenario.overrides import plain
 from controller._scenario.vehicles import StrategySettings
@@ -33,6 +34,11 @@ class Cast:
     def __init__(self, scenario: Scenario, choice: Choice = None) -> None:
         if (choice := plain(choice)) is not None:
             scenario = load_scenario(scenario, {"strategy.name": name_of(choice)})
+        if scenario.strategy.name == "lanes" and scenario.road.lanes:
+            given = {"lanes": scenario.road.lanes} | scenario.strategy.parameters
+            scenario = scenario.model_copy(
+                update={"strategy": scenario.strategy.model_copy(update={"parameters": given})}
+            )
         self._roles: list[_Role] = []
         own = self._fill(scenario.strategy, None if isinstance(choice, str) else choice, "strategy")
         classes = [
@@ -53,6 +59,7 @@ class Cast:
                 )
             del self._roles[0]
         self.lanes = self._lanes()
+        self._has_humans = any(role.settings.name == "human" for role in self._roles)
 
     @property
     def name(self) -> str:
@@ -61,16 +68,16 @@ class Cast:
 
     def with_drivers(self, fleet: Fleet) -> Fleet:
         """With the humans' reaction times filled in."""
-        drivers = self.scenario.class_strategies
-        if all(driver.name != "human" for driver in drivers):
+        if not self._has_humans:
             return fleet
+        drivers = self.scenario.class_strategies
         reactions = [
             draw_reaction_s(self.scenario, drivers[kind].parameters, vehicle)
             if drivers[kind].name == "human"
             else 0.0
             for vehicle, kind in zip(fleet.ids.tolist(), fleet.vehicle_class.tolist(), strict=True)
         ]
-        return replace(fleet, reaction_s=np.array(reactions, float))
+        return changed(fleet, reaction_s=np.array(reactions, float))
 
     def seat(self, world: World) -> None:
         """Give each strategy its place in a new run."""

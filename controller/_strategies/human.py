@@ -45,7 +45,7 @@ class Human(Driver):
         urges[:, : kept.shape[1]] = kept  # Those that stay come first, in order.
         self._seat.memory = world.fleet.ids, urges
 
-        edges = np.array([*(edge[:, 0] for edge in guidance.edges_ahead(1)), *guidance.road_to_come])
+        edges = np.vstack([guidance.edges_ahead(1)[:, :, 0], guidance.road_to_come])
         hardest = self.scenario.safety.braking_mps2
         Moves(
             world.fleet,

@@ -54,7 +54,7 @@ class PotentialLines(Driver):
         f, (right, left) = self.true_fleet, self.__edges()
         rank, main_right = self.scenario.vehicles.speed_rank(f.desired_speed_mps), np.maximum(right, 0)
         line = main_right + _LINE_MARGIN_M + rank * (left - main_right - 2 * _LINE_MARGIN_M)
-        line = np.where(f.exiting, right + f.width_m / 2, line)
+        line = np.where(f.exiting, np.where(self.__leaving(), right, main_right) + f.width_m / 2, line)
         gain = np.where(f.exiting | (right < 0), _RAMP_GAIN, self.parameters["line_gain"])
         speeds = gain / _LATERAL_DAMPING * (line - f.y_m)
         return np.asarray(np.clip(speeds, -TOP_SPEED_MPS, TOP_SPEED_MPS))
@@ -116,17 +116,21 @@ class PotentialLines(Driver):
 
     def __edges(self) -> tuple[Array, Array]:
         """The narrowest that the road gets within a second and a stopping distance."""
-        f, road, ramp = self.true_fleet, self._world.road, self.scenario.road.off_ramp
+        f, road = self.true_fleet, self._world.road
         rear = f.x_m - f.length_m / 2
         sight = f.x_m + f.length_m + f.vx_mps * (1 + f.vx_mps / (2 * self.parameters["braking_mps2"]))
         right, left = road.edges_over(rear, sight, ramps=False)
-        if self.scenario.road.ramps:  # A ramp is road only for those that are on it, or leave by it.
-            right = np.where(f.y_m - f.width_m / 2 < -1e-6, road.right.over(rear, sight), right)
-        if ramp:
-            right = np.where(
-                f.exiting & (f.x_m > ramp.extent_m[0]), road.right_to_exit.over(rear, sight), right
-            )
+        if len(road.exits_m) > 1:  # A ramp is road only for those that are on it, or leave by it.
+            leaving = self.__leaving()
+            ends = np.where(leaving, f.exit_m, np.inf)
+            with_ramps = road.right.over(np.minimum(rear, ends), np.minimum(sight, ends))
+            right = np.where(leaving | (f.y_m - f.width_m / 2 < -1e-6), with_ramps, right)
         return right, left
+
+    def __leaving(self) -> NDArray[np.bool_]:
+        """Those bound for an exit, once no other ramp lies before their own."""
+        f = self.true_fleet
+        return np.asarray(f.exiting & (f.x_m > self._world.road.exits_m[f.destination, 1]))
 
     def __kept_on_road(self, ay: Array) -> Array:
         """Within the same bounds as the MPC's."""

@@ -27,7 +27,7 @@ def _main() -> str | None:
     scenario = Scenario.model_validate_json(sys.stdin.readline())
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     try:
-        run(scenario, sys.argv[1])
+        run(scenario, sys.argv[1], threads=1)
     except (InputError, RunError) as error:
         return str(error)
     except KeyboardInterrupt:

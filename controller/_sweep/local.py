@@ -1,6 +1,5 @@
 """Jobs on this machine's cores."""
 
-import os
 import threading
 from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
@@ -11,11 +10,6 @@ from controller._sweep.process import run_in_child
 
 # Each job as it ends, with the cause if it failed.
 Outcomes = Generator[tuple[Job, str | None], None, None]
-
-
-def usable_cores() -> int:
-    """Those that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_here(jobs: list[Job], folder: Path, at_once: int, stop_if_asked: Callable[[], None]) -> Outcomes:

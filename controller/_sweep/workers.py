@@ -9,10 +9,11 @@ from pathlib import Path
 
 from controller._errors import InputError, RunError
 from controller._results.folder import writing
+from controller._run.options import usable_cores
 from controller._run.signals import deferred_interrupts
 from controller._sweep.cluster import connected, run_there
 from controller._sweep.grid import Job, file_hash
-from controller._sweep.local import Outcomes, run_here, usable_cores
+from controller._sweep.local import Outcomes, run_here
 
 Workers = Callable[[list[Job], Path], Outcomes]
 

@@ -5,7 +5,7 @@ import pytest
 from helpers import scenario
 
 import controller
-from controller._mpc.agents import EVENTS, Agents
+from controller._mpc.agents import EVENTS, Agents, Turns
 from controller._mpc.board import Board
 from controller._road.fleet import new_fleet
 
@@ -31,7 +31,8 @@ class Traffic:
         count = len(self.state.T)
         self.goals[: len(goals), row] = goals
         right, no_values = np.zeros((count, 1)), (np.empty((count, 0, 1)), np.zeros(count, bool))
-        turns = self.agents.take_turns(np.array([row]), self.goals, right, right + 10.2, *no_values)
+        edges = np.array([right, right + 10.2])
+        self.agents.take_turns(turns := Turns(np.array([row]), self.goals, edges, *no_values, no_values[1]))
         self.target_speed, self.emergency = turns.commands[2, 0], turns.emergencies[0] == 1
         return EVENTS[turns.events[0]]
 

@@ -1,0 +1,43 @@
+"""What the API hands out besides numbers: published plans, events, and the account of a step."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from controller._road import Array, Fleet
+
+
+@dataclass(frozen=True)
+class PublishedPlan:
+    """K rows (ax, ay) from now on, and the K + 1 rows (x, y, vx, vy) that they lead through."""
+
+    accelerations: Array
+    states: Array
+
+
+class PlanBoard(Protocol):
+    """Where the vehicles that plan have published."""
+
+    def accelerations(self, vehicle: int, row: int, step: int, received: bool) -> Array | None: ...
+
+
+class Event(NamedTuple):
+    """A collision, departure, emergency, incident or missed_exit. In a collision `vehicle` struck."""
+
+    kind: str
+    vehicle: int
+    other: int | None = None
+
+
+@dataclass(frozen=True)
+class StepRecord:
+    """The same vehicles at both ends of a step, and a row (ax, ay) for each.
+
+    `advised` is what its strategy wanted, and `asked` the same or the command that overruled that.
+    """
+
+    before: Fleet
+    after: Fleet
+    advised: Array
+    asked: Array
+    applied: Array
+    events: list[Event]

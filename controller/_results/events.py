@@ -1,0 +1,90 @@
+"""collisions.csv and events.csv: a row for each episode, when it begins."""
+
+import contextlib
+import csv
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from controller._api import StepRecord
+from controller._results.folder import COLLISIONS, EVENTS, reading
+from controller._results.spreadsheet import Sheet
+from controller._road import Road
+from controller._safety.checks import Contact
+
+_COLLISION_COLUMNS = ("time_s", "vehicle", "other", "x_m", "y_m", "closing_speed_mps")
+_EVENT_COLUMNS = ("time_s", "kind", "vehicle", "x_m", "y_m")
+
+
+class Episodes:
+    """Counts something that lasts, such as an overlap, once when it begins."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._present: set[Hashable] = set()
+
+    def update(self, present: Iterable[Hashable]) -> set[Hashable]:
+        """What holds in this step. Returns what has begun."""
+        before, self._present = self._present, set(present)
+        self.count += len(begun := self._present - before)
+        return begun
+
+
+class EventLog:
+    """Without a folder it only counts."""
+
+    def __init__(self, folder: Path | None, road: Road) -> None:
+        self._road = road
+        self.collisions, self._others, self.departures = Episodes(), Episodes(), 0
+        with contextlib.ExitStack() as files:
+            self._contacts, self._events = (
+                files.enter_context(contextlib.closing(Sheet(folder and folder / name, columns)))
+                for name, columns in ((COLLISIONS, _COLLISION_COLUMNS), (EVENTS, _EVENT_COLUMNS))
+            )
+            self.close = files.pop_all().close
+
+    def add_contacts(self, time_s: float, step: StepRecord, contacts: list[Contact]) -> None:
+        """Of the step that began then."""
+        ids = step.before.ids
+        by_pair: dict[Hashable, Contact] = {frozenset(ids[[c.striking, c.struck]]): c for c in contacts}
+        for contact in sorted(by_pair[pair] for pair in self.collisions.update(by_pair)):
+            x = float(self._road.wrap(np.array(contact.x_m)))
+            place = (round(value, 3) for value in (x, contact.y_m, contact.closing_speed_mps))
+            self._contacts.add(
+                [[round(time_s + contact.after_s, 4), *ids[[contact.striking, contact.struck]], *place]]
+            )
+
+    def add_others(self, time_s: float, step: StepRecord) -> None:
+        """With each vehicle's place at the start of the step."""
+        others, fleet = [event for event in step.events if event.kind != "collision"], step.before
+        begun = self._others.update(others)
+        for kind, vehicle, _ in (event for event in others if event in begun):
+            row = (fleet.ids == vehicle).argmax()
+            self._events.add([[time_s, kind, vehicle, round(fleet.x_m[row], 3), round(fleet.y_m[row], 3)]])
+            self.departures += kind == "departure"
+
+
+class SavedEvent(NamedTuple):
+    """A row of either file."""
+
+    time_s: float
+    kind: str
+    vehicles: tuple[int, ...]
+    x_m: float
+
+
+def read_events(folder: Path) -> list[SavedEvent]:
+    """In order of time. The folders of release 0.1.0 have none."""
+    events = []
+    for path in filter(Path.exists, (folder / COLLISIONS, folder / EVENTS)):
+        with reading(path), path.open(newline="", encoding="utf-8") as file:
+            for row in csv.DictReader(file):
+                vehicles = tuple(int(row[name]) for name in ("vehicle", "other") if name in row)
+                events.append(
+                    SavedEvent(
+                        float(row["time_s"]), row.get("kind", "collision"), vehicles, float(row["x_m"])
+                    )
+                )
+    return sorted(events)
