@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from controller._cli.importing import import_
 from controller._cli.printing import complain
 from controller._cli.report import animate, report
 from controller._cli.run import run
@@ -19,6 +20,7 @@ app = typer.Typer(
 )
 for _command in (run, sweep, tune, report, animate):
     app.command()(_command)
+app.command("import")(import_)
 
 
 def _show_version(asked: bool) -> None:

@@ -10,7 +10,9 @@ from controller._scenario import parse_assignment, parse_list
 from controller._sweep.grid import DENSITY
 
 # Numbers arrive as text, so that they are read, and refused, just as in a scenario file.
-ScenarioName = Annotated[str, typer.Argument(metavar="[SCENARIO]", help="A YAML file or a shipped name.")]
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="[SCENARIO]", help="A YAML file, a shipped name or a .sumocfg.")
+]
 Duration = Annotated[str | None, typer.Option(metavar="S", help="Simulated seconds, with the warm-up.")]
 Warmup = Annotated[str | None, typer.Option(metavar="S", help="Seconds before measuring starts.")]
 Sets = Annotated[

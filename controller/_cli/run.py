@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from controller._cli import options
+from controller._cli.importing import source
 from controller._cli.printing import complain, print_run, progress_bar, say
 from controller._cli.report import report as write_report
 from controller._errors import InputError
@@ -47,7 +48,7 @@ def run(
         sets, strategy, density_veh_per_km=density, seed=seed, duration_s=duration, warmup_s=warmup
     )
     how = Options(trajectories or report, _window(plans), threads)
-    asked = load_scenario(scenario, changes)
+    asked = load_scenario(source(scenario), changes)
     setup = set_up(asked)
     if asked.safety.shield and not setup.shielded:
         complain("the shield is off, because SUMO's own drivers take no commands")

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from controller._cli import options
+from controller._cli.importing import source
 from controller._cli.printing import complain, print_sweep, progress_bar, say
 from controller._cli.report import report as write_report
 from controller._errors import InputError, RunError
@@ -41,7 +42,7 @@ def sweep(
     if not 0 <= tolerance < math.inf:
         raise InputError(f"--tolerance is {tolerance}, but must be a percentage of 0 or more")
     changes = options.overrides(sets, strategy, duration_s=duration, warmup_s=warmup)
-    grid = plan_grid(scenario, changes, None, seeds, options.axes(vary, densities, changes))
+    grid = plan_grid(source(scenario), changes, None, seeds, options.axes(vary, densities, changes))
     expected = expected_flows(expect, grid) if expect else None
     # A check must run afresh: resumed, it would miss a change in a file that the strategy imports.
     if expect and out:

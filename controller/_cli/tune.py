@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from controller._cli import options
+from controller._cli.importing import source
 from controller._cli.printing import complain, print_sweep, progress_bar, say
 from controller._cli.report import report as write_report
 from controller._errors import InputError, RunError
@@ -51,7 +52,9 @@ def tune(
         raise InputError(f"--trials is {trials}, but must be 1 to {MAX_RUNS:,}")
     changes = options.overrides(sets, strategy, duration_s=duration, warmup_s=warmup)
     axes, goal = options.axes(vary, densities, changes), Goal.parse(match, maximize)
-    plan = plan_search(base_scenario(scenario, changes, axes), axes, seeds, keys or [], goal, require or [])
+    plan = plan_search(
+        base_scenario(source(scenario), changes, axes), axes, seeds, keys or [], goal, require or []
+    )
     folder = out or default_folder("tune", plan.grid, plan.settings)
     try:
         with hired(jobs, scheduler, plan.grid.strategy_hashes) as workers, progress_bar("runs") as progress:

@@ -53,7 +53,8 @@ cdef class Guidance:
         self.preview, self.exit_distance = settings.preview_m, settings.exit_distance_m
         self.zipper = settings.zipper
         self.load(world.fleet, world.priorities, road.exits_m)
-        self.sort(scenario.vehicles.speed_rank(world.fleet.desired_speed_mps), settings.sorting_gain)
+        ranks = scenario.vehicles.speed_rank(world.fleet.desired_speed_mps)
+        self.sort(ranks, settings.sorting_gain, settings.files or 0)
         for i in range(0 if self.is_plain else self.count):
             self.follow_road(&self.vehicles[i])
         self.make_room(world.sensed, world.broken_down, settings.make_way_s)
@@ -109,12 +110,16 @@ cdef class Guidance:
                 self.left.innermost(x[i], x[i] + self.preview), priorities[kind[i]], False, desired[i], 0, 0)
         return 0
 
-    cdef void sort(self, const double[:] ranks, double gain) noexcept:
+    cdef void sort(self, const double[:] ranks, double gain, int files) noexcept:
         """Faster vehicles to the left, as at the start, so that few need to overtake."""
         cdef Vehicle* v
+        cdef double share  # of the road's width
         for i in range(self.count):
             v = &self.vehicles[i]
-            v.lateral_speed = gain * (v.right + ranks[i] * (v.exit == INFINITY) * (v.left - v.right) - v.y)
+            share = ranks[i] * (v.exit == INFINITY)
+            if files:
+                share = (min(<int>(share * files), files - 1) + 0.5) / files
+            v.lateral_speed = gain * (v.right + share * (v.left - v.right) - v.y)
 
     cdef void follow_road(self, Vehicle* v) noexcept:
         """Make for the exit, or else move onto the road to come: from a ramp, or before a narrowing."""

@@ -1,5 +1,6 @@
 """Builds a scenario from layers: the files it extends, its own file, then overrides."""
 
+import json
 import os
 import re
 import warnings
@@ -70,9 +71,18 @@ def _left_over(so_far: frozenset[str], old: object, new: object) -> frozenset[st
 
 def dump_scenario(scenario: Scenario) -> str:
     """Every setting as YAML. Loading it gives an equal scenario."""
-    content = scenario.model_dump(mode="json")
-    readable = not re.search(yaml_text.ODD_SPACE, scenario.model_dump_json())  # Those must be escaped.
-    return yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=readable)
+    return as_yaml(scenario.model_dump(mode="json"))
+
+
+def as_yaml(content: Mapping[str, object]) -> str:
+    """Short lists and sections of plain values stand on one line."""
+    readable = not re.search(yaml_text.ODD_SPACE, json.dumps(content, ensure_ascii=False))  # Else escaped.
+    return yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=readable, width=120)
+
+
+def is_sumos(name: str) -> bool:
+    """Whether a file is named as SUMO's are."""
+    return bool(re.search(r"(?i)\.(sumo\.?cfg|xml)(\.gz)?$", name))
 
 
 class _Dumper(yaml.SafeDumper):
@@ -80,8 +90,21 @@ class _Dumper(yaml.SafeDumper):
         looks_typed = not isinstance(yaml_text.resolve_plain(yaml_text.Plain(data)), str)
         return self.represent_scalar("tag:yaml.org,2002:str", data, "'" if looks_typed else None)
 
+    def represent_list(self, data: Any) -> yaml.SequenceNode:
+        node = self.represent_sequence(
+            "tag:yaml.org,2002:seq", data, not any(isinstance(i, dict) for i in data)
+        )
+        for item, child in zip(data, node.value, strict=True):
+            if isinstance(item, dict):
+                child.flow_style = not any(isinstance(value, list | dict) for value in item.values())
+        return node
+
+    def ignore_aliases(self, data: object) -> bool:
+        return True
+
 
 _Dumper.add_representer(str, _Dumper.represent_str)
+_Dumper.add_representer(list, _Dumper.represent_list)
 
 
 def _shipped_names() -> list[str]:
@@ -104,6 +127,8 @@ def _read_layers(source: str, folder: Path, extends_left: int) -> list[_Layer]:
     except OSError as error:
         raise InputError(describe_os_error(error)) from None
 
+    if is_sumos(source):
+        raise InputError(f"{origin} is one of SUMO's files; make a scenario of it with lanefree import")
     document = yaml_text.parse(decode_scenario(data, origin, yaml_text.MAX_BYTES), origin)
     if not document.content:
         warnings.warn(f"{origin} is empty, so every setting has its default", stacklevel=3)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from fda_ext import Settings
-from fda_ext._settings import NonNegative, Positive, Section
+from fda_ext._settings import NonNegative, Positive, Section, Whole
 
 
 class Triggers(Section):
@@ -31,6 +31,7 @@ class Guidance(Section):
     """Lateral desired speeds, which the paper leaves at zero."""
 
     sorting_gain: NonNegative = 0.0
+    files: Annotated[Whole, Field(ge=1, le=50)] | None = None
     preview_m: NonNegative = 500.0
     merge_speed_mps: Positive = 1.0
     merge_emphasis: Positive = 200.0

@@ -64,8 +64,8 @@ class Vehicles:
             along, across = errors[:, (row := obeyed.all(axis=0).argmin())]
             raise RunError(
                 f"SUMO did not move vehicle {after.ids[row]} as commanded at "
-                f"{self._steps * self._step_s:g} s: it is {along:+.3g} m along and {across:+.3g} m across from there. "
-                "Look for the cause in sumo.options"
+                f"{self._steps * self._step_s:g} s: it is {along:+.3g} m along and {across:+.3g} m across "
+                "from there. Look for the cause in sumo.options"
             )
         self._steps += 1
 

@@ -1,0 +1,125 @@
+"""A .sumocfg: the files that it names, and its times."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import unquote
+
+from controller._import.account import Account
+from controller._import.xml_text import Element, elements, root_of
+
+_SYNONYMS = {"n": "net-file", "net": "net-file", "r": "route-files", "routes": "route-files"}
+_SYNONYMS |= {"a": "additional-files", "additional": "additional-files"}
+_SYNONYMS |= {"b": "begin", "e": "end", "srand": "seed"}
+_MAX_INCLUDES = 10
+
+
+@dataclass
+class Configuration:
+    """None stands for what it does not say."""
+
+    net: Path
+    files: list[Path] = field(default_factory=list)  # additional ones, then routes
+    step_s: float | None = None
+    seed: int | None = None
+    begin_s: float = 0.0
+    end_s: float | None = None
+    scale: float = 1.0
+
+    def elements(self, account: Account) -> Iterator[Element]:
+        """Of all its files but the network."""
+        for path in self.files:
+            yield from _with_includes(path, account, _MAX_INCLUDES)
+
+
+def read_configuration(path: Path, account: Account) -> Configuration:
+    """A network on its own stands for a configuration that names nothing else."""
+    root = root_of(path)
+    if root.tag == "net":
+        return Configuration(path)
+    if not root.tag.lower().endswith("configuration"):
+        raise root.error(
+            "is no network or configuration; give a .net.xml, or a .sumocfg that names this file"
+        )
+    options: dict[str, Element] = {}
+    for option in (leaf for top in elements(path) for leaf in _leaves(top)):
+        if options.setdefault(_SYNONYMS.get(option.tag, option.tag), option) is not option:
+            raise option.error("is given twice")
+    if not (nets := _files(options.pop("net-file", None), account)):
+        raise root.error("names no net-file")
+    found = Configuration(nets[0])
+    for name in ("additional-files", "route-files"):
+        found.files += _files(options.pop(name, None), account)
+    if step := options.pop("step-length", None):
+        found.step_s = step.number("value", least=0.001)
+    if seed := options.pop("seed", None):
+        found.seed = int(seed.number("value", least=-(2**31))) % 2**31
+    if scale := options.pop("scale", None):
+        found.scale = scale.number("value")
+    if begin := options.pop("begin", None):
+        found.begin_s = max(begin.time_s("value"), 0)
+    if (end := options.pop("end", None)) and (end_s := end.time_s("value")) >= 0:  # -1 stands for none.
+        if end_s <= found.begin_s:
+            raise end.error(f"is {end_s:g} s, which is not after the begin at {found.begin_s:g} s")
+        found.end_s = end_s
+    for name in options:
+        account.left_out.add("options (those that stock SUMO knows can go into sumo.options)", name)
+    return found
+
+
+def _leaves(element: Element) -> Iterator[Element]:
+    if "v" in element.attributes:
+        element.attributes.setdefault("value", element.attributes["v"])
+    if "value" in element.attributes:
+        yield element
+    for child in element.children:
+        yield from _leaves(child)
+
+
+def _with_includes(path: Path, account: Account, levels_left: int) -> Iterator[Element]:
+    for element in elements(path):
+        if element.tag != "include":
+            yield element
+        elif levels_left:
+            yield from _with_includes(_find(element, element.text("href"), account), account, levels_left - 1)
+        else:
+            raise element.error(f"runs in a circle, or past the limit of {_MAX_INCLUDES} files")
+
+
+def _files(option: Element | None, account: Account) -> list[Path]:
+    """Commas stand between them, and in old files also spaces or semicolons."""
+    if not option:
+        return []
+    names = []
+    for name in filter(None, map(str.strip, option.text("value").split(","))):
+        names += re.split(r"(?i)(?:(?<=\.xml)|(?<=\.gz))[;\s]+", name)
+    return [_find(option, name, account) for name in names if name]
+
+
+def _find(element: Element, name: str, account: Account) -> Path:
+    """One that was named on another machine is looked for beside the file that names it, in any case."""
+    folder = element.path.parent
+    for spelling in (name, unquote(name).replace("\\", "/")):
+        if (
+            len(spelling) < 1000
+            and max(map(len, spelling.split("/"))) < 250
+            and (folder / spelling).is_file()
+        ):
+            return folder / spelling
+    parts = spelling.split("/")
+    is_absolute = re.match(r"/|[A-Za-z]:/", spelling)
+    for first in range(1, len(parts)) if is_absolute else [0]:
+        if (path := _in_any_case(folder, parts[first:])) and path.is_file():
+            account.approximated.add("files that were found under another name", f"{name} as {path}")
+            return path
+    raise element.error(f"names {name}, which is not there")
+
+
+def _in_any_case(folder: Path, parts: list[str]) -> Path | None:
+    for part in filter(lambda part: part not in ("", "."), parts):
+        entries = [*folder.iterdir(), folder / ".."] if folder.is_dir() else []
+        if not (matches := [entry for entry in entries if entry.name.lower() == part.lower()]):
+            return None
+        folder = min(matches)
+    return folder

@@ -1,0 +1,92 @@
+"""Induction loops, as a scenario's detectors."""
+
+from collections import deque
+from typing import Any
+
+from controller._import.account import Account, counted
+from controller._import.line import Line
+from controller._import.network import Edge, predecessors, successors
+from controller._import.ramps import Ramp
+from controller._import.xml_text import Element
+
+# Loops on different lanes within this distance are one site.
+_ONE_SITE_M = 5.0
+
+
+def detector_settings(
+    loops: list[Element], line: Line, ramps: list[Ramp], account: Account
+) -> dict[str, Any]:
+    """The loops of a site become one across the road, whose name is all of theirs."""
+    sites: list[tuple[float, list[tuple[Element, Ramp | None]]]] = []
+    located = [(*found, loop) for loop in loops if (found := _locate(loop, line, ramps, account))]
+    for x, ramp, loop in sorted(located, key=lambda found: found[0]):
+        edge, lane = _edge_name(loop), loop.text("lane")
+        for at_m, members in sites[-10:]:
+            alongside = all(_edge_name(m) == edge and m.text("lane") != lane for m, _ in members)
+            if alongside and x - at_m <= _ONE_SITE_M:
+                members.append((loop, ramp))
+                break
+        else:
+            sites.append((x, [(loop, ramp)]))
+    if not sites:
+        return {}
+    names = [" ".join(loop.name for loop, _ in members) for _, members in sites]
+    settings: dict[str, Any] = {"at_m": [round(x, 2) for x, _ in sites], "names": names}
+    for name, (_, members) in zip(names, sites, strict=True):
+        if all(ramp for _, ramp in members) and (ramp := members[0][1]):
+            settings.setdefault("ramps", {})[name] = ramp.name
+    periods = {
+        loop.time_s(key) for *_, loop in located for key in ("period", "freq") if key in loop.attributes
+    }
+    if periods := {period for period in periods if period > 0}:
+        settings["interval_s"] = min(*periods, 1e6)
+    if len(periods) > 1:
+        account.approximated.add("all loops have the shortest of their periods")
+    account.taken.add(
+        f"{counted(len(located), 'loop')}, as {counted(len(sites), 'site')} across the road or a ramp"
+    )
+    return settings
+
+
+def _edge_name(loop: Element) -> str:
+    return loop.text("lane").rpartition("_")[0]
+
+
+def _locate(
+    loop: Element, line: Line, ramps: list[Ramp], account: Account
+) -> tuple[float, Ramp | None] | None:
+    """Its x, and the ramp that it lies on."""
+    edge = line.net.getEdge(_edge_name(loop)) if line.net.hasEdge(_edge_name(loop)) else None
+    lane = next(
+        (lane for lane in (edge.getLanes() if edge else ()) if lane.getID() == loop.text("lane")), None
+    )
+    if not (edge and lane):
+        raise loop.error(f"names the lane {loop.text('lane')!r}, which the network lacks")
+    if loop.attributes.get("vTypes", "").strip():
+        account.approximated.add("loops that are for some types count all", loop.name)
+    if edge in line.places:
+        position = loop.number("pos", least=-1e9)  # A negative one counts from the lane's end.
+        position = min(max(position + lane.getLength() * (position < 0), 0), lane.getLength())
+        x = min(line.starts_m[line.places[edge]] + position, line.length_m)
+        own = (r for r in ramps if r.start_m - r.taper_m <= x <= r.end_m + r.end_taper_m)
+        return x, next((r for r in own if any(lane in strand.lanes for strand in r.strands)), None)
+    if ramp := _nearest_ramp(edge, line, ramps):
+        account.approximated.add(
+            "loops on links count all of the nearest ramp's vehicles, where it meets the road", loop.name
+        )
+        return (ramp.exit_m if ramp.is_exit else ramp.start_m), ramp
+    account.left_out.add("loops on side roads", loop.name)
+    return None
+
+
+def _nearest_ramp(edge: Edge, line: Line, ramps: list[Ramp]) -> Ramp | None:
+    """An on-ramp that the edge leads to, or an off-ramp that leads to it."""
+    by_link = {(ramp.link, ramp.is_exit): ramp for ramp in ramps}
+    queue, seen = deque([(edge, False), (edge, True)]), set()
+    while queue and len(seen) < 50:
+        if (step := queue.popleft()) in by_link:
+            return by_link[step]
+        seen.add(step)
+        onwards = (predecessors if step[1] else successors)(step[0])
+        queue += [(e, step[1]) for e in onwards if e not in line.places and (e, step[1]) not in seen]
+    return None

@@ -1,0 +1,76 @@
+"""A .net.xml as sumolib reads it, and the ways through it."""
+
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from sumolib.net import NetReader
+
+from controller._errors import InputError
+from controller._import.xml_text import Element, parse, root_of
+
+# sumolib's classes, which have no types.
+Net: TypeAlias = Any
+Edge: TypeAlias = Any
+Lane: TypeAlias = Any
+
+
+def read_network(path: Path) -> Net:
+    """Raises InputError."""
+    if (root := root_of(path)).tag != "net":
+        raise root.error("is not a network, which netconvert or netedit writes as <net>")
+    reader = NetReader(withInternal=True, withFoes=False)
+
+    def start(element: Element) -> None:
+        if element.tag == "lane":
+            for name in ("length", "speed", "width"):
+                element.number(name, 1)
+        element.attributes.setdefault("intLanes", "")
+        if element.attributes.get("acceleration") == "true":
+            element.attributes["acceleration"] = "1"
+        try:
+            reader.startElement(element.tag, element.attributes)
+        except KeyError as error:
+            raise element.error(f"needs {error}, which is not there") from None
+        except (ValueError, IndexError, AttributeError, TypeError) as error:
+            raise element.error(f"cannot be read: {error}") from None
+
+    try:
+        for _ in parse(path, start, reader.endElement):
+            pass
+    except KeyError as error:
+        raise InputError(f"{path}: an edge names {error}, which is not there") from None
+    return reader.getNet()
+
+
+def lanes_of(edge: Edge) -> list[Lane]:
+    """Those for motor traffic, from the right."""
+    return [
+        lane for lane in edge.getLanes() if any(map(lane.allows, ("passenger", "truck", "bus", "custom1")))
+    ]
+
+
+def is_road(edge: Edge) -> bool:
+    """Neither within a junction, nor a path or a track."""
+    return not edge.getFunction() and bool(lanes_of(edge))
+
+
+def successors(edge: Edge) -> list[Edge]:
+    """Without turning round."""
+    ways = edge.getOutgoing().items()
+    return [to for to, links in ways if is_road(to) and any(c.getDirection() not in "tT" for c in links)]
+
+
+def predecessors(edge: Edge) -> list[Edge]:
+    """Likewise."""
+    return [before for before in edge.getIncoming() if is_road(before) and edge in successors(before)]
+
+
+def junction_m(net: Net, edge: Edge, following: Edge) -> float:
+    """The length of the way from one onto the other."""
+    via, length_m, seen = edge.getOutgoing()[following][-1].getViaLaneID(), 0.0, set()
+    while via and via not in seen and net.hasEdge(via.rpartition("_")[0]):
+        seen.add(via)
+        inner = net.getEdge(via.rpartition("_")[0])
+        length_m += inner.getLength()
+        via = next((c.getViaLaneID() for c in inner.getOutgoing().get(following, ())), "")
+    return length_m

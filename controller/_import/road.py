@@ -1,0 +1,90 @@
+"""The main line as a scenario's road: its width, and its speed limits."""
+
+import cmath
+import math
+from itertools import groupby, pairwise
+from typing import Any
+
+from controller._import.account import Account, counted
+from controller._import.line import Line
+from controller._import.network import Lane, is_road, lanes_of
+from controller._import.ramps import Ramp
+
+_TAPER_M = 100.0
+_USUAL_LANE_M = 3.4
+
+
+def road_settings(line: Line, ramps: list[Ramp], account: Account) -> dict[str, Any]:
+    """Without the ramps, whose lanes it only leaves out."""
+    of_ramps = {strand for ramp in ramps for strand in ramp.strands}
+    own = [[s for s in strands if s not in of_ramps] or strands[-1:] for strands in line.strands]
+    lanes = [[strand.lanes[place - strand.first] for strand in strands] for place, strands in enumerate(own)]
+    widths = [round(sum(lane.getWidth() for lane in abreast), 2) for abreast in lanes]
+    origin, direction = _frame(lanes[0][0])
+    road: dict[str, Any] = {"length_m": line.length_m, "width_m": max(widths)}
+    road["lanes"] = round(max(widths) / _USUAL_LANE_M) if line.is_lane_free else max(map(len, lanes))
+    road["origin_m"] = [round(origin.real, 2) + 0.0, round(origin.imag, 2) + 0.0]
+    road["heading_deg"] = round(math.degrees(cmath.phase(direction)), 3) + 0.0
+    if min(widths) < max(widths):
+        road["left_inset_m"] = _insets(line, widths)
+        account.approximated.add(f"lanes begin and end on the left, over {_TAPER_M:g} m")
+    road["speed_limits"] = _limits(line)
+
+    ends = f"{line.edges[0].getID()} to {line.edges[-1].getID()}"
+    width = " to ".join(f"{width:g}" for width in sorted({min(widths), max(widths)}))
+    account.taken.add(
+        f"the main line from {ends}, straightened: {line.length_m:,.0f} m, with lanes {width} m wide in all"
+    )
+    account.taken.add(counted(len(road["speed_limits"]), "speed limit"))
+    _note_the_rest(line, ramps, account)
+    return road
+
+
+def _frame(lane: Lane) -> tuple[complex, complex]:
+    """In the network's plane: where the lane's right edge starts, and its direction."""
+    first, second, *_ = [complex(*point) for point in lane.getShape()] + [0j, 0j]
+    direction = (second - first) / abs(second - first) if second != first else 1 + 0j
+    return first - 1j * direction * lane.getWidth() / 2, direction
+
+
+def _insets(line: Line, widths: list[float]) -> list[list[float]]:
+    """Each taper lies on the wider side of its change, so the road is nowhere wider than the network's."""
+    insets = [round(max(widths) - width, 2) for width in widths]
+    changes = [
+        (x, *pair) for x, pair in zip(line.starts_m[1:], pairwise(insets), strict=False) if len(set(pair)) > 1
+    ]
+    limits = [0.0, *(x for x, _, _ in changes), line.length_m]
+    points = []
+    for (x, old, new), before, after in zip(changes, limits, limits[2:], strict=False):
+        if new > old:
+            points += [[round(x - min(_TAPER_M, 0.45 * (x - before)), 3), old], [x, new]]
+        else:
+            points += [[x, old], [round(x + min(_TAPER_M, 0.45 * (after - x)), 3), new]]
+    return points
+
+
+def _limits(line: Line) -> list[dict[str, float]]:
+    limits = []
+    speeds = [max(1.0, *(lane.getSpeed() for lane in lanes_of(edge))) for edge in line.edges]
+    for speed, group in groupby(range(len(speeds)), speeds.__getitem__):
+        places = list(group)
+        start_m, end_m = line.starts_m[places[0]], line.starts_m[places[-1] + 1]
+        limits.append({"start_m": start_m, "end_m": end_m, "speed_mps": speed})
+    return limits
+
+
+def _note_the_rest(line: Line, ramps: list[Ramp], account: Account) -> None:
+    used = {*line.edges, *(ramp.link for ramp in ramps)}
+    for edge in line.edges:
+        if len({lane.getSpeed() for lane in lanes_of(edge)}) > 1:
+            account.approximated.add("where lanes differ in their limit, the highest holds", edge.getID())
+        if len(lanes_of(edge)) < edge.getLaneNumber():
+            account.left_out.add("lanes for pedestrians, bicycles or trams, on", edge.getID())
+        if len({frozenset(lane.getPermissions()) for lane in lanes_of(edge)}) > 1:
+            account.left_out.add("lanes' restrictions to some classes, on", edge.getID())
+        if (kind := edge.getToNode().getType() or "").startswith(("traffic_light", "rail_", "allway_stop")):
+            what = "traffic lights" if kind.startswith("traffic") else "stops and level crossings"
+            account.left_out.add(what, edge.getToNode().getID())
+    for edge in line.net.getEdges():
+        if edge not in used and not edge.getFunction():
+            account.left_out.add("side roads" if is_road(edge) else "paths and tracks", edge.getID())

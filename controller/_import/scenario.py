@@ -1,0 +1,228 @@
+"""Puts a scenario together from a configuration's files."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from controller._errors import InputError
+from controller._import.account import Account, counted
+from controller._import.boundaries import apply_boundaries
+from controller._import.configuration import Configuration, read_configuration
+from controller._import.demand import Demand, shares_of
+from controller._import.line import Line
+from controller._import.loops import detector_settings
+from controller._import.main_line import find_main_line
+from controller._import.network import read_network
+from controller._import.ramps import Ramp, find_ramps, keep_within, lay_out
+from controller._import.road import road_settings
+from controller._import.routes import Routes
+from controller._import.vehicle_types import DEFAULT, VehicleTypes
+from controller._import.xml_text import Element
+from controller._scenario import Scenario, load_scenario
+from controller._scenario.loading import as_yaml
+from controller._scenario.road import END, START
+from controller._scenario.vehicles import TOP_SPEED_MPS, Vehicles
+
+_BASE = "capacity"
+_STEPS_S = (0.05, 1.0)
+_DEMAND = ("flow", "vehicle", "trip")
+# For each metre of a ring's width, in veh/km: without demand, and at most.
+_USUAL_DENSITY, _HIGHEST_DENSITY = 10, 40
+
+
+@dataclass(frozen=True)
+class Imported:
+    """The scenario, the file that gives it, and the account of the import."""
+
+    scenario: Scenario
+    text: str
+    account: list[str]
+
+
+def import_scenario(
+    path: Path, first: str | None = None, last: str | None = None, ring: bool = False
+) -> Imported:
+    """From a .sumocfg or a .net.xml. `first` and `last` are edges. Raises InputError."""
+    account = Account()
+    configuration = read_configuration(path, account)
+    net = read_network(configuration.net)
+    line = Line(net, find_main_line(net, configuration.net, first, last))
+    name = re.sub(r"(?i)(\.net)?(\.sumo\.?cfg|\.xml)(\.gz)?$", "", path.name) or "road"
+    content = {"name": name} | _Import(configuration, line, ring or line.is_closed, account).content()
+    try:
+        scenario = load_scenario(_BASE, content)
+    except InputError as error:
+        causes = re.sub(r"(?m)^(override|capacity(, line \d+)?): ", "", str(error))
+        raise InputError(f"{path} cannot be represented: {causes}") from None
+    lines = account.lines()
+    comment = "".join(f"# {line}\n" for line in [f"Imported from {path.name!r}.", *lines])
+    return Imported(scenario, comment + as_yaml({"extends": _BASE} | content), lines)
+
+
+class _Import:
+    def __init__(self, configuration: Configuration, line: Line, is_ring: bool, account: Account) -> None:
+        self._configuration, self._line, self._is_ring, self._account = configuration, line, is_ring, account
+        self._ramps: list[Ramp] = find_ramps(line)
+        self._road = road_settings(line, self._ramps, account)
+        if is_ring:
+            for ramp in self._ramps:
+                account.left_out.add("ramps, which a ring cannot have", ramp.name)
+            self._ramps = []
+        self._types, self._routes = VehicleTypes(), Routes(line, self._ramps, account)
+        self._demand = Demand(configuration, self._types, self._routes, account)
+        self._loops: list[Element] = []
+
+    def content(self) -> dict[str, Any]:
+        self._read_definitions()
+        for element in self._elements():
+            if element.tag in _DEMAND:
+                (self._demand.add_flow if element.tag == "flow" else self._demand.add_vehicle)(element)
+        vehicles = self._vehicles()
+        road, times = self._finished_road(vehicles), self._times(vehicles["desired_speed_mps"][0])
+        traffic = (self._ring_traffic if self._is_ring else self._open_traffic)(
+            times.get("duration_s", math.inf)
+        )
+        detectors = detector_settings(self._loops, self._line, self._ramps, self._account)
+        content = times | {"road": road, "vehicles": vehicles} | traffic | {"detectors": detectors}
+        return {key: value for key, value in content.items() if value != {}} | {
+            "controller": self._controller()
+        }
+
+    def _elements(self) -> Iterator[Element]:
+        """An interval hands its times to the flows within it."""
+        for element in self._configuration.elements(self._account):
+            if element.tag != "interval":
+                yield element
+                continue
+            for child in element.children:
+                times = {key: value for key, value in element.attributes.items() if key in ("begin", "end")}
+                child.attributes = times | child.attributes
+                yield child
+
+    def _read_definitions(self) -> None:
+        others: Counter[str] = Counter()
+        for element in self._elements():
+            if element.tag in ("vType", "vTypeDistribution"):
+                self._types.add(element)
+            elif element.tag in ("route", "routeDistribution"):
+                self._routes.add(element)
+            elif element.tag in ("inductionLoop", "e1Detector"):
+                self._loops.append(element)
+            elif element.tag not in _DEMAND:
+                others[element.tag] += 1
+        for tag, count in others.items():
+            what = "persons and containers" if tag.startswith(("person", "container")) else "other elements"
+            self._account.left_out.add(what, f"{count:,} × {tag}")
+
+    def _vehicles(self) -> dict[str, Any]:
+        types, account = self._types, self._account
+        mixture = self._demand.mixture or types.without_demand()
+        types.note_unused(mixture, account)
+        limit_mps = min(max(limit["speed_mps"] for limit in self._road["speed_limits"]), TOP_SPEED_MPS)
+        if given := self._demand.desired_mps:
+            speeds, source = [min(given), max(given)], "the range of the flows' desSpeedLow and desSpeedHigh"
+        elif types.is_lane_free or self._line.is_lane_free:
+            speeds, source = list(Vehicles().desired_speed_mps), "as the files leave them to the controller"
+        else:
+            speeds = [limit_mps * factor for factor in types.speed_factors(mixture or ((DEFAULT, 1),))]
+            source = "from the highest limit and the types' speedFactor; nobody passes a limit"
+        speeds = [round(min(speed, limit_mps), 2) for speed in speeds]
+        account.approximated.add(f"desired speeds are {speeds[0]:g} to {speeds[1]:g} m/s, {source}")
+        if not mixture:
+            return {"desired_speed_mps": speeds}
+        account.taken.add("vehicle types", *dict(mixture))
+        classes = [types.settings(name, account) | {"share": s} for name, s in shares_of(mixture).items()]
+        return {"desired_speed_mps": speeds, "classes": classes}
+
+    def _finished_road(self, vehicles: dict[str, Any]) -> dict[str, Any]:
+        road, ramps, account = self._road, self._ramps, self._account
+        classes = vehicles.get("classes") or [vars(kind) for kind in Vehicles().classes]
+        largest_m = max(kind["length_m"] for kind in classes), max(kind["width_m"] for kind in classes)
+        for ramp in ramps:
+            lay_out(ramp, self._line, largest_m, account)
+        apply_boundaries(self._routes.named(), road, ramps, account)
+        for ramp in ramps:
+            keep_within(ramp, road["length_m"])
+        for key, is_exit in (("on_ramps", False), ("off_ramps", True)):
+            if found := [ramp for ramp in ramps if ramp.is_exit == is_exit]:
+                road[key] = [ramp.settings() for ramp in found]
+                account.taken.add(counted(len(found), key[:-1].replace("_", "-")), *(r.name for r in found))
+        for points in filter(None, map(road.get, ("left_inset_m", "right_inset_m")) if self._is_ring else ()):
+            _close(points, road["length_m"], account)
+        return {"kind": "ring" if self._is_ring else "open"} | road
+
+    def _times(self, slowest_mps: float) -> dict[str, Any]:
+        given = self._configuration
+        times: dict[str, Any] = {}
+        if given.seed is not None:
+            times["seed"] = given.seed
+            self._account.taken.add(f"the seed, {given.seed}")
+        if given.end_s is not None:
+            times["duration_s"] = given.end_s - given.begin_s
+            self._account.taken.add(
+                f"the time from {given.begin_s:g} s, which is our 0, to {given.end_s:g} s"
+            )
+        elif self._demand.mixture and not self._is_ring:
+            times["duration_s"] = 60 * math.ceil(
+                (self._demand.last_s + self._line.length_m / slowest_mps) / 60 + 1
+            )
+            self._account.approximated.add(
+                f"with no end given, the run lasts {times['duration_s']:,} s, until all can have left"
+            )
+        return times
+
+    def _open_traffic(self, duration_s: float) -> dict[str, Any]:
+        names = {route.name: to for route, _, to in self._routes.named()}
+        demand: dict[str, Any] = {"routes": names} if names and self._types.is_lane_free else {}
+        if flows := self._demand.flows():
+            vehicles = counted(self._demand.vehicles(duration_s), "vehicle")
+            self._account.taken.add(f"a demand of {vehicles}, as {counted(len(flows), 'flow')}")
+            return {"demand": demand | {"flows": flows}}
+        self._account.advice.add(
+            "There is no demand. Add --set demand.veh_per_h=3000, or to the scenario "
+            f"demand: {{flows: [{{from: {START}, to: {END}, veh_per_h: 3000}}]}}, with any ramps' names."
+        )
+        if not self._ramps:
+            self._account.advice.add("If the road is meant as a ring, import it with --ring.")
+        return {"demand": demand}
+
+    def _ring_traffic(self, duration_s: float) -> dict[str, Any]:
+        width_m = self._road["width_m"] - max((y for _, y in self._road.get("left_inset_m", ())), default=0)
+        density = self._demand.vehicles(duration_s) * 1000 / self._line.length_m
+        if 0 < density <= _HIGHEST_DENSITY * width_m:
+            self._account.approximated.add("all vehicles stand on the ring from the start, and stay")
+        else:
+            cause = "The demand is more than the ring holds" if density else "There is no demand"
+            density = _USUAL_DENSITY * math.floor(width_m)
+            self._account.advice.add(
+                f"{cause}, so the ring has {density} veh/km. Change that with --density."
+            )
+        return {"density_veh_per_km": round(density, 4)}
+
+    def _controller(self) -> dict[str, Any]:
+        controller: dict[str, Any] = {} if self._is_ring else {"guidance": {"zipper": True}}
+        if (given := self._configuration.step_s) is None:
+            self._account.approximated.add("with no step-length given, the step is our usual 0.25 s")
+            return controller
+        step_s = round(min(max(given, _STEPS_S[0]), _STEPS_S[1]), 3)
+        if step_s == given:
+            self._account.taken.add(f"the step, {step_s:g} s")
+        else:
+            self._account.approximated.add(f"the step is {step_s:g} s, the nearest that suits the controller")
+        # The shortest gap that the controller can keep is a step.
+        return (
+            {"step_s": step_s} | controller | ({"ellipsoid": {"time_gap_s": step_s}} if step_s > 0.25 else {})
+        )
+
+
+def _close(insets: list[list[float]], length_m: float, account: Account) -> None:
+    """A ring must end as wide as it begins."""
+    if insets[0][1] != insets[-1][1]:
+        account.approximated.add("the ring returns to its first width just before it closes")
+        if insets[-1][0] < length_m - 100:
+            insets.append([length_m - 100, insets[-1][1]])
+        insets[:] = [point for point in insets if point[0] < length_m] + [[length_m, insets[0][1]]]
