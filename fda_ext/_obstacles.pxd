@@ -18,7 +18,7 @@ cdef struct Neighbour:
     const Obstacle* obstacle
     float gap  # its centre less the ego's, now
     bint included  # in the cost
-    bint followed  # by an emergency bound
+    bint bounded  # whether an emergency bound keeps the ego from it
 
 # An obstacle is negligible where both parts of its ellipsoid have passed these levels.
 cdef struct Cutoff:

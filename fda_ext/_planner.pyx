@@ -61,7 +61,7 @@ cdef class Planner:
         if leader >= 0:
             self.solver.follow(&self.zone[leader])
         if corridor:
-            self.solver.keep_corridor()
+            self.solver.keep_corridor(0)
 
     def solve(self):
         """From the ego's rows of acceleration. Other threads run meanwhile."""

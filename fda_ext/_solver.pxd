@@ -23,7 +23,7 @@ cdef class Solver:
     cdef Ego ego
     cdef Envelope envelope
     cdef Cutoff cutoff
-    cdef double mu_x, mu_y, w4, braking, emergency_braking, margin, corridor
+    cdef double mu_x, mu_y, w4, commitment_x, commitment_y, braking, emergency_braking, margin, corridor
     cdef bint conjugate, in_corridor
     cdef int capacity
     cdef readonly Status status
@@ -32,8 +32,9 @@ cdef class Solver:
     cdef int reserve(self, int obstacles) except -1
     cdef void pose(self, const Ego* ego, Edges edges) noexcept nogil
     cdef void pose_terms(self, double x, double time, const double* values, int steps) noexcept nogil
+    cdef bint commit(self, double share) noexcept nogil
     cdef void follow(self, const Neighbour* leader) noexcept nogil
-    cdef void keep_corridor(self) noexcept nogil
+    cdef void keep_corridor(self, int closed) noexcept nogil
     cdef void solve(self, const double* guess, int guess_steps, Neighbour* zone, int count) noexcept nogil
     cdef void copy_controls(self, double* pairs) noexcept nogil
     cdef bint could_matter(self, const Obstacle* ego, const Neighbour* other) noexcept nogil

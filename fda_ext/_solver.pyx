@@ -79,7 +79,8 @@ cdef class Solver:
         x.w_u, y.w_u = weights.acceleration_x, weights.acceleration_y
         x.w_v, self.w4 = weights.speed_x, weights.speed_y
         problem.w5, problem.w6, problem.w7 = weights.obstacle, weights.coupling, weights.continuity
-        x.w_c, y.w_c = weights.commitment_x, weights.commitment_y
+        self.commitment_x, self.commitment_y = weights.commitment_x, weights.commitment_y
+        self.commit(1)
         problem.beta = settings.coupling_ratio
 
         self.mu_x, self.mu_y = ellipsoid.length_factor, ellipsoid.width_factor
@@ -158,6 +159,13 @@ cdef class Solver:
             for k in range(self.problem.K):
                 row(&self.tape, TIME_ROW + 1 + i)[k] = values[i * steps + (k if steps > 1 else 0)]
 
+    cdef bint commit(self, double share) noexcept nogil:
+        """Apply this share of the cost of moving away from the guess. Returns whether any applied before."""
+        cdef bint before = self.problem.axis[X].w_c > 0 or self.problem.axis[Y].w_c > 0
+        self.problem.axis[X].w_c = share * self.commitment_x
+        self.problem.axis[Y].w_c = share * self.commitment_y
+        return before
+
     cdef void follow(self, const Neighbour* leader) noexcept nogil:
         """Emergency: stay behind a boundary that moves with the leader's rear bumper.
 
@@ -176,11 +184,14 @@ cdef class Solver:
             track(&axis.upper, k, start + x[k], vx[k], (vx[k + 1] - vx[k]) / self.problem.T)
             axis.upper.offset[k] = min(axis.upper.offset[k], earlier)
 
-    cdef void keep_corridor(self) noexcept nogil:
-        """Emergency: stay close to the present lateral position, where the road's edges allow."""
+    cdef void keep_corridor(self, int closed) noexcept nogil:
+        """Emergency: stay close to the present lateral position, where the road's edges allow.
+
+        If `closed` is 1 or -1, it has no room at all to the left or to the right.
+        """
         cdef Axis* y = &self.problem.axis[Y]
-        cdef double lower = -y.lower.gain_p * (y.p0 - self.corridor)
-        cdef double upper = -y.upper.gain_p * (y.p0 + self.corridor)
+        cdef double lower = -y.lower.gain_p * (y.p0 - self.corridor * (closed != -1))
+        cdef double upper = -y.upper.gain_p * (y.p0 + self.corridor * (closed != 1))
         cdef double right, left
         cdef int k
         self.problem.axis[X].fixed_lower, self.in_corridor = -self.emergency_braking, True

@@ -14,7 +14,7 @@ controller:
     length_factor: 1.378
     width_factor: 1.008
   bounds:
-    lateral_gain: 2
+    lateral_gain: 1
   triggers:
     obstacles: near
     deviation_within_s: 11.6

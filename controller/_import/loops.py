@@ -82,7 +82,8 @@ def _locate(
 def _nearest_ramp(edge: Edge, line: Line, ramps: list[Ramp]) -> Ramp | None:
     """An on-ramp that the edge leads to, or an off-ramp that leads to it."""
     by_link = {(ramp.link, ramp.is_exit): ramp for ramp in ramps}
-    queue, seen = deque([(edge, False), (edge, True)]), set()
+    queue = deque([(edge, False), (edge, True)])
+    seen: set[tuple[Edge, bool]] = set()
     while queue and len(seen) < 50:
         if (step := queue.popleft()) in by_link:
             return by_link[step]

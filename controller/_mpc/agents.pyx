@@ -5,7 +5,7 @@ from cpython.mem cimport PyMem_Free
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from controller._mpc.board cimport Board
-from controller._mpc.emergencies cimport ConflictTest, add_emergency_bounds
+from controller._mpc.emergencies cimport ConflictTest, add_emergency_bounds, has_conflict
 from controller._mpc.messages cimport send
 from controller._mpc.track cimport Goal, Track, publish, show, wrapped
 from controller._mpc.triggers cimport NEW_GOAL, NO_EVENT, Event, trigger
@@ -125,7 +125,7 @@ cdef class Agents:
             if event != NO_EVENT:
                 start = microseconds()
                 self.pose(ego, goal, row)
-                self.turns.emergencies[turn] = self.solve(ego.controls, ego.age)
+                self.turns.emergencies[turn] = self.solve(ego.controls, ego.age, ego.planned)
                 self.adopt(ego, goal)
                 self.turns.events[turn], self.turns.plan_times_us[turn] = event, microseconds() - start
             controls = ego.controls + 2 * ego.age
@@ -140,7 +140,7 @@ cdef class Agents:
     cdef void advise(self, Track* ego, Goal goal, Py_ssize_t row) noexcept nogil:
         """Work out what it would have done, and tell nobody."""
         self.pose(ego, goal, row)
-        self.solve(ego.advice, <int>min(self.board.now.step - ego.advised_at, self.board.now.K))
+        self.solve(ego.advice, <int>min(self.board.now.step - ego.advised_at, self.board.now.K), False)
         self.solver.copy_controls(ego.advice)
         ego.advised_at, ego.zone_length = self.board.now.step, self.zone_length(ego, goal)
 
@@ -167,12 +167,18 @@ cdef class Agents:
                 &self.turns.values[row, 0, 0] if self.turns.values.shape[1] else NULL,
                 self.turns.values.shape[2])
 
-    cdef bint solve(self, const double* last_plan, int age) noexcept nogil:
-        """From the unused part of the last plan. Returns whether it was an emergency."""
+    cdef bint solve(self, const double* last_plan, int age, bint promised) noexcept nogil:
+        """From the unused part of the last plan. Returns whether it was an emergency.
+
+        A promised plan binds the less the older it is, and not at all once it leads to a conflict.
+        """
         cdef int steps = self.board.now.K - age
         cdef bint emergency = False
+        self.solver.commit(promised * max(1 - 2.0 * age / self.board.now.K, 0.0))
         while True:
             self.solver.solve(last_plan + 2 * age, steps, self.zone.obstacles, self.zone.count)
+            if self.solver.commit(0) and has_conflict(self.solver, &self.conflict_test, &self.zone):
+                continue
             if emergency and not self.conflict_test.until_clear:
                 return True
             if not add_emergency_bounds(self.solver, &self.conflict_test, &self.zone):

@@ -17,6 +17,16 @@ cdef struct ConflictTest:
     bint until_clear  # else only the nearest leader is followed, and the second plan is not checked
 
 
+cdef inline bint has_conflict(Solver solver, const ConflictTest* test, const Zone* zone) noexcept nogil:
+    """Whether the solution conflicts with any obstacle's plan."""
+    cdef const Trajectory* path = solver.work.best
+    cdef int i
+    for i in range(zone.count):
+        if classify(test, &solver.problem, &solver.ego, path, &solver.envelope, &zone.obstacles[i]):
+            return True
+    return False
+
+
 cdef inline bint add_emergency_bounds(Solver solver, const ConflictTest* test, Zone* zone) noexcept nogil:
     """Where the solution conflicts with an obstacle's plan, keep a corridor or follow that leader.
 
@@ -25,16 +35,21 @@ cdef inline bint add_emergency_bounds(Solver solver, const ConflictTest* test, Z
     cdef bint corridor = False, leader = False
     cdef Neighbour* other
     cdef Conflict conflict
-    cdef int i
+    cdef int i, side
     for i in range(zone.count):
         other = &zone.obstacles[i]
         conflict = classify(test, &solver.problem, &solver.ego, solver.work.best, &solver.envelope, other)
-        if conflict == LATERAL and not solver.in_corridor:
-            solver.keep_corridor()
+        if conflict == LATERAL and test.until_clear and not other.bounded:
+            # Each plan gets a new corridor, so one that was open towards the other would let it creep there.
+            side = 1 if other.obstacle.rows[ROW_Y * other.obstacle.stride] > solver.ego.y else -1
+            solver.keep_corridor(side)
+            corridor = other.bounded = True
+        elif conflict == LATERAL and not solver.in_corridor:
+            solver.keep_corridor(0)
             corridor = True
-        elif conflict == LONGITUDINAL and not other.followed and (test.until_clear or not leader):
+        elif conflict == LONGITUDINAL and not other.bounded and (test.until_clear or not leader):
             solver.follow(other)
-            leader = other.followed = True
+            leader = other.bounded = True
     return corridor or leader
 
 

@@ -1,0 +1,191 @@
+"""What both kinds of environment do with a Simulation: start an episode, and step some vehicles."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+from gymnasium.spaces import Box
+from numpy.typing import ArrayLike, NDArray
+
+from controller import InputError, Scenario, Simulation, load_scenario
+from controller.envs._observation import observe
+from controller.envs._picture import picture
+from controller.envs._reward import Array, Flags, Outcome, Reward, default_reward, reward_parts
+
+Source = Scenario | str | os.PathLike[str]
+Ids = NDArray[np.int64]
+Observations = NDArray[np.float32]
+
+# The accelerations along and across the road that an action of 1 stands for.
+_FULL_ACTION_MPS2 = np.array([4.0, 2.0])
+# With little jitter every gap on a ring allows a good speed from the start.
+_USUAL = {"safety.shield": True, "vehicles.start": "moving", "vehicles.jitter": 0.3, "warmup_s": 0}
+# Traffic flows onto an open road for this long, and then for at most that long until an agent enters.
+_LEAD_IN_S, _LONGEST_WAIT_S = 20.0, 600.0
+_EVENTS = {"collided": "collision", "departed": "departure", "missed_exit": "missed_exit"}
+
+
+class Step(NamedTuple):
+    """With an entry for each vehicle that was given."""
+
+    observations: Observations
+    rewards: Array
+    terminated: Flags
+    infos: list[dict[str, Any]]
+
+
+def action_space() -> Box:
+    """The two accelerations, scaled."""
+    return Box(-1.0, 1.0, (2,), np.float32)
+
+
+def checked_action(action: ArrayLike, whose: str = "the action") -> Array:
+    """Raises ValueError."""
+    try:
+        array = np.asarray(action, float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{whose} is {action!r:.60}, but must be two numbers") from None
+    if array.shape != (2,):
+        raise ValueError(
+            f"{whose} has shape {array.shape}, but must have shape (2,): along and across the road"
+        )
+    if not np.isfinite(array).all():
+        raise ValueError(f"{whose} is {array}, but must be finite, with no NaN")
+    return array
+
+
+class Episodes:
+    """The scenario's duration is the time limit. SUMO starts with the first episode. Raises InputError."""
+
+    def __init__(
+        self,
+        scenario: Source,
+        overrides: Mapping[str, object] | None,
+        classes: str | Sequence[str] | None,
+        reward: Reward | None,
+        render_mode: str | None,
+    ) -> None:
+        self.scenario = load_scenario(load_scenario(scenario, _USUAL), overrides)
+        names = [kind.name for kind in self.scenario.vehicles.classes]
+        chosen = names if classes is None else [classes] if isinstance(classes, str) else list(classes)
+        if not chosen or not set(chosen) <= set(names):
+            raise InputError(f"classes is {classes!r}, but must name some of: {', '.join(names)}")
+        if render_mode not in (None, "rgb_array"):
+            raise InputError(f"render_mode is {render_mode!r}, but must be 'rgb_array' or None")
+        if any(strategy.name == "lanes" for strategy in self.scenario.class_strategies):
+            raise InputError(
+                "the strategy lanes has no place for an agent: SUMO's own drivers take no commands"
+            )
+        self._may_learn, self._reward = np.isin(names, chosen), reward or default_reward
+        self._sim: Simulation | None = None
+        self._last_step, self._camera_m = 0, 0.0
+
+    @property
+    def sim(self) -> Simulation:
+        """That of the episode."""
+        if not self._sim:
+            raise ResetNeeded("call reset() first")
+        return self._sim
+
+    @property
+    def out_of_time(self) -> bool:
+        """Whether the time limit is reached."""
+        return self.sim.get_current_time_step() >= self._last_step
+
+    def start(self, seed: int) -> None:
+        """In moving traffic, with a vehicle that may learn."""
+        lead_in_s = 0 if self.scenario.is_ring else _LEAD_IN_S
+        if self._sim:
+            self._sim.reset(seed)
+        else:
+            longer = {"seed": seed, "duration_s": min(self.scenario.duration_s + 2 * _LONGEST_WAIT_S, 1e6)}
+            self._sim = Simulation(load_scenario(self.scenario, longer), threads=1)
+        while self._sim.time_s < lead_in_s or not len(self.learners()):
+            if self.scenario.is_placed or self._sim.time_s > _LONGEST_WAIT_S:
+                raise InputError(
+                    "the scenario has no vehicle that could be an agent; check its demand and classes"
+                )
+            self._sim.step()
+        self.start_clock()
+
+    def start_clock(self) -> None:
+        """The time limit counts from now."""
+        self._last_step = min(self.sim.get_current_time_step() + self.scenario.steps, self.sim.scenario.steps)
+
+    def learners(self) -> Ids:
+        """The vehicles on the road whose classes may learn."""
+        return self.sim.fleet.ids[self._may_learn[self.sim.fleet.vehicle_class]]
+
+    def observe(self, vehicles: Ids) -> Observations:
+        """Of vehicles on the road."""
+        return observe(self.sim, self.sim.fleet, self.sim.sensed_fleet, _rows(self.sim.fleet.ids, vehicles))
+
+    def step(self, vehicles: Ids, actions: Mapping[int, Array]) -> Step:
+        """A vehicle without an action is driven by its strategy."""
+        sim = self.sim
+        accelerations = np.reshape(list(actions.values()), (-1, 2)).clip(-1, 1) * _FULL_ACTION_MPS2
+        for vehicle, (ax, ay) in zip(actions, accelerations.tolist(), strict=True):
+            sim.apply_acceleration(vehicle, ax, ay)
+        sim.step()
+        assert sim.last_step
+        last, rows = sim.last_step, _rows(sim.last_step.after.ids, vehicles)
+        outcome = self._outcome(vehicles, rows)
+        if outcome.arrived.any():  # They see the road as they left it.
+            observations = observe(sim, last.after, last.after, rows)
+            observations[~outcome.arrived] = self.observe(vehicles[~outcome.arrived])
+        else:
+            observations = self.observe(vehicles)
+        parts = reward_parts(self._reward, outcome)
+        columns: dict[str, Any] = {
+            "applied_action": (last.applied[rows] / _FULL_ACTION_MPS2).astype(np.float32),
+            "mpc_action": (last.advised[rows] / _FULL_ACTION_MPS2).clip(-1, 1).astype(np.float32),
+            "reward_parts": _by_agent({name: part.tolist() for name, part in parts.items()}, len(rows)),
+        }
+        columns |= {
+            name: getattr(outcome, name).tolist() for name in ("vehicle", "shielded", *_EVENTS, "arrived")
+        }
+        terminated = outcome.collided | outcome.departed | outcome.arrived
+        return Step(
+            observations, sum(parts.values(), np.zeros(len(rows))), terminated, _by_agent(columns, len(rows))
+        )
+
+    def render(self, agents: Ids) -> NDArray[np.uint8]:
+        """The camera follows the first of them, and stays where the last has left."""
+        fleet = self.sim.fleet
+        self._camera_m = next(iter(fleet.x_m[np.isin(fleet.ids, agents)]), self._camera_m)
+        return picture(self.sim, self._camera_m, agents)
+
+    def close(self) -> None:
+        """A new episode may follow."""
+        if self._sim:
+            sim, self._sim = self._sim, None
+            sim.close()
+
+    def _outcome(self, vehicles: Ids, rows: Ids) -> Outcome:
+        sim, last = self.sim, self.sim.last_step
+        assert last
+        names = ("x_m", "y_m", "vx_mps", "vy_mps", "ax_mps2", "ay_mps2", "desired_speed_mps")
+        state = {name: getattr(last.after, name)[rows] for name in names}
+        for name, kind in _EVENTS.items():
+            involved = [v for event in last.events if event.kind == kind for v in event[1:] if v is not None]
+            state[name] = np.isin(vehicles, involved) if involved else np.zeros(len(rows), bool)
+        stayed = sim.fleet.ids is last.after.ids
+        return Outcome(
+            vehicle=vehicles,
+            speed_limit_mps=np.asarray(sim.get_speed_limit(state["x_m"])),
+            shielded=(last.applied[rows] != last.asked[rows]).any(axis=1),
+            arrived=np.zeros(len(rows), bool) if stayed else ~np.isin(vehicles, sim.fleet.ids),
+            **state,
+        )
+
+
+def _rows(ids: Ids, vehicles: Ids) -> Ids:
+    order = ids.argsort()
+    return np.asarray(order[ids.searchsorted(vehicles, sorter=order)])
+
+
+def _by_agent(columns: Mapping[str, Any], agents: int) -> list[dict[str, Any]]:
+    rows = zip(*columns.values(), strict=True) if columns else [()] * agents
+    return [dict(zip(columns, row, strict=True)) for row in rows]
