@@ -38,4 +38,6 @@ detectors:
   at_m: [200, 1100, 2050, 3250, 4100, 4900]
 controller:
   guidance:
-    zipper: true                  # vehicles open gaps for those that move over
+    weaving: true                 # vehicles open gaps for those that are bound for an exit
+    preview_m: 800                # [500] they make for a narrower road earlier
+    merge_braking_mps2: 4         # [1.5] and slow down for it later, which starts fewer jams

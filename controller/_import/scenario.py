@@ -27,7 +27,7 @@ from controller._scenario.loading import as_yaml
 from controller._scenario.road import END, START
 from controller._scenario.vehicles import TOP_SPEED_MPS, Vehicles
 
-_BASE = "capacity"
+_BASE, _GUIDED_LIKE = "capacity", "corridor"
 _STEPS_S = (0.05, 1.0)
 _DEMAND = ("flow", "vehicle", "trip")
 # For each metre of a ring's width, in veh/km: without demand, and at most.
@@ -204,7 +204,8 @@ class _Import:
         return {"density_veh_per_km": round(density, 4)}
 
     def _controller(self) -> dict[str, Any]:
-        controller: dict[str, Any] = {} if self._is_ring else {"guidance": {"zipper": True}}
+        guidance = load_scenario(_GUIDED_LIKE).controller.guidance.model_dump(exclude_defaults=True)
+        controller: dict[str, Any] = {} if self._is_ring else {"guidance": guidance}
         if (given := self._configuration.step_s) is None:
             self._account.approximated.add("with no step-length given, the step is our usual 0.25 s")
             return controller

@@ -35,10 +35,12 @@ cdef inline void get_past(
             v.speed = min(v.speed, sqrt(2 * braking * max(room, 0.0)))
 
 
-cdef inline void zip_behind(Vehicle* v, const Vehicle* ahead, double dx, const double* Z) noexcept:
-    """Where either is about to move into the other's path, the one behind falls back to open a gap."""
+cdef inline void fall_back(Vehicle* v, const Vehicle* ahead, double dx) noexcept:
+    """Where either is about to weave into the other's path, the one behind opens a gap of 1 m and 0.1 s.
+
+    It allows 3 s for that, and gives up at most 2 m/s. More would start jams.
+    """
     cdef double dy = ahead.y - v.y
-    if not (v.side * dy > 0 or ahead.side * dy < 0) or fabs(dy) > (v.width + ahead.width) / 2 + Z[0]:
-        return
-    cdef double lacking = Z[1] + Z[2] * v.vx - (dx - (v.length + ahead.length) / 2)
-    v.speed = min(v.speed, max(ahead.vx - min(lacking / Z[3], Z[4]), Z[5] * v.desired_speed))
+    cdef double lacking = 1 + 0.1 * v.vx - (dx - (v.length + ahead.length) / 2)
+    if (v.weaving if dy < 0 else ahead.weaving) and fabs(dy) <= (v.width + ahead.width) / 2 + 0.6:
+        v.speed = min(v.speed, max(ahead.vx - min(lacking / 3, 2.0), 0.0))

@@ -65,8 +65,11 @@ cdef inline Conflict classify(
         return NO_CONFLICT
     if least_dy(envelope, &o.envelope) >= across:
         return NO_CONFLICT
-    # Where both tests hold, the lateral one prevails.
-    if fabs(other.gap) < beside and overlaps(test, problem.K, path, other, beside, across):
+    # Where both tests hold, the lateral one prevails. But no corridor helps against one straight ahead.
+    cdef bint in_path = fabs(o.rows[ROW_Y * o.stride] - ego.y) < across - test.margin
+    if fabs(other.gap) < beside and not (test.until_clear and in_path) and (
+        overlaps(test, problem.K, path, other, beside, across)
+    ):
         return LATERAL
     if other.gap > 0 and overlaps(test, problem.K, path, other, behind, across):
         return LONGITUDINAL

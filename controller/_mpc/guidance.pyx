@@ -3,7 +3,7 @@
 from cpython.mem cimport PyMem_Free
 from libc.math cimport INFINITY, copysign, fabs, sqrt
 
-from controller._mpc.courtesy cimport get_past, make_way, zip_behind
+from controller._mpc.courtesy cimport fall_back, get_past, make_way
 from controller._mpc.vehicle cimport Vehicle
 from controller._road.edges cimport Edge, before_exit
 from fda_ext._memory cimport grown
@@ -24,8 +24,7 @@ cdef double SLOWEST_SHARE_FOR_EXIT = 0.6
 cdef double CROSSING_S = 10
 # Nearer to the right edge than this, it is ready for its exit.
 cdef double READY_M = 0.5
-cdef double ZIPPER_REACH_M = 60
-Z = np.array([1.0, 1.5, 0.3, 3, 3, 0.0, 0, 0, 0, 0])
+cdef double WEAVING_REACH_M = 60
 
 
 def guidance_of(world):
@@ -43,7 +42,7 @@ cdef class Guidance:
     cdef Py_ssize_t count
     cdef Edge right, main_right, left
     cdef double T, ring_length, fallback_braking, preview, braking, exit_distance
-    cdef bint is_plain, zipper
+    cdef bint is_plain, weaving
 
     def __cinit__(self, world):
         scenario, road, settings = world.scenario, world.road, world.scenario.controller.guidance
@@ -51,15 +50,15 @@ cdef class Guidance:
         self.T, self.ring_length, self.is_plain = scenario.step_s, road.ring_length_m, road.is_plain
         self.fallback_braking, self.braking = scenario.safety.braking_mps2, settings.merge_braking_mps2
         self.preview, self.exit_distance = settings.preview_m, settings.exit_distance_m
-        self.zipper = settings.zipper
+        self.weaving = settings.weaving
         self.load(world.fleet, world.priorities, road.exits_m)
         ranks = scenario.vehicles.speed_rank(world.fleet.desired_speed_mps)
         self.sort(ranks, settings.sorting_gain, settings.files or 0)
         for i in range(0 if self.is_plain else self.count):
             self.follow_road(&self.vehicles[i])
         self.make_room(world.sensed, world.broken_down, settings.make_way_s)
-        if self.zipper:
-            self.zip(world.sensed)
+        if self.weaving:
+            self.open_gaps(world.sensed)
         self.publish(settings.merge_speed_mps, settings.merge_emphasis)
 
     def __dealloc__(self):
@@ -107,7 +106,8 @@ cdef class Guidance:
             self.vehicles[i] = Vehicle(
                 x[i], y[i], vx[i], length[i], width[i], desired[i], exit[i], exits[to[i], 1], exits[to[i], 2],
                 self.main_right.innermost(x[i], x[i] + self.preview),
-                self.left.innermost(x[i], x[i] + self.preview), priorities[kind[i]], False, desired[i], 0, 0)
+                self.left.innermost(x[i], x[i] + self.preview), priorities[kind[i]], False, False,
+                desired[i], 0, 0)
         return 0
 
     cdef void sort(self, const double[:] ranks, double gain, int files) noexcept:
@@ -132,8 +132,9 @@ cdef class Guidance:
                 v.speed = self.speed_until_exit(v)
         elif fabs(beyond) > ON_EDGE_M:
             v.side, v.speed = copysign(1, beyond), self.speed_until_merged(v)
-        elif self.zipper and near_exit and v.y - v.width / 2 > v.right + READY_M:
+        elif self.weaving and near_exit and v.y - v.width / 2 > v.right + READY_M:
             v.side = -1
+        v.weaving = near_exit and v.side < 0
 
     cdef double speed_until_exit(self, const Vehicle* v) noexcept:
         """One that is late falls back, to find a gap."""
@@ -179,10 +180,9 @@ cdef class Guidance:
         seen.x, seen.y, seen.vx = sensed.x_m[row], sensed.y_m[row], sensed.vx_mps[row]
         return seen
 
-    cdef int zip(self, sensed) except -1:
+    cdef int open_gaps(self, sensed) except -1:
         cdef const double[:] x = sensed.x_m, y = sensed.y_m, vx = sensed.vx_mps
         cdef const Py_ssize_t[:] order = np.argsort(sensed.x_m, kind="stable")
-        cdef const double[::1] z = Z
         cdef Py_ssize_t rank, places, j, n = self.count
         cdef Vehicle* v
         cdef Vehicle ahead
@@ -192,12 +192,12 @@ cdef class Guidance:
             for places in range(rank + 1, rank + n):
                 j = order[places if places < n else places - n]
                 dx = x[j] - x[order[rank]] + (0.0 if places < n else self.ring_length)
-                if dx > ZIPPER_REACH_M:
+                if dx > WEAVING_REACH_M:
                     break
-                if (v.side or self.vehicles[j].side) and not v.urgent:
+                if (v.weaving or self.vehicles[j].weaving) and not v.urgent:
                     ahead = self.vehicles[j]
                     ahead.y, ahead.vx = y[j], vx[j]
-                    zip_behind(v, &ahead, dx, &z[0])
+                    fall_back(v, &ahead, dx)
         return 0
 
     cdef int publish(self, double lateral_speed, double emphasis) except -1:

@@ -6,5 +6,6 @@ cdef struct Vehicle:
     double right, left  # the road to come, without ramps
     bint urgent
     bint leaving  # whether it may now move onto its off-ramp
+    bint weaving  # whether it is moving over for its exit
     # What it is told. `side` is 1 or -1 while it must move to the left or the right, and else 0.
     double speed, lateral_speed, side

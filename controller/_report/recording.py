@@ -15,7 +15,7 @@ from controller._scenario import Scenario
 Columns = dict[str, Array]
 
 _MOST_TRACE_ROWS = 20_000
-_MAP_CELLS = (240, 60)
+_MAP_TIMES, _MAP_PLACES, _MAP_CELL_M = 240, (60, 300), 40
 HISTOGRAMS = ("ax_mps2", "jx_mps3", "ay_mps2", "jy_mps3")
 HISTOGRAM_EDGES = np.linspace(-4.05, 4.05, 82)
 
@@ -61,8 +61,9 @@ class Digest:
         self.vehicle = recording.typical_vehicle()
         self.histograms = np.zeros((len(HISTOGRAMS), len(HISTOGRAM_EDGES) - 1))
         self._steps = round(self._summary.simulated_s / self._scenario.step_s)
-        self._steps_per_cell = -(-self._steps // _MAP_CELLS[0])
-        self._map = np.zeros((2, -(-self._steps // self._steps_per_cell), _MAP_CELLS[1]))
+        self._steps_per_cell = -(-self._steps // _MAP_TIMES)
+        places = int(np.clip(self._scenario.road.length_m // _MAP_CELL_M, *_MAP_PLACES))
+        self._map = np.zeros((2, -(-self._steps // self._steps_per_cell), places))
         traces: list[Columns] = []
         last_step: list[Columns] = []
         for group in recording.groups():

@@ -9,6 +9,7 @@ import jinja2
 
 from controller._errors import InputError
 from controller._report import run_figures, search_figures
+from controller._report.labels import labels
 from controller._report.recording import Digest, Recording
 from controller._report.replay import replay_data
 from controller._report.style import Picture, styled
@@ -17,12 +18,13 @@ from controller._resources import resource
 from controller._results import folder as saved
 from controller._results.detectors import read_flows
 from controller._results.headlines import describe, headlines
+from controller._results.journeys import tabulate_journeys
 from controller._results.published import paper_flow
 from controller._results.searches import read_search
 from controller._results.spreadsheet import label
 from controller._results.sweeps import SweepRun, finished_runs, read_manifest
 from controller._results.table import Point, gather, mean_deviation, tabulate, warnings_of
-from controller._scenario import dump_scenario
+from controller._scenario import Scenario, dump_scenario
 
 Content = tuple[dict[str, Any], list[Picture]]
 
@@ -59,6 +61,7 @@ def _of_run(folder: Path) -> Content:
         "headlines": headlines(scenario, summary),
         "warnings": summary.warnings,
         "settings": dump_scenario(scenario),
+        "tables": _journeys(folder, scenario, "Trips by origin and destination"),
     }
     pictures, recording = [], Recording(folder, scenario, summary)
     if (folder / saved.TRAJECTORIES).exists() and recording.rows:
@@ -71,10 +74,19 @@ def _of_run(folder: Path) -> Content:
             run_figures.time_space(digest, scenario),
         ]
     limits, flows = read_flows(folder / saved.DETECTORS, len(scenario.loops), summary.simulated_s)
-    if len(flows):
+    flows = flows[:, [not loop.ramp for loop in scenario.loops]]
+    if flows.size:
         paper = paper_flow(scenario, summary)
         pictures.append(run_figures.detector_flow(limits, flows, summary.warmup_s, paper))
     return content, pictures
+
+
+def _journeys(folder: Path, scenario: Scenario, name: str) -> list[dict[str, Any]]:
+    """The table of a run on an open road, if it saved its trips."""
+    if scenario.is_ring or not (folder / saved.TRIPS).exists():
+        return []
+    note = "The times are means over the trips that ended at their destination after the warm-up."
+    return [{"name": name, "table": tabulate_journeys(folder / saved.TRIPS, scenario), "notes": [note]}]
 
 
 def _of_search(folder: Path) -> Content:
@@ -82,19 +94,19 @@ def _of_search(folder: Path) -> Content:
     content: dict[str, Any] = {
         "title": search.name,
         "subtitle": f"{len(search.trials):,} trials",
-        "sweeps": [],
+        "tables": [],
     }
     pictures = [search_figures.progress(search)] if search.trials else []
     if best := search.best:
         content["subtitle"] += f"; the best has a {search.describe(best.score)}"
         rows = [[key, label(value)] for key, value in best.values.items()]
-        content["sweeps"].append(
+        content["tables"].append(
             {"name": f"Trial {best.number}, the best", "table": (["key", "value"], rows)}
         )
     if search.unseen_score is not None:
         points, _ = _read_points(folder)
         content["subtitle"] += f", and on unseen seeds a {search.describe(search.unseen_score)}"
-        content["sweeps"].append(
+        content["tables"].append(
             {"name": "On unseen seeds", "table": tabulate(points), "notes": warnings_of(points)}
         )
         pictures.insert(0, search_figures.fit(search, points))
@@ -103,24 +115,21 @@ def _of_search(folder: Path) -> Content:
 
 def _of_sweeps(folders: Sequence[Path]) -> Content:
     read = [(folder, *_read_points(folder)) for folder in folders]
-    names = [_name(points) for _, points, _ in read]
-    if len(set(names)) < len(names):
-        names = [folder.absolute().name for folder in folders]
-    if len(set(names)) < len(names):
-        names = list(map(str, folders))
-    tables = [
-        {
-            "name": name,
-            "table": tabulate(points),
-            "notes": [*notes, *filter(None, [mean_deviation(points)]), *warnings_of(points)],
-        }
-        for name, (_, points, notes) in zip(names, read, strict=True)
-    ]
-    runs = sum(len(point.runs) for _, points, _ in read for point in points)
-    content = {"title": " · ".join(names), "subtitle": f"{runs:,} runs on SUMO", "sweeps": tables}
-    return content, list(
-        sweep_pictures({name: points for name, (_, points, _) in zip(names, read, strict=True)})
-    )
+    names = labels(folders, [points for _, points, _ in read])
+    curves = {name: points for name, (_, points, _) in zip(names, read, strict=True)}
+    tables, pictures = [], list(sweep_pictures(curves))
+    for number, (name, (folder, points, notes)) in enumerate(zip(names, read, strict=True), 1):
+        notes += [*filter(None, [mean_deviation(points)]), *warnings_of(points)]
+        tables.append({"name": name, "table": tabulate(points), "notes": notes})
+        recording = Recording(folder, points[0].runs[0].scenario, points[0].runs[0].summary)
+        tables += _journeys(folder, recording.scenario, f"{name}: trips")
+        if (folder / saved.TRAJECTORIES).exists() and recording.rows:
+            picture = run_figures.time_space(Digest(recording), recording.scenario)
+            pictures.append(Picture(f"time_space_{number}", f"{name}. {picture.caption}", picture.figure))
+    runs = [run for points in curves.values() for point in points for run in point.runs]
+    strategies = ", ".join(dict.fromkeys(run.summary.strategy for run in runs))
+    subtitle = f"{len(runs):,} runs of {strategies} on SUMO"
+    return {"title": " · ".join(names), "subtitle": subtitle, "tables": tables}, pictures
 
 
 def _read_points(folder: Path) -> tuple[list[Point], list[str]]:
@@ -136,14 +145,6 @@ def _read_points(folder: Path) -> tuple[list[Point], list[str]]:
         raise InputError(f"{folder} has no finished run yet; repeat the sweep's command to resume it")
     partial = len(runs) < len(manifest.runs)
     return gather(runs), [f"Partial: {len(runs)} of {len(manifest.runs)} runs have finished."] * partial
-
-
-def _name(points: list[Point]) -> str:
-    summary = points[0].runs[0].summary
-    plain = summary.strategy in ("mpc", summary.name) or "strategy.name" in points[0].varied
-    if plain:
-        return summary.name
-    return summary.strategy if summary.name == "paper" else f"{summary.strategy} on {summary.name}"
 
 
 def _render(content: dict[str, Any]) -> str:

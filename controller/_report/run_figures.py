@@ -1,6 +1,7 @@
 """The figures of one run."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from controller._report.recording import HISTOGRAM_EDGES, HISTOGRAMS, Digest
@@ -75,10 +76,29 @@ def time_space(digest: Digest, scenario: Scenario) -> Picture:
     if np.isfinite(measured).any():
         slowest, fastest = np.nanpercentile(measured, (0.5, 99.5))
         image.set_clim(max(min(slowest, fastest - 3), 0), max(fastest, 1))
+    _mark_ramps(axes, scenario)
     figure.colorbar(image, label="Mean speed (m/s)", pad=0.02, extend="both")
+    caption = "Bands that rise move with the traffic; a jam would fall, moving upstream."
     return Picture(
-        "time_space", "Bands that rise move with the traffic; a jam would fall, moving upstream.", figure
+        "time_space", caption + " Ramps lead on (◀) and off (▶)." * bool(scenario.road.ramps), figure
     )
+
+
+def _mark_ramps(axes: Axes, scenario: Scenario) -> None:
+    """Beside the picture. Those that have room are named, and drawn across it."""
+    road = scenario.road
+    marks = [(ramp.start_m, name, "<") for name, ramp in road.entries.items()]
+    marks += [(ramp.exit_m, name, ">") for name, ramp in road.exits.items()]
+    named_m, beside = -np.inf, axes.get_yaxis_transform()
+    for x, name, marker in sorted(marks):
+        axes.plot(
+            1.015, x, marker, color=INK, ms=4 if len(marks) < 20 else 2.5, transform=beside, clip_on=False
+        )
+        if x - named_m > road.length_m / 30:
+            axes.axhline(x, color=INK, lw=0.5, ls=":")
+            axes.text(
+                1.035, named_m := x, name[:16] + "…" * (len(name) > 16), size=7, va="center", transform=beside
+            )
 
 
 def detector_flow(limits_s: Array, flows: Array, warmup_s: float, paper: float | None) -> Picture:

@@ -22,6 +22,7 @@ SPEED_MAP = LinearSegmentedColormap.from_list(
     "speed", matplotlib.colormaps["plasma"](np.linspace(0.3, 1, 32))
 )
 SPEED_COLOURS = [to_hex(SPEED_MAP(level)) for level in np.linspace(0, 1, 64)]
+SHORTFALL_COLOURS = [to_hex(colour) for colour in matplotlib.colormaps["viridis"](np.linspace(0.3, 1, 64))]
 WIDTH_IN = 7.0
 
 _STYLE: dict[Any, Any] = {

@@ -54,6 +54,10 @@ def sweep_pictures(sweeps: Curves) -> Iterator[Picture]:
         names = _draw(
             axes, by_key, lambda p: p.varied[key] if numeric else label(p.varied[key]), "flow_veh_per_h"
         )
+        if len(sweeps) == 1 and len(by_key) > 1 and numeric and len(points[0].varied) == 1:
+            peaks = {p.varied[key]: _flow(p) for p in sorted(points, key=_flow)}
+            axes.plot(*np.transpose(sorted(peaks.items())), color=INK, lw=6, alpha=0.2, zorder=1)
+            names.append("The peak over densities")
         yield _finish(figure, names, "varied", f"Flow against {key}.")
 
     figure = Figure((WIDTH_IN * 1.45, 5.8))
@@ -66,6 +70,10 @@ def sweep_pictures(sweeps: Curves) -> Iterator[Picture]:
 
 def _density(point: Point) -> float:
     return point.mean("density_veh_per_km") or 0
+
+
+def _flow(point: Point) -> float:
+    return point.mean("flow_veh_per_h") or 0
 
 
 def _others(point: Point, left_out: str | None) -> list[str]:

@@ -5,6 +5,8 @@ import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+_FORMULAS = ("=", "+", "-", "@", "\t", "\r")
+
 
 class Sheet:
     """A CSV file that grows row by row. Without a path it keeps nothing."""
@@ -34,6 +36,11 @@ def label(value: object) -> str:
 
 def cell(value: object) -> str:
     """A value in a table. An apostrophe keeps a spreadsheet from running text as a formula."""
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+    if isinstance(value, str) and value.startswith(_FORMULAS):
         return f"'{value}"
     return "" if value is None else label(value)
+
+
+def uncell(text: str) -> str:
+    """The text that `cell` was given."""
+    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULAS) else text

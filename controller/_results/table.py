@@ -70,6 +70,7 @@ def tabulate(points: list[Point]) -> tuple[list[str], list[list[str]]]:
         columns["dev. %"] = lambda p: number(p.deviation_percent, "+.1f")
     if not all(point.runs[0].scenario.is_ring for point in points):
         columns["served"] = lambda p: number(p.mean("throughput_veh_per_h"))
+        columns["travel s"] = lambda p: number(p.mean("travel_time_s"), ".1f")
         columns["delay s"] = lambda p: number(p.mean("delay_s"), ".1f")
         columns["queued"] = lambda p: number(p.mean("vehicles_queued"))
         columns["missed exits"] = lambda p: number(sum(p.values("missed_exits")))

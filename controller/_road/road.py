@@ -1,6 +1,7 @@
 """One model for ring and highway: a length, and two edges that may vary along it."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +33,7 @@ class Road:
                 (lane.extent_m[1], 0.0),
             ]
         ]
+        self._lines = left, ramps or main
         self.left = Edge(left, -1, self.ring_length_m)
         self.right = Edge(ramps or main, 1, self.ring_length_m)
         self.right_without_ramps = Edge(main, 1, self.ring_length_m)
@@ -70,7 +72,10 @@ class Road:
         right = self.right if ramps else self.right_without_ramps
         return right.over(start, end), self.left.over(start, end)
 
-    def outline(self, points: int = 1001) -> tuple[Array, Array, Array]:
-        """x, and both edges there, for drawing."""
-        x = np.linspace(0, self.length_m, points)
+    def outline(self) -> tuple[Array, Array, Array]:
+        """x, and both edges there, for drawing. The points lie closely where an edge bends."""
+        bends = [
+            np.linspace(a[0], b[0], 17) for line in self._lines for a, b in pairwise(line) if a[1] != b[1]
+        ]
+        x = np.unique(np.concatenate([np.linspace(0, self.length_m, 301), *bends]))
         return x, *self.edges_over(x, x)

@@ -37,7 +37,7 @@ class Guidance(Section):
     merge_emphasis: Positive = 200.0
     merge_braking_mps2: Positive = 1.5
     exit_distance_m: Positive = 1200.0
-    zipper: bool = False
+    weaving: bool = False
     make_way_s: Positive = 10.0
 
 

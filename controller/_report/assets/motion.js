@@ -1,13 +1,35 @@
-// The recorded motion: unpacks it, and gives every vehicle's state at any time.
+// The recorded run: unpacks it, and gives every vehicle's state at any time.
 
-class Motion {
+// The reverse of packing.py.
+async function unpack({ columns, bytes }) {
+  const packed = new Blob([Uint8Array.from(atob(bytes), (c) => c.charCodeAt(0))]).stream();
+  const data = new Uint8Array(await new Response(packed.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer());
+  const rows = data.length / columns.length / 4;
+  return Object.fromEntries(columns.map(([name, resolution, order], place) => {
+    const whole = new Int32Array(rows);
+    for (let row = 0, at = 4 * rows * place; row < rows; row++, at++) {
+      const coded = data[at] | data[at + rows] << 8 | data[at + 2 * rows] << 16 | data[at + 3 * rows] << 24;
+      whole[row] = (coded >>> 1) ^ -(coded & 1);
+    }
+    for (let pass = 0; pass < order; pass++) for (let row = 1; row < rows; row++) whole[row] += whole[row - 1];
+    return [name, resolution === 1 ? whole : new Float32Array(whole).map((value) => value * resolution)];
+  }));
+}
+
+// The last place from `first` to `last` whose value is at most this one, or else `first`.
+function search(values, value, first = 0, last = values.length - 1) {
+  while (first < last) {
+    const middle = (first + last + 1) >> 1;
+    if (values[middle] <= value) first = middle; else last = middle - 1;
+  }
+  return first;
+}
+
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+
+class Road {
   constructor(data) {
-    const unpack = (text, Type) => new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
     Object.assign(this, data);
-    for (const name of ["lengths", "widths", "desired", "x"]) this[name] = unpack(data[name], Float32Array);
-    this.vehicle = unpack(data.vehicle, Uint32Array);
-    this.yCm = unpack(data.yCm, Int16Array);
-    this.speedCmps = unpack(data.speedCmps, Uint16Array);
   }
 
   // The shorter way round, because a ring wraps.
@@ -21,37 +43,75 @@ class Motion {
 
   // `edge` is this.right or this.left.
   edgeAt(edge, x) {
-    const place = Math.min(Math.max(this.wrap(x) / this.length, 0), 1) * (edge.length - 1);
-    const before = Math.min(Math.floor(place), edge.length - 2);
-    return edge[before] + (place - before) * (edge[before + 1] - edge[before]);
+    const at = clamp(this.wrap(x), 0, this.length), i = search(this.x, at, 0, this.x.length - 2);
+    return edge[i] + ((at - this.x[i]) / (this.x[i + 1] - this.x[i] || 1)) * (edge[i + 1] - edge[i]);
   }
+}
 
-  // Between two frames, vehicles move in straight lines. One that is about to leave keeps its speed.
-  at(time) {
-    const frame = Math.max(this.times.findLastIndex((t) => t <= time), 0);
-    const elapsed = time - this.times[frame];
-    const share = elapsed / (this.times[frame + 1] - this.times[frame]);
-    const nextRows = new Map();
-    for (let row = this.starts[frame + 1]; row < this.starts[frame + 2]; row++) nextRows.set(this.vehicle[row], row);
-
-    const vehicles = [];
-    for (let row = this.starts[frame]; row < this.starts[frame + 1]; row++) {
-      const index = this.vehicle[row], next = nextRows.get(index);
-      const blend = (values) => (values[row] + (next === undefined ? 0 : share * (values[next] - values[row]))) / 100;
-      const speed = blend(this.speedCmps);
-      const driven = next === undefined ? elapsed * speed : share * this.gap(this.x[row], this.x[next]);
-      const x = this.wrap(this.x[row] + driven);
-      vehicles.push({ index, x, y: blend(this.yCm), speed, length: this.lengths[index], width: this.widths[index] });
+class Motion {
+  // `rows` has each vehicle's track, one after another.
+  constructor(data, rows, plans) {
+    Object.assign(this, { rows, plans, road: new Road(data.road), stepS: data.stepS, stride: data.stride });
+    this.tracks = new Map();
+    for (let first = 0, last; first < rows.vehicle.length; first = last + 1) {
+      last = search(rows.vehicle, rows.vehicle[first], first);
+      this.tracks.set(rows.vehicle[first], [first, last]);
     }
-    return vehicles;
+    this.firstTime = rows.step.reduce((a, b) => Math.min(a, b)) * this.stepS;
+    this.lastTime = rows.step.reduce((a, b) => Math.max(a, b)) * this.stepS;
+    this.planForm = data.plans;
   }
 
-  // The speeds that the colours span: those after the warm-up, less the outliers.
-  speedRange() {
-    const frame = Math.max(this.times.findLastIndex((t) => t <= this.startTime), 0);
-    const sorted = this.speedCmps.slice(this.starts[frame]).sort();
-    const at = (share) => sorted[Math.floor(share * (sorted.length - 1))] / 100;
-    const slowest = Math.floor(at(0.005));
-    return [slowest, Math.max(Math.ceil(at(0.995)), slowest + 5)];
+  at(time) {
+    return [...this.tracks.keys()].map((id) => this.vehicleAt(id, time)).filter(Boolean);
+  }
+
+  // Between two frames a vehicle moves in a straight line. After its last it keeps its speed, for a frame.
+  vehicleAt(id, time) {
+    const { rows, road } = this, [first, last] = this.tracks.get(id) ?? [], step = time / this.stepS + 1e-6;
+    if (!(step >= rows.step[first] && step < rows.step[last] + this.stride)) return undefined;
+    const row = search(rows.step, step, first, last), elapsed = step - rows.step[row];
+    if (elapsed >= this.stride) return undefined;
+    const vehicle = this.row(row), span = row < last ? rows.step[row + 1] - rows.step[row] : Infinity;
+    if (span > this.stride) return { ...vehicle, x: road.wrap(vehicle.x + elapsed * this.stepS * vehicle.vx) };
+    for (const name of ["y", "vx", "vy"]) vehicle[name] += (elapsed / span) * (rows[name][row + 1] - vehicle[name]);
+    vehicle.x = road.wrap(vehicle.x + (elapsed / span) * road.gap(vehicle.x, rows.x[row + 1]));
+    return vehicle;
+  }
+
+  row(row) {
+    const vehicle = {};
+    for (const name in this.rows) vehicle[name] = this.rows[name][row];
+    if (!vehicle.shielded) Object.assign(vehicle, { askedX: vehicle.ax, askedY: vehicle.ay });
+    return vehicle;
+  }
+
+  // Its rows from one time to another.
+  history(id, from, to) {
+    const [first, last] = this.tracks.get(id);
+    const [begin, end] = [from, to].map((time) => search(this.rows.step, time / this.stepS, first, last));
+    return Array.from({ length: end - begin + 1 }, (_, i) => this.row(begin + i));
+  }
+
+  // By vehicle: points [seconds from this step, metres ahead, y].
+  plansAt(time) {
+    const found = new Map(), step = Math.floor(time / this.stepS + 1e-6);
+    if (!this.plans) return found;
+    const { plans, planForm: { points, everyS } } = this;
+    for (let end = search(plans.step, step); plans.step[end] === step; end -= points) {
+      const point = (_, i) => [i * everyS, plans.dx[end - points + 1 + i], plans.y[end - points + 1 + i]];
+      found.set(plans.vehicle[end], Array.from({ length: points }, point));
+    }
+    return found;
+  }
+
+  // Of a value from this time on, less the outliers.
+  range(valueOf, from) {
+    const values = [], every = Math.ceil(this.rows.step.length / 20000);
+    for (let row = 0; row < this.rows.step.length; row += every) {
+      if (this.rows.step[row] * this.stepS >= from - 1e-6) values.push(valueOf(this.row(row)));
+    }
+    values.sort((a, b) => a - b);
+    return [0.005, 0.995].map((share) => values[Math.floor(share * (values.length - 1))] ?? 0);
   }
 }

@@ -1,27 +1,44 @@
 // One canvas: a stretch of road from above, to scale, folded into rows.
 
-const VERGE_M = 0.8, LABEL_PX = 16;
+const VERGE_M = 0.8, LABEL_PX = 16, SIGN_PX = 14, QUIET = "#5d6678";
+const SIGN_COLOURS = { limit: "#b84f00", ramp: "#00795a", loop: "#0072b2" };
+
+// A pen that draws in the page's pixels, on a cleared canvas of this height.
+function penFor(canvas, height) {
+  canvas.style.height = `${height}px`;
+  canvas.width = canvas.clientWidth * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.font = "11px system-ui, sans-serif";
+  return pen;
+}
 
 class View {
-  constructor(canvas, motion, rowLength, rows, colourOf) {
-    Object.assign(this, { canvas, motion, rowLength, rows, colourOf });
-    this.top = Math.max(...motion.left) + VERGE_M;
-    this.bottom = Math.min(...motion.right) - VERGE_M;
+  constructor(canvas, road) {
+    Object.assign(this, { canvas, road });
+    this.top = road.left.reduce((a, b) => Math.max(a, b)) + VERGE_M;
+    this.bottom = road.right.reduce((a, b) => Math.min(a, b)) - VERGE_M;
   }
 
-  // `start` is the x at the left of the first row, and `frame` a stretch [from, length] to mark.
-  draw(start, vehicles, followed, frame) {
-    Object.assign(this, { start, vehicles });
-    const pen = this.fitted();
-    for (let row = 0; row < this.rows; row++) {
-      const from = start + row * this.rowLength;
+  // `start` is the x at the left of the first row. The scene has `vehicles`, `colourOf` and `picked` ids,
+  // and may have `paths` to draw and a `frame` [from, length] to mark.
+  draw(start, rowLength, rows, scene) {
+    Object.assign(this, { start, rowLength, vehicles: scene.vehicles, scale: this.canvas.clientWidth / rowLength });
+    this.rowPx = SIGN_PX + Math.ceil((this.top - this.bottom) * this.scale) + LABEL_PX;
+    const pen = penFor(this.canvas, rows * this.rowPx);
+    for (let row = 0; row < rows; row++) {
+      const from = start + row * rowLength;
       pen.save();
       pen.translate(0, row * this.rowPx);
       this.drawDistances(pen, from);
-      pen.transform(this.scale, 0, 0, -this.scale, 0, this.top * this.scale); // metres from here on
+      this.nameSigns(pen, from);
+      pen.transform(this.scale, 0, 0, -this.scale, 0, SIGN_PX + this.top * this.scale); // metres from here on
       this.drawRoad(pen, from);
-      if (frame) this.drawFrame(pen, from, ...frame);
-      for (const vehicle of vehicles) this.drawVehicle(pen, from, vehicle, vehicle.index === followed);
+      this.drawSigns(pen, from);
+      if (scene.frame) this.drawFrame(pen, from, ...scene.frame);
+      for (const path of scene.paths ?? []) this.drawPath(pen, from, path);
+      for (const vehicle of scene.vehicles) this.drawVehicle(pen, from, vehicle, scene);
       pen.restore();
     }
   }
@@ -30,50 +47,68 @@ class View {
   pick(event) {
     const row = Math.floor(event.offsetY / this.rowPx);
     const x = this.start + row * this.rowLength + event.offsetX / this.scale;
-    const y = this.top - (event.offsetY - row * this.rowPx) / this.scale;
-    const miss = (v) => Math.max(Math.abs(this.motion.gap(x, v.x)) - v.length / 2, Math.abs(y - v.y) - v.width / 2);
-    const near = this.vehicles.filter((v) => miss(v) * this.scale < 4).sort((a, b) => miss(a) - miss(b));
-    return { x: this.motion.wrap(x), vehicle: near[0] };
-  }
-
-  fitted() {
-    const { canvas } = this, width = canvas.clientWidth;
-    this.scale = width / this.rowLength;
-    this.rowPx = Math.ceil((this.top - this.bottom) * this.scale) + LABEL_PX;
-    canvas.style.height = `${this.rows * this.rowPx}px`;
-    canvas.width = width * devicePixelRatio;
-    canvas.height = this.rows * this.rowPx * devicePixelRatio;
-    const pen = canvas.getContext("2d");
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    return pen;
+    const y = this.top - (event.offsetY - row * this.rowPx - SIGN_PX) / this.scale;
+    const miss = (v) => Math.max(Math.abs(this.road.gap(x, v.x)) - v.length / 2, Math.abs(y - v.y) - v.width / 2);
+    const near = this.vehicles.filter((v) => miss(v) * this.scale < 6).sort((a, b) => miss(a) - miss(b));
+    return { x: this.road.wrap(x), vehicle: near[0] };
   }
 
   // From the row's left end, by the way round that is nearest to its middle.
   offset(from, x) {
-    return this.motion.gap(from + this.rowLength / 2, x) + this.rowLength / 2;
+    return this.road.gap(from + this.rowLength / 2, x) + this.rowLength / 2;
+  }
+
+  signsFrom(from) {
+    const placed = this.road.signs.map(([x, kind, text]) => ({ dx: this.offset(from, x), x, kind, text }));
+    return placed.filter(({ dx }) => dx >= 0 && dx < this.rowLength).sort((a, b) => a.dx - b.dx);
   }
 
   drawDistances(pen, from) {
-    const spacing = this.rowLength > 150 ? 50 : 20;
-    pen.fillStyle = "#5d6678";
-    pen.font = "11px system-ui, sans-serif";
+    const spacing = this.scale > 6 ? 20 : 50;
+    pen.fillStyle = QUIET;
     for (let x = Math.floor(from / spacing) * spacing; x < from + this.rowLength; x += spacing) {
-      if (!this.motion.ring && (x < 0 || x > this.motion.length)) continue;
+      if (!this.road.ring && (x < 0 || x > this.road.length)) continue;
       const left = (x - from) * this.scale;
       pen.fillRect(left, this.rowPx - LABEL_PX - 1, 1, 11);
-      pen.fillText(`${Math.round(this.motion.wrap(x))} m`, left + 4, this.rowPx - 6);
+      pen.fillText(`${Math.round(this.road.wrap(x))} m`, left + 4, this.rowPx - 6);
+    }
+  }
+
+  // A name that would run into the one before moves on, and one at the row's end moves back.
+  nameSigns(pen, from) {
+    let free = 0;
+    for (const { dx, kind, text } of this.signsFrom(from)) {
+      const width = pen.measureText(text).width;
+      const left = Math.max(Math.min(dx * this.scale, this.canvas.clientWidth - width), free);
+      pen.fillStyle = SIGN_COLOURS[kind];
+      pen.fillText(text, left, SIGN_PX - 3);
+      free = left + width + 10;
     }
   }
 
   drawRoad(pen, from) {
-    const { motion } = this;
-    const [first, last] = motion.ring ? [0, this.rowLength] : [Math.max(-from, 0), Math.min(motion.length - from, this.rowLength)];
-    const places = Array.from({ length: 101 }, (_, i) => first + (i * (last - first)) / 100);
+    const { road } = this;
+    const [first, last] = road.ring ? [0, this.rowLength] : [Math.max(-from, 0), Math.min(road.length - from, this.rowLength)];
+    const places = Array.from({ length: 201 }, (_, i) => first + (i * (last - first)) / 200);
     pen.beginPath();
-    for (const dx of places) pen.lineTo(dx, motion.edgeAt(motion.left, from + dx) + 0.15);
-    for (const dx of places.reverse()) pen.lineTo(dx, motion.edgeAt(motion.right, from + dx) - 0.15);
+    for (const dx of places) pen.lineTo(dx, road.edgeAt(road.left, from + dx) + 0.15);
+    for (const dx of places.reverse()) pen.lineTo(dx, road.edgeAt(road.right, from + dx) - 0.15);
     pen.fillStyle = "#2b303a";
     pen.fill();
+  }
+
+  // A limit is a band along the left verge, a loop a line across the road, and a ramp's gate one across the ramp.
+  drawSigns(pen, from) {
+    const { road } = this, thin = 2 / this.scale;
+    pen.fillStyle = "#e69f00";
+    for (const lap of road.ring ? [-road.length, 0, road.length] : [0]) {
+      for (const [start, end] of road.limits) pen.fillRect(start + lap - from, this.top - 0.45, end - start, 0.3);
+    }
+    for (const { dx, x, kind } of this.signsFrom(from)) {
+      const right = road.edgeAt(road.right, x), left = kind === "ramp" ? 0 : road.edgeAt(road.left, x);
+      pen.fillStyle = { limit: "#e69f00", ramp: "#2fd0a0", loop: "#56b4e9" }[kind];
+      pen.fillRect(dx - thin / 2, right, thin, left - right);
+    }
   }
 
   drawFrame(pen, from, start, length) {
@@ -81,16 +116,31 @@ class View {
     pen.fillRect(this.offset(from, start + length / 2) - length / 2, this.bottom, length, this.top - this.bottom);
   }
 
-  drawVehicle(pen, from, vehicle, isFollowed) {
+  drawPath(pen, from, { x, points, isOwn }) {
+    pen.beginPath();
+    for (const [dx, y] of points) pen.lineTo(this.offset(from, x) + dx, y);
+    pen.strokeStyle = isOwn ? "#fff" : "rgb(160 205 240 / 75%)";
+    pen.lineWidth = (isOwn ? 2.5 : 1.2) / this.scale;
+    pen.stroke();
+  }
+
+  drawVehicle(pen, from, vehicle, { colourOf, picked }) {
     const { length, width } = vehicle, dx = this.offset(from, vehicle.x);
     if (dx < -length || dx > this.rowLength + length) return;
     pen.beginPath();
     pen.roundRect(dx - length / 2, vehicle.y - width / 2, length, width, [0.25, 0.55, 0.55, 0.25]);
-    pen.fillStyle = this.colourOf(vehicle.speed);
+    pen.fillStyle = colourOf(vehicle);
     pen.fill();
-    if (!isFollowed) return;
+    if (!picked.includes(vehicle.vehicle)) return;
+    const margin = 3 / this.scale; // A frame apart from the body shows on any colour.
     pen.strokeStyle = "#fff";
-    pen.lineWidth = 2.5 / this.scale;
-    pen.stroke();
+    pen.lineWidth = 2 / this.scale;
+    pen.strokeRect(dx - length / 2 - margin, vehicle.y - width / 2 - margin, length + 2 * margin, width + 2 * margin);
+    if (this.scale < 5) return;
+    pen.save();
+    pen.transform(1 / this.scale, 0, 0, -1 / this.scale, dx, vehicle.y);
+    Object.assign(pen, { fillStyle: "#000", textAlign: "center", textBaseline: "middle" });
+    pen.fillText(vehicle.vehicle, 0, 1);
+    pen.restore();
   }
 }
