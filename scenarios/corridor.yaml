@@ -39,5 +39,6 @@ detectors:
 controller:
   guidance:
     weaving: true                 # vehicles open gaps for those that are bound for an exit
-    preview_m: 800                # [500] they make for a narrower road earlier
+    exit_distance_m: 1500         # [1200] and those move right earlier
+    preview_m: 800                # [500] all make for a narrower road earlier
     merge_braking_mps2: 4         # [1.5] and slow down for it later, which starts fewer jams

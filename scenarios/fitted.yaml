@@ -9,14 +9,14 @@ controller:
   emergency: until_clear
   planning_order: upstream_first
   weights:
-    speed_x: 0.4                  # [0.015] our inference from the table, not a known misprint
+    speed_x: 1                    # [0.015] our inference from the table, not a known misprint
     commitment_x: 1
     commitment_y: 2
   ellipsoid:
-    time_gap_s: 0.5               # [0.53]
-    length_factor: 1.475
+    time_gap_s: 0.48              # [0.53]
+    length_factor: 1.46
   triggers:
     obstacles: near
   desired_speed:
-    increment_mps: 0.72
-    dense_increment_mps: 0.48
+    increment_mps: 0.2
+    dense_increment_mps: 0.175

@@ -10,9 +10,9 @@ controller:
   weights:
     acceleration_x: 0.1           # [0.05]
     acceleration_y: 0.14          # [0.05]
-    speed_x: 0.24                 # [0.4]
+    speed_x: 0.6                  # [0.4]
     speed_y: 0.28                 # [0.05]
-    commitment_x: 0.3             # [0]
+    commitment_x: 0.6             # [0]
   ellipsoid:
     time_gap_s: 0.44              # [0.25] with the longer body below, half a second
     length_factor: 1.33           # [1]
@@ -21,7 +21,7 @@ controller:
   bounds:
     acceleration_mps2: 0.65       # [0.95]
   desired_speed:
-    dense_increment_mps: 0.86     # [0.23]
+    dense_increment_mps: 0.36     # [0.23]
   guidance:
     files: 5                      # each vehicle keeps to the file of its desired speed
     sorting_gain: 0.5             # [0.3]

@@ -6,11 +6,17 @@ import pytest
 from helpers import ROOT, lanefree, refused, summary
 
 
-def test_a_run_prints_its_flow_beside_the_papers_and_ends_with_its_report():
+def test_only_the_papers_experiment_is_shown_beside_the_papers_flow():
+    assert "paper 5,334" in (output := lanefree("run", "--density", 50))
+    assert "SCENARIO=fitted" in output
+    assert "fitted to the paper's table" in lanefree("run", "fitted", "--duration", 1).splitlines()[0]
+
+
+def test_a_run_prints_its_figures_and_ends_with_its_report():
     output = lanefree(
         "run", "--density", "5e1", "--duration", '"10"', "--set", "name='[bold]mine'", "--report"
     )
-    assert "paper 5,334" in output
+    assert "5,334" not in output
     assert output.startswith("[bold]mine") or "\n[bold]mine" in output
     assert Path(output.split()[-1]).name == "report.html"
     assert summary(Path(output.split()[-1]).parent)["density_veh_per_km"] == 50

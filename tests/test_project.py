@@ -10,12 +10,24 @@ import controller
 import fda_ext
 from controller._scenario.messages import _model_in
 
-LAYERS = ["_cli", "_report", "_sweep", "_run", "_results", "_strategies", "_mpc", "_api", "_simulator"]
+LAYERS = [
+    "_cli",
+    "envs",
+    "_report",
+    "_sweep",
+    "_import",
+    "_run",
+    "_results",
+    "_strategies",
+    "_mpc",
+    "_api",
+    "_simulator",
+]
 LAYERS += ["_safety", "_road", "_scenario", "_resources", "_errors"]
 
 
 def imports():
-    for path in [*ROOT.glob("controller/_[a-z]*/**/*.py"), *ROOT.glob("fda_ext/*.py")]:
+    for path in [*ROOT.glob("controller/*/*.py"), *ROOT.glob("fda_ext/*.py")]:
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 for name in (
@@ -27,10 +39,13 @@ def imports():
 def test_imports_point_one_way():
     for (package, part), module in imports():
         if module[0] in ("libsumo", "traci", "sumolib"):
-            assert part == "_simulator"
-        if module[0] == "controller":
+            assert part == ("_import" if module[0] == "sumolib" else "_simulator")
+        if module[0] == "controller" and part == "envs":
+            assert module[1:2] in ([], ["envs"])  # The public names alone.
+        elif module[0] == "controller":
             assert package == "controller"
             assert LAYERS.index(module[1]) >= LAYERS.index(part)
+            assert part != "_import" or module[1] not in ("_run", "_simulator")
             assert part not in ("_strategies", "_mpc", "_api") or module[1] != "_simulator"
 
 
@@ -60,6 +75,6 @@ def test_every_figure_of_the_summary_is_documented():
 def test_every_scenario_key_is_documented():
     def keys(model):
         for name, field in model.model_fields.items():
-            yield from keys(section) if (section := _model_in(field.annotation)) else [name]
+            yield from keys(section) if (section := _model_in(field.annotation)) else [field.alias or name]
 
     assert set(keys(controller.Scenario)) <= {word.rpartition(".")[2] for word in documented("scenarios.md")}

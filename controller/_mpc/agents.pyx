@@ -120,12 +120,13 @@ cdef class Agents:
             self.advise(ego, goal, row)
         else:
             event = trigger(ego, goal, &self.zone, &self.board.now, self.solver)
-            if self.turns.new_values[row]:
+            if self.turns.new_values[row] and ego.planned:
                 event = NEW_GOAL
             if event != NO_EVENT:
                 start = microseconds()
                 self.pose(ego, goal, row)
-                self.turns.emergencies[turn] = self.solve(ego.controls, ego.age, ego.planned)
+                self.turns.emergencies[turn] = self.solve(
+                    ego.controls, ego.age, self.commitment(ego, goal, event))
                 self.adopt(ego, goal)
                 self.turns.events[turn], self.turns.plan_times_us[turn] = event, microseconds() - start
             controls = ego.controls + 2 * ego.age
@@ -140,7 +141,7 @@ cdef class Agents:
     cdef void advise(self, Track* ego, Goal goal, Py_ssize_t row) noexcept nogil:
         """Work out what it would have done, and tell nobody."""
         self.pose(ego, goal, row)
-        self.solve(ego.advice, <int>min(self.board.now.step - ego.advised_at, self.board.now.K), False)
+        self.solve(ego.advice, <int>min(self.board.now.step - ego.advised_at, self.board.now.K), 0)
         self.solver.copy_controls(ego.advice)
         ego.advised_at, ego.zone_length = self.board.now.step, self.zone_length(ego, goal)
 
@@ -167,18 +168,26 @@ cdef class Agents:
                 &self.turns.values[row, 0, 0] if self.turns.values.shape[1] else NULL,
                 self.turns.values.shape[2])
 
-    cdef bint solve(self, const double* last_plan, int age, bint promised) noexcept nogil:
-        """From the unused part of the last plan. Returns whether it was an emergency.
+    cdef double commitment(self, const Track* ego, Goal goal, Event event) noexcept nogil:
+        """How far its last plan binds it, from 0 to 1.
 
-        A promised plan binds the less the older it is, and not at all once it leads to a conflict.
+        An old plan would hold back a goal of the vehicle's own, and with nobody near it serves nobody.
         """
+        if event == NEW_GOAL:
+            return 0
+        if self.zone.count and not (self.solver.problem.terms or goal.vy):
+            return 1
+        return ego.planned * max(1 - 2.0 * ego.age / self.board.now.K, 0.0)
+
+    cdef bint solve(self, const double* last_plan, int age, double commitment) noexcept nogil:
+        """From the unused part of the last plan. Returns whether it was an emergency."""
         cdef int steps = self.board.now.K - age
         cdef bint emergency = False
-        self.solver.commit(promised * max(1 - 2.0 * age / self.board.now.K, 0.0))
+        self.solver.commit(commitment)
         while True:
             self.solver.solve(last_plan + 2 * age, steps, self.zone.obstacles, self.zone.count)
             if self.solver.commit(0) and has_conflict(self.solver, &self.conflict_test, &self.zone):
-                continue
+                continue  # The commitment yields first.
             if emergency and not self.conflict_test.until_clear:
                 return True
             if not add_emergency_bounds(self.solver, &self.conflict_test, &self.zone):

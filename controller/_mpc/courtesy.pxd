@@ -36,11 +36,11 @@ cdef inline void get_past(
 
 
 cdef inline void fall_back(Vehicle* v, const Vehicle* ahead, double dx) noexcept:
-    """Where either is about to weave into the other's path, the one behind opens a gap of 1 m and 0.1 s.
+    """Where either is about to weave into the other's path, the one behind opens a gap of 1.5 m and 0.3 s.
 
-    It allows 3 s for that, and gives up at most 2 m/s. More would start jams.
+    It allows 3 s for that, and gives up at most 3 m/s.
     """
     cdef double dy = ahead.y - v.y
-    cdef double lacking = 1 + 0.1 * v.vx - (dx - (v.length + ahead.length) / 2)
-    if (v.weaving if dy < 0 else ahead.weaving) and fabs(dy) <= (v.width + ahead.width) / 2 + 0.6:
-        v.speed = min(v.speed, max(ahead.vx - min(lacking / 3, 2.0), 0.0))
+    cdef double lacking = 1.5 + 0.3 * v.vx - (dx - (v.length + ahead.length) / 2)
+    if (v.weaving if dy < 0 else ahead.weaving) and fabs(dy) <= (v.width + ahead.width) / 2 + 1:
+        v.speed = min(v.speed, max(ahead.vx - min(lacking / 3, 3.0), 0.0))

@@ -9,10 +9,11 @@ from PIL import Image
 
 import controller
 from controller import InputError
-from controller._report import replay
+from controller._report.labels import labels
 from controller._report.recording import HISTOGRAM_EDGES, Digest, Recording
-from controller._report.report import write_report
+from controller._report.report import _read_points, write_report
 from controller._report.sweep_figures import sweep_pictures
+from controller._results.journeys import tabulate_journeys
 from controller._results.sweeps import finished_runs, read_manifest
 from controller._results.table import gather
 
@@ -53,11 +54,35 @@ def test_a_saved_scenario_still_runs():
     assert not controller.run(SAVED / "run/scenario.yaml").partial
 
 
-def test_sweeps_are_tabulated_and_overlaid_with_the_paper_only_on_its_road():
-    assert "<td>5,334</td>" in report(SAVED / "sweep")
-    controller.sweep(small(), "short", densities=[50], seeds=1)
-    assert "5,334" not in report("short")
-    assert report(SAVED / "sweep", "short", SAVED / "run").count("<table>") == 3
+def test_sweeps_are_tabulated_and_overlaid_with_the_paper_only_for_its_experiment():
+    controller.sweep("paper", "whole", densities=[50], seeds=1)
+    assert "<td>5,334</td>" in report("whole")
+    assert "5,334" not in report(SAVED / "sweep")
+    assert report(SAVED / "sweep", "whole", SAVED / "run").count("<table>") == 3
+
+
+@pytest.mark.parametrize(
+    ("others", "expected"),
+    [
+        ([{"strategy.name": "potential_lines"}], ["mpc", "potential_lines"]),
+        ([{"road.width_m": 8}], ["road.width_m = 10.2", "road.width_m = 8"]),
+        ([{"name": "b"}, {"name": "b", "seed": 2}], ["paper, seed = 1", "b, seed = 1", "b, seed = 2"]),
+        ([{}], ["0", "1"]),
+    ],
+)
+def test_overlaid_folders_are_labelled_by_what_differs(others, expected):
+    folders = [Path(str(i)) for i in range(len(expected))]
+    for folder, changes in zip(folders, [{}, *others], strict=True):
+        controller.run(controller.load_scenario(small(duration_s=1), changes), folder)
+    assert labels(folders, [_read_points(folder)[0] for folder in folders]) == expected
+
+
+def test_trips_are_tabulated_by_origin_and_destination():
+    flows = [{"at_s": [0, 5], "speed_mps": 20}, {"at_s": [29]}]
+    settings = small("highway", demand={"veh_per_h": 0, "flows": flows}, duration_s=30, warmup_s=0)
+    controller.run(settings, "out", strategy=controller.Strategy)
+    ((*counts, travel_s, _, missed),) = tabulate_journeys(Path("out/trips.csv"), settings)[1]
+    assert (counts, float(travel_s), missed) == (["start", "end", "3", "2"], pytest.approx(9.7, abs=0.2), "0")
 
 
 def test_a_run_without_trajectories_says_how_to_get_a_replay():
@@ -92,16 +117,6 @@ def test_a_flipped_byte_in_the_trajectories_is_found():
     path.write_bytes(data)
     with pytest.raises(InputError, match=r"trajectories\.parquet is damaged"):
         report("copy")
-
-
-def test_a_long_runs_replay_is_bounded_and_keeps_its_end(monkeypatch):
-    monkeypatch.setattr(replay, "_MOST_ROWS", 500)
-    settings = small(duration_s=100)
-    data = replay.replay_data(
-        Recording(Path("out"), settings, controller.run(settings, "out", trajectories=True)), 0
-    )
-    assert data["starts"][-1] == 500
-    assert data["times"] == list(range(75, 100))
 
 
 def test_jerks_are_counted_across_row_groups(monkeypatch):

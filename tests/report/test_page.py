@@ -1,9 +1,11 @@
 """The page in headless Chromium."""
 
+import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
-from helpers import small, trajectories
+from helpers import ROOT, small, trajectories
 from playwright.sync_api import expect, sync_playwright
 
 import controller
@@ -30,6 +32,7 @@ def show(program):
 
         def open_report(folder):
             page.goto(write_report([Path(folder)], Path(folder))[0].absolute().as_uri())
+            page.wait_for_function("document.getElementById('clock')?.value !== ''")
             return page
 
         yield open_report
@@ -49,7 +52,7 @@ def test_the_replay_plays_scrubs_and_follows_a_vehicle(show):
     first = picture()
     page.select_option("#rate", "16")
     page.click("#play")
-    expect(page.locator("#clock")).to_have_text("39.8 s", timeout=20_000)
+    expect(page.locator("#clock")).to_have_text("39.75 s", timeout=20_000)
     expect(page.locator("#play")).to_have_text("Play")
     assert picture() != first
 
@@ -59,7 +62,7 @@ def test_the_replay_plays_scrubs_and_follows_a_vehicle(show):
     rows = trajectories("out")
     x, y = (rows[name][rows["vehicle"] == 7] for name in ("x_m", "y_m"))
     scale = page.locator("#whole").bounding_box()["width"] / 200
-    page.click("#whole", position={"x": x[40] * scale, "y": (11 - y[40]) * scale})
+    page.click("#whole", position={"x": x[40] * scale, "y": 14 + (11 - y[40]) * scale})
     assert page.inner_text("#following").startswith("Following vehicle 7 at")
     page.locator("#time").fill("30")
     assert page.inner_text("#position") == f"{x[120]:.0f} m"
@@ -71,3 +74,79 @@ def test_a_sweeps_name_shows_as_text(show):
     assert page.inner_text("h1") == NAME
     assert page.locator("b").count() == 0
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True, True]
+
+
+class Crash(controller.Strategy):
+    """Vehicle 1 runs into vehicle 0 at 20.075 s, among others that stand."""
+
+    def simulation_initialize(self):
+        for row in [(305, 5, 0), (100, 5, 10), *((10 * i + 5, 9, 0) for i in range(40))]:
+            self.insert_new_vehicle("car", "main", "IV", *row)
+
+
+def test_an_event_leads_to_its_moment_where_every_step_is_kept_though_the_rest_is_cut(show, monkeypatch):
+    monkeypatch.setattr("controller._report.replay._MOST_ROWS", 2000)
+    settings = small(road__length_m=2000, vehicles__placement="none", duration_s=150)
+    controller.run(settings, "out", strategy=Crash, trajectories=True)
+    page = show("out")
+    assert "a frame every 1 s" in page.inner_text("body")
+    assert page.locator("#marks button").count() == 1
+    page.click("#events button:has-text('collision, vehicle 1 into 0')")
+    assert (page.inner_text("#clock"), page.url.partition("#")[2]) == ("18.00 s", "t=18&v=1&other=0")
+    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft"):
+        page.keyboard.press(key)
+    assert "285.00, 5.00 m" in page.inner_text("#state")
+    page.reload()
+    expect(page.locator("#clock")).to_have_text("18.50 s")
+    assert page.inner_text("#following").startswith("Following vehicle 1 at 10.0")
+    page.keyboard.press(" ")
+    assert page.inner_text("#play") == "Pause"
+    page.goto(page.url.partition("#")[0] + "#t=149&v=1")
+    expect(page.locator("#position")).to_have_text("1590 m")
+
+
+def test_a_found_vehicle_shows_what_the_shield_allowed_and_its_plan_on_a_phone(show):
+    classes = [{"name": NAME, "length_m": 4, "width_m": 1.8}]
+    with controller.Simulation(small("capacity", vehicles__classes=classes), "out", plans=(4, 5)) as sim:
+        while not sim.done:
+            sim.apply_acceleration(12, 0.5, -50)
+            sim.step()
+    page = show("out")
+    page.set_viewport_size({"width": 375, "height": 700})
+    for text in ("99", "12"):
+        page.fill("#find", text)
+        page.press("#find", "Enter")
+        assert ("no vehicle" in page.inner_text("#found")) == (text == "99")
+    assert all(part in page.inner_text("#state") for part in ("0.50, -50.00 m/s²", "by the shield", NAME))
+    pictures = set()
+    for colour in ("speed", "shortfall", "shield", "class"):
+        page.select_option("#colour", colour)
+        pictures.add(page.evaluate("document.getElementById('close').toDataURL()"))
+    assert (len(pictures), page.inner_text("#legend"), page.locator("b").count()) == (4, NAME, 0)
+    assert "Plans are shown from 4 to 5 s" in page.inner_text("body")
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_thousands_of_collisions_leave_the_page_small_and_the_list_says_what_it_left_out(show):
+    class Wild(controller.Strategy):
+        def simulation_step(self):
+            random = np.random.default_rng(self.get_current_time_step())
+            ax, ay = random.normal(0, 9, (2, len(self.fleet)))
+            self.apply_accelerations(ax, ay + 5 - self.fleet.y_m - self.fleet.vy_mps)
+
+    s = controller.run(
+        small(road__length_m=3000, density_veh_per_km=200, duration_s=260),
+        "out",
+        strategy=Wild,
+        trajectories=True,
+    )
+    page = show("out")
+    assert f"{s.collisions - page.locator('#events .collision').count():,} × collision" in page.inner_text(
+        "#left-out"
+    )
+    assert s.collisions > 2000 and Path("out/report.html").stat().st_size < 8e6
+
+
+def test_a_folder_of_the_first_release_plays(show):
+    shutil.copytree(ROOT / "tests/data/format-1/run", "old")
+    assert show("old").inner_text("#following").startswith("Following vehicle")

@@ -34,7 +34,9 @@ def test_a_command_holds_for_one_step_in_place_of_the_strategy(strategy):
         fleet = advanced(sim, 1).fleet
         assert (fleet.ax_mps2[7], fleet.ay_mps2[7]) == (-1, 0.125)
         assert (np.delete(fleet.ax_mps2, 7) > 0).all()
-        assert advanced(sim, 1).fleet.ax_mps2[7] > 0
+        assert (
+            advanced(sim, 1).last_step.applied[7].tolist() == sim.last_step.advised[7].tolist() != [-1, 0.125]
+        )
 
 
 @pytest.mark.parametrize("name", ["paper", "capacity"])

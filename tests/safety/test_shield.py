@@ -58,7 +58,12 @@ def varied_road(seed, **keys):
 def test_no_strategy_crashes_under_the_shield_though_each_does_without(strategy, seed):
     # Blind, the MPC still has its emergency bounds. They are weakened, so that it does crash.
     blind = {"controller__weights__obstacle": 0, "controller__bounds__emergency_braking_mps2": 0.01}
-    blind["controller__bounds__acceleration_mps2"] = 3
+    blind |= {"controller__bounds__acceleration_mps2": 3, "controller__emergency": "once"}
+    blind |= {
+        "controller__weights__commitment_x": 0,
+        "controller__weights__commitment_y": 0,
+        "vehicles__jitter": 1,
+    }
     on, off = (
         controller.run(varied_road(seed, safety__shield=s, **blind), strategy=strategy) for s in (True, False)
     )
@@ -67,6 +72,28 @@ def test_no_strategy_crashes_under_the_shield_though_each_does_without(strategy,
     assert on.mean_speed_mps > 0.5
     assert off.collisions > 0
     assert off.shield_interventions == 0
+
+
+@pytest.mark.parametrize("strategy", [Random, FullThrottle, SteerAtNeighbours, SuddenBraking])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_guarantee_holds_with_noise_delay_and_humans(strategy, seed):
+    random, car = np.random.default_rng(seed), {"length_m": 4.5, "width_m": 1.8}
+    keys = {
+        "perception": dict(
+            zip(("position_noise_m", "speed_noise_mps"), random.choice([0, 0.1, 0.5], 2), strict=True)
+        ),
+        "communication__delay_s": 0.5,
+        "vehicles__classes": [
+            {"name": "car"} | car,
+            {"name": "h", "share": seed % 2, "strategy": "human"} | car,
+        ],
+    }
+    changes = {key.replace("__", "."): value for key, value in keys.items()}
+    s = controller.run(
+        controller.load_scenario(varied_road(seed, safety__shield=True), changes), strategy=strategy
+    )
+    assert (s.collisions, s.road_departures) == (0, 0)
+    assert s.shield_interventions > 0 and s.mean_speed_mps > 0.1
 
 
 @settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])

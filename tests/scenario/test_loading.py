@@ -1,4 +1,5 @@
 import codecs
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -15,8 +16,18 @@ def load(content):
     return load_scenario("ring.yaml")
 
 
-def test_the_defaults_are_the_paper_scenario():
-    assert load_scenario("paper") == Scenario()
+@pytest.mark.parametrize(("name", "changed"), [("paper", 0), ("fitted", 2)])
+def test_paper_keeps_every_printed_value_and_fitted_all_but_two(name, changed):
+    printed = {"step_s": 0.25, "horizon_s": 8, "coupling_ratio": 0.03, "triggers.application_share": 0.5}
+    weights = ["acceleration_x", "acceleration_y", "speed_x", "speed_y", "obstacle", "coupling", "continuity"]
+    printed |= dict(
+        zip([f"weights.{w}" for w in weights], (0.005, 0.005, 0.015, 0.005, 7, 0.1, 0.005), strict=True)
+    )
+    printed |= {"ellipsoid.time_gap_s": 0.53, "ellipsoid.lateral_time_gap_s": 0.5, "ellipsoid.smoothing": 0.1}
+    printed |= {"bounds.acceleration_mps2": 0.5, "bounds.braking_mps2": 2, "bounds.emergency_braking_mps2": 4}
+    printed |= {"desired_speed.dense_above_veh_per_km": 150, "triggers.deviation_x_m": 0.2}
+    settings = load_scenario(name).controller
+    assert sum(attrgetter(key)(settings) != value for key, value in printed.items()) == changed
     assert (Scenario().steps, Scenario().warmup_steps) == (2400, 1200)
 
 
@@ -24,7 +35,7 @@ def test_the_defaults_are_the_paper_scenario():
 def test_a_shipped_scenario_survives_saving_and_is_shielded_unless_the_papers(name):
     shipped = load_scenario(name)
     assert load(dump_scenario(shipped)) == shipped
-    assert shipped.safety.shield == (name != "paper")
+    assert shipped.safety.shield == (name not in ("paper", "fitted"))
 
 
 @pytest.mark.parametrize("name", ["1e3", "true", "null", "a: b # c", "</script>\n", "é"])

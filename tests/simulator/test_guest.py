@@ -72,7 +72,7 @@ print(summary.mean_speed_mps, libsumo.simulation.getTime())
 def test_if_the_user_takes_libsumo_from_us_we_stop_and_leave_theirs_alone():
     controller.run(small(), "theirs")
     program = """
-with controller.Simulation(small) as ours:
+with controller.Simulation(small, threads=1) as ours:
     import libsumo
     libsumo.start(["sumo", "-n", "theirs/sumo/road.net.xml", "--no-step-log"])
     try:

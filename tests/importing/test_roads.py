@@ -1,0 +1,133 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import lanefree, refused, summary, table
+
+import controller
+from controller import InputError
+from controller._import import import_scenario
+from controller._road import Road
+
+LINE = {"a": (0, 0), "b": (500, 0), "c": (1000, 0)}
+LANE_FREE = '<vType id="free" carFollowModel="LaneFree" length="4" width="1.7"/>'
+
+
+def test_lanes_become_width_and_edges_that_join_or_leave_become_ramps(network):
+    imported = import_scenario(network(lights=["e"]))
+    road, account = imported.scenario.road, "\n".join(imported.account)
+    assert road.length_m == pytest.approx(2600, abs=2)
+    right, left = Road(road).edges_over([100, 750, 1100, 1400, 2300], [100, 750, 1100, 1400, 2300])
+    assert (left - right).tolist() == pytest.approx([9.6, 12.8, 9.6, 13.1, 6.4])
+    assert (list(road.entries), list(road.exits)) == (["on"], ["off"])
+    assert [limit.speed_mps for limit in road.speed_limits] == [33, 25]
+    for remark in ("get one of 250 m: off", "traffic lights: e", "side roads: side", "There is no demand"):
+        assert remark in account
+
+
+def test_the_written_scenario_is_the_imported_one_and_never_replaces_another(network):
+    assert "Scenario: road.yaml" in lanefree("import", network())
+    assert controller.load_scenario("road.yaml") == import_scenario(Path("road.net.xml")).scenario
+    assert "exists already" in refused("import", "road.net.xml", "--from", "m2")
+
+
+def test_the_motorway_wins_over_a_shorter_way_and_a_longer_ramp(network):
+    nodes = LINE | {"d": (1500, 0), "up": (750, 400), "far": (-2000, -300)}
+    motorway = [("m1", "a", "b", 2), ("m2", "b", "up", 2), ("m3", "up", "c", 2), ("m4", "c", "d", 2)]
+    path = network(nodes, [*motorway, ("cut", "b", "c", 1), ("long", "far", "b", 1)])
+    for ends in ((), ("m1", "m4"), ("m1", None), (None, "m4")):
+        assert import_scenario(path, *ends).scenario.road.length_m == pytest.approx(1000 + 2 * 472, abs=30)
+    assert import_scenario(path, "m2", "m3").scenario.road.length_m < 1000
+    with pytest.raises(InputError, match="cannot be reached"):
+        import_scenario(path, "m3", "m1")
+    with pytest.raises(InputError, match="did you mean long"):
+        import_scenario(path, "lomg")
+
+
+def test_a_two_way_road_is_refused_unless_a_direction_is_named(network):
+    path = network(
+        LINE, [("e1", "a", "b", 2), ("e2", "b", "c", 2), ("-e2", "c", "b", 2), ("-e1", "b", "a", 2)]
+    )
+    with pytest.raises(InputError, match=r"two directions.*--from=-e2 --to=-e1"):
+        import_scenario(path)
+    road = import_scenario(path, "-e2", "-e1").scenario.road
+    assert (road.kind, road.heading_deg, road.width_m, road.ramps) == ("open", 180, 6.4, {})
+
+
+def test_a_closed_loop_becomes_a_ring_with_its_vehicles(network, configured):
+    nodes = {
+        f"n{i}": (200 * math.cos(i * math.tau / 12), 200 * math.sin(i * math.tau / 12)) for i in range(12)
+    }
+    network(nodes, [(f"e{i}", f"n{i}", f"n{(i + 1) % 12}", 2) for i in range(12)])
+    flow = '<flow id="f" number="30" end="10"><route edges="e0 e1 e2" repeat="9"/></flow>'
+    scenario = import_scenario(configured(flow, end=20)).scenario
+    assert (scenario.is_ring, scenario.ring_vehicles) == (True, 30)
+    assert scenario.road.length_m == pytest.approx(24 * 200 * math.sin(math.pi / 12), rel=0.03)
+    assert controller.run(scenario).collisions == 0
+
+
+def test_an_open_edge_becomes_a_ring_on_request(network):
+    path = network(LINE, [("long", "a", "c", 1, 'width="10.2"')])
+    assert "--ring" in import_scenario(path).account[-1]
+    scenario = import_scenario(path, ring=True).scenario
+    assert (scenario.is_ring, scenario.ring_vehicles, scenario.road.lanes) == (True, 100, 3)
+
+
+def curve(x, levels, offsets, slopes):
+    steps = zip(np.diff(levels), offsets, slopes, strict=True)
+    return levels[0] + sum(rise / 2 * (1 + np.tanh(slope * (x - offset))) for rise, offset, slope in steps)
+
+
+def boundary(side, *parts):
+    named = zip(("LevelPoints", "Offsets", "Slopes"), parts, strict=True)
+    return " ".join(f'{side}Boundary{name}="{" ".join(map(str, values))}"' for name, values in named)
+
+
+@pytest.mark.parametrize(
+    "left", [([0, -3], [100], [0.045]), ([0, -6, -1], [300, 380], [0.01, 0.1]), ([-2, 0], [-20], [0.02])]
+)
+def test_trafficfluids_boundaries_become_our_edges(network, configured, left):
+    network(LINE, [("long", "a", "c", 1, 'width="10.2"')])
+    right = ([-10.2, -9.2], [700], [0.03])
+    route = f'<route id="r" edges="long" {boundary("left", *left)} {boundary("right", *right)}/>'
+    road, x = Road(import_scenario(configured(LANE_FREE + route)).scenario.road), np.arange(1000.0)
+    assert np.array(road.edges_over(x, x)) - 10.2 == pytest.approx(
+        np.array([curve(x, *right), curve(x, *left)]), abs=0.1
+    )
+
+
+def test_trafficfluids_ramps_are_second_lanes_and_its_probability_is_per_step(configured):
+    def edge(name, start, end, ramp=""):
+        lanes = [f'width="3" {ramp} shape="{start},-11.7 {end},-11.7"'] * bool(ramp)
+        lanes += [f'width="10.2" shape="{start},-5.1 {end},-5.1"']
+        rows = [
+            f'<lane id="{name}_{i}" speed="50" length="{end - start}" {lane}/>'
+            for i, lane in enumerate(lanes)
+        ]
+        return f'<edge id="{name}" from="n{start}" to="n{end}">{"".join(rows)}</edge>'
+
+    edges = edge("a", 0, 400) + edge("out", 400, 700, " ") + edge("b", 700, 900)
+    edges += edge("in", 900, 1300, 'acceleration="1"') + edge("c", 1300, 1600)
+    links = [("a", "out", 0, 1), ("out", "b", 1, 0), ("b", "in", 0, 1), ("in", "c", 1, 0)]
+    edges += "".join(
+        '<connection from="{}" to="{}" fromLane="{}" toLane="{}" dir="s" state="M"/>'.format(*c)
+        for c in links
+    )
+    Path("road.net.xml").write_text(f'<net version="1.6">{edges}</net>')
+    opening, closing = ([-10.2, -13.2], [480], [0.05]), ([-13.2, -10.2], [1200], [0.015])
+    routes = f"""{LANE_FREE}
+    <route id="leave" edges="a out" {boundary("right", *opening)}/>
+    <route id="join" edges="in c" {boundary("right", *closing)}/>
+    <flow id="f" type="free" route="leave" probability="0.05" end="60"/>
+    <flow id="g" type="free" route="join" number="10" end="60"/>"""
+    loop = '<e1Detector id="gate" lane="in_0" pos="11" freq="900"/>'
+    output = lanefree("run", configured(routes, loop, step_length=0.2, odd_option=1), "--out", "out")
+    scenario, x = controller.load_scenario("out/scenario.yaml"), np.arange(1600.0)
+    right = Road(scenario.road).edges_over(x, x)[0] - 10.2
+    assert right[:700] == pytest.approx(curve(x[:700], *opening), abs=0.1)
+    assert right[900:] == pytest.approx(curve(x[900:], *closing), abs=0.1)
+    assert scenario.demand.flows[0].veh_per_h == ((0, 900), (60, 0))
+    assert "odd-option" in output
+    assert summary("out")["collisions"] == summary("out")["missed_exits"] == 0 < summary("out")["exits_taken"]
+    assert [(row["detector"], row["count"]) for row in table("out/detectors.csv")] == [("gate", "10")]
