@@ -7,16 +7,16 @@ vehicles:
 
 controller:
   emergency: until_clear
-  planning_order: upstream_first
   weights:
-    speed_x: 1                    # [0.015] our inference from the table, not a known misprint
+    speed_x: 0.55                 # [0.015] our inference from the table, not a known misprint
     commitment_x: 1
-    commitment_y: 2
+    commitment_y: 4
   ellipsoid:
-    time_gap_s: 0.48              # [0.53]
+    time_gap_s: 0.505             # [0.53]
     length_factor: 1.46
+    width_factor: 1.025
   triggers:
     obstacles: near
   desired_speed:
-    increment_mps: 0.2
-    dense_increment_mps: 0.175
+    increment_mps: 0.49
+    dense_increment_mps: 0.345
