@@ -25,6 +25,8 @@ cdef double CROSSING_S = 10
 # Nearer to the right edge than this, it is ready for its exit.
 cdef double READY_M = 0.5
 cdef double WEAVING_REACH_M = 60
+# Of the middle desired speed. Overtaking on the way to a breakdown would end in a jam there.
+cdef double PASSING_SHARE = 5.0 / 6
 
 
 def guidance_of(world):
@@ -56,7 +58,8 @@ cdef class Guidance:
         self.sort(ranks, settings.sorting_gain, settings.files or 0)
         for i in range(0 if self.is_plain else self.count):
             self.follow_road(&self.vehicles[i])
-        self.make_room(world.sensed, world.broken_down, settings.make_way_s)
+        passing_speed = PASSING_SHARE * sum(scenario.vehicles.desired_speed_mps) / 2
+        self.make_room(world.sensed, world.broken_down, settings.make_way_s, passing_speed)
         if self.weaving:
             self.open_gaps(world.sensed)
         self.publish(settings.merge_speed_mps, settings.merge_emphasis)
@@ -94,6 +97,7 @@ cdef class Guidance:
             rear = min(first + v.vx * self.T * k, v.exit)  # The road beyond is not its own.
             right[k] = to_exit if v.leaving else edge.innermost(rear, rear + sight)
             left[k] = self.left.innermost(rear, rear + sight)
+            right[k], left[k] = max(right[k], v.rightmost), min(left[k], v.leftmost)
             margin = min(max((left[k] - right[k] - v.width) / 2, 0.0), EDGE_MARGIN_M)
             right[k], left[k] = right[k] + margin, left[k] - margin
 
@@ -107,7 +111,7 @@ cdef class Guidance:
                 x[i], y[i], vx[i], length[i], width[i], desired[i], exit[i], exits[to[i], 1], exits[to[i], 2],
                 self.main_right.innermost(x[i], x[i] + self.preview),
                 self.left.innermost(x[i], x[i] + self.preview), priorities[kind[i]], False, False,
-                desired[i], 0, 0)
+                desired[i], 0, 0, -INFINITY, INFINITY)
         return 0
 
     cdef void sort(self, const double[:] ranks, double gain, int files) noexcept:
@@ -159,7 +163,7 @@ cdef class Guidance:
                 return speed
         return 0
 
-    cdef int make_room(self, sensed, list broken_down, double make_way_s) except -1:
+    cdef int make_room(self, sensed, list broken_down, double make_way_s, double passing_speed) except -1:
         cdef Vehicle other
         cdef Py_ssize_t row
         for row in range(self.count):
@@ -170,9 +174,7 @@ cdef class Guidance:
         for row in broken_down:
             other = self.as_sensed(sensed, row)
             for i in range(self.count):
-                get_past(
-                    &self.vehicles[i], &other, other.vx**2 / (2 * self.fallback_braking), self.braking,
-                    self.ring_length)
+                get_past(&self.vehicles[i], &other, self.fallback_braking, passing_speed, self.ring_length)
         return 0
 
     cdef Vehicle as_sensed(self, sensed, Py_ssize_t row) except *:
@@ -208,7 +210,7 @@ cdef class Guidance:
             v = &self.vehicles[i]
             rows[0, i], rows[1, i] = v.speed, v.side * lateral_speed if v.side else v.lateral_speed
             rows[2, i], rows[3, i], rows[4, i] = emphasis if v.side else 1, v.side, v.urgent
-            rows[5, i], rows[6, i] = v.right, v.left
+            rows[5, i], rows[6, i] = max(v.right, v.rightmost), min(v.left, v.leftmost)
         self.speeds, self.lateral_speeds, self.emphasis = result[:3]
         self.steered, self.urgent = result[3:5] != 0
         self.road_to_come = result[5:]

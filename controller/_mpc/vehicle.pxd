@@ -9,3 +9,4 @@ cdef struct Vehicle:
     bint weaving  # whether it is moving over for its exit
     # What it is told. `side` is 1 or -1 while it must move to the left or the right, and else 0.
     double speed, lateral_speed, side
+    double rightmost, leftmost  # edges of its own, beside a broken-down vehicle

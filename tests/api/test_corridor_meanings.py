@@ -37,7 +37,7 @@ def test_routes_have_their_edges(sim):
 def test_global_positions_follow_the_roads_origin_and_heading(sim):
     assert (sim.get_global_position_x(0), sim.get_global_position_y(0)) == pytest.approx((700, 52))
     assert sim.get_global_position_of_road_boundaries_at(0) == pytest.approx((39.8, 53.5))
-    assert sim.get_global_position_of_road_boundaries_at(0, 200) == pytest.approx((39.8, 50))
+    assert sim.get_global_position_of_road_boundaries_at(0, -250) == pytest.approx((39.8, 50))
 
 
 def test_segments_count_by_ramp_and_by_type(sim):

@@ -3,7 +3,7 @@ from operator import attrgetter
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, scenario
+from helpers import ROOT
 
 from controller import InputError, Scenario, load_scenario
 from controller._scenario import dump_scenario
@@ -61,9 +61,7 @@ def test_a_file_as_people_write_it_is_the_clean_one(content):
     assert (
         load(content)
         == load(CLEAN)
-        == scenario(road__length_m=500, controller__weights__continuity=0.001).model_copy(
-            update={"name": "ring"}
-        )
+        == Scenario(name="ring", road={"length_m": 500}, controller={"weights": {"continuity": 0.001}})
     )
 
 

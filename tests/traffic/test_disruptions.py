@@ -23,12 +23,12 @@ def test_a_vehicle_brakes_as_its_fallback_does_stands_for_the_duration_and_drive
     ]
 
 
-@pytest.mark.parametrize("vehicle", [0, 1])
+@pytest.mark.parametrize("vehicle", [0, 1, 2])
 def test_traffic_gets_past_a_standing_car(vehicle):
-    incidents = [{"at_s": 40, "vehicle": vehicle, "duration_s": 500}]
-    keys = {"road__length_m": 500, "density_veh_per_km": 150, "duration_s": 160, "warmup_s": 70}
+    incidents = [{"at_s": 60, "vehicle": vehicle, "duration_s": 500}]
+    keys = {"density_veh_per_km": 150, "duration_s": 200, "warmup_s": 110}
     s = controller.run(scenario("capacity", incidents=incidents, **keys))
-    assert (s.flow_veh_per_h > 10_000, s.collisions) == (True, 0)
+    assert (s.flow_veh_per_h > 11_000, s.collisions) == (True, 0)
 
 
 def test_by_place_it_is_the_next_vehicle_to_pass_there():

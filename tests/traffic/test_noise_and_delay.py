@@ -61,9 +61,5 @@ def test_capacity_keeps_most_of_its_flow_with_noise_delay_and_loss():
         "perception": {"position_noise_m": 0.1, "speed_noise_mps": 0.1},
         "communication": {"delay_s": 0.25, "loss": 0.1},
     }
-    s = controller.run(
-        scenario(
-            "capacity", road__length_m=400, density_veh_per_km=250, duration_s=200, warmup_s=140, **faults
-        )
-    )
+    s = controller.run(scenario("capacity", density_veh_per_km=250, duration_s=360, warmup_s=280, **faults))
     assert (s.flow_veh_per_h > 22_000, s.collisions, s.road_departures) == (True, 0, 0)
