@@ -61,6 +61,7 @@ INSTALL = CYTHON="'$$PWD/$(BIN)/cython'" $(BIN)/pip install --quiet --disable-pi
 	@$(PYTHON) -m venv .venv
 	@$(INSTALL) meson-python cython ninja
 	@$(INSTALL) --no-build-isolation --editable .
+	@$(BIN)/python -m compileall -q controller fda_ext
 	@touch $@
 
 .venv/installed-%: .venv/installed

@@ -44,12 +44,13 @@ def measure() -> list[bool]:
                 )
             ],
         )
-        ratio = times[:, fastest_peer].mean() / times[:, 0].mean()
+        ratios = times[:, fastest_peer].mean() / times[:, :2].mean(axis=0)
         if met:
-            print(f"- the fastest peer's mean time over ours: {ratio:.0f}")
-        else:
-            met.append(target("the fastest peer's mean time over ours", ratio, least=100))
-            met.append(target("% of problems with our cost within 1% of the best peer's", close[0], least=95))
+            print(f"- the fastest peer's mean time over ours: {ratios[0]:.0f} and {ratios[1]:.0f}")
+            continue
+        for name, ratio, least, share in zip(_DIRECTIONS, ratios, (300, 25), close, strict=False):
+            met.append(target(f"the fastest peer's mean time over that of {name}", ratio, least=least))
+            met.append(target("% of problems with its cost within 1% of the best peer's", share, least=95))
     return met
 
 

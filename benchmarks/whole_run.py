@@ -1,51 +1,98 @@
-"""A full step at 200 veh/km against the bare baseline, and what the shield adds."""
+"""A whole step against the bare baseline, what its parts add, and the start."""
 
+import subprocess
+import sys
 import tempfile
+from pathlib import Path
+from time import perf_counter
 
 import controller
 from benchmarks.baseline import bare_steps
 from benchmarks.printing import table, target
 
 _STEPS_PER_TURN = 100
+_PARTS = {"sumo": "SUMO", "checks": "checks", "recording": "recording", "trips": "trips, fuel and TTC"}
 
 
 def measure() -> list[bool]:
-    """The default run, with trajectories. It takes turns with the baseline, so both meet the same noise."""
-    scenario, turns = controller.load_scenario("paper"), []
-    with tempfile.TemporaryDirectory() as scratch, bare_steps(scenario) as take_steps:
-
-        def give_turn(done: int, _: int) -> None:
-            if done % _STEPS_PER_TURN == 0:
-                turns.append(take_steps(_STEPS_PER_TURN))
-
-        summary = controller.run(scenario, scratch, trajectories=True, progress=give_turn)
-    baseline_ms = 1e3 * sum(turns) / (len(turns) * _STEPS_PER_TURN)
-
-    split = dict(summary.time_split_s)
+    """The default run, with trajectories."""
+    summary, one_ms, baseline_ms = _beside_baseline(threads=1)
+    _, two_ms, second_baseline_ms = _beside_baseline(threads=2)
+    split, steps = summary.time_split_s, controller.load_scenario("paper").steps
     planning = summary.plans * (summary.plan_time_us.mean or 0) / 1e6
-    parts = {
-        "planning": planning,
-        "agent logic": split["strategy"] - planning,
-        "SUMO": split["sumo"],
-        "checks": split["checks"],
-        "recording": split["recording"],
-        "trips, fuel and time to collision": split["trips"],
-        "**whole step**": sum(split.values()),
-    }
-    ms = {name: 1e3 * seconds / scenario.steps for name, seconds in parts.items()} | {"baseline": baseline_ms}
-    rows = [[name, f"{value:.2f}", f"{value / baseline_ms:.2f}"] for name, value in ms.items()]
-    table("Whole run: 200 veh/km, 600 s", ["part", "ms per step", "over the baseline"], rows)
-    pace = scenario.duration_s / sum(split.values())
-    print(f"- {summary.plan_time_us.mean:.1f} µs a plan; {pace:.0f}× real time")
-
-    shielded = controller.run(controller.load_scenario("capacity", {"duration_s": 200})).time_split_s
-    added = 100 * shielded["shield"] / (sum(shielded.values()) - shielded["shield"])
+    parts = {"planning": planning, "looking, triggers and guidance": split["strategy"] - planning}
+    ms = {name: 1e3 * s / steps for name, s in (parts | {_PARTS[key]: split[key] for key in _PARTS}).items()}
+    ms |= {"**whole step**": one_ms, "the same on two threads": two_ms, "baseline": baseline_ms}
+    table("Whole run: 200 veh/km, 600 s", ["part", "ms per step"], [[n, f"{v:.2f}"] for n, v in ms.items()])
     return [
-        target("a whole step over the baseline", ms["**whole step**"] / baseline_ms, most=2),
-        target(
-            "% that trips, fuel and time to collision add",
-            100 / (sum(split.values()) / split["trips"] - 1),
-            most=5,
-        ),
-        target("% that the shield adds to a run of capacity", added, most=20),
+        target("a whole step over the baseline, one thread", one_ms / baseline_ms, most=1.3),
+        target("the same on two threads", two_ms / second_baseline_ms, most=0.95),
+        target("% that trips, fuel and time to collision add", _added_percent(summary, "trips"), most=5),
+        *_other_traffic(),
+        target("a run of one second over importing libsumo and NumPy", _start_over_imports(), most=1.8),
     ]
+
+
+def _beside_baseline(threads: int) -> tuple[controller.Summary, float, float]:
+    """The ms per step of both. They take turns, so that both meet the same noise."""
+    scenario, seconds = controller.load_scenario("paper"), [0.0, 0.0]
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        bare_steps(scenario) as take_steps,
+        controller.Simulation(scenario, scratch, trajectories=True, threads=threads) as simulation,
+    ):
+        while not simulation.done:
+            seconds[0] += _take_turn(simulation)[0]
+            seconds[1] += take_steps(_STEPS_PER_TURN)
+    return simulation.summary(), 1e3 * seconds[0] / scenario.steps, 1e3 * seconds[1] / scenario.steps
+
+
+def _take_turn(simulation: controller.Simulation) -> tuple[float, int]:
+    """Its seconds, and its vehicle-steps."""
+    start, vehicles = perf_counter(), 0
+    for _ in range(_STEPS_PER_TURN):
+        vehicles += len(simulation.fleet)
+        simulation.step()
+    return perf_counter() - start, vehicles
+
+
+def _other_traffic() -> list[bool]:
+    """On one thread, in an order that cancels a drift in the machine's speed."""
+    runs: dict[str, tuple[str, dict[str, object]]] = {
+        name: (name, {}) for name in ("paper", "merge", "capacity")
+    }
+    runs["humans alone"] = "mixed", {"vehicles.classes.driver.share": 1}
+    seconds, steps, summaries = dict.fromkeys(runs, 0.0), dict.fromkeys(runs, 0), {}
+    for name in [*runs, *reversed(runs)]:
+        with controller.Simulation(controller.load_scenario(*runs[name]), threads=1) as simulation:
+            while not simulation.done:
+                taken, vehicles = _take_turn(simulation)
+                seconds[name], steps[name] = seconds[name] + taken, steps[name] + vehicles
+        summaries[name] = simulation.summary()
+    us = {name: 1e6 * seconds[name] / steps[name] for name in runs}
+    table("Other traffic", ["scenario", "µs per vehicle-step"], [[name, f"{us[name]:.1f}"] for name in us])
+    return [
+        target("a vehicle-step on merge over one on the default ring", us["merge"] / us["paper"], most=1.5),
+        target("a step of humans over one of capacity's MPC", us["humans alone"] / us["capacity"], most=1),
+        target(
+            "% that the shield adds to capacity", _added_percent(summaries["capacity"], "shield"), most=20
+        ),
+    ]
+
+
+def _added_percent(summary: controller.Summary, part: str) -> float:
+    return 100 / (sum(summary.time_split_s.values()) / summary.time_split_s[part] - 1)
+
+
+def _start_over_imports() -> float:
+    ours = [str(Path(sys.executable).with_name("lanefree")), "run", "--duration", "1"]
+    seconds: tuple[list[float], list[float]] = [], []
+    with tempfile.TemporaryDirectory() as scratch:
+        for _ in range(10):
+            for command, times in zip(
+                (ours, [sys.executable, "-c", "import libsumo, numpy"]), seconds, strict=True
+            ):
+                start = perf_counter()
+                subprocess.run(command, cwd=scratch, check=True, capture_output=True)
+                times.append(perf_counter() - start)
+    return min(seconds[0]) / min(seconds[1])

@@ -7,7 +7,7 @@ import typer
 
 from controller._errors import InputError
 from controller._scenario import parse_assignment, parse_list
-from controller._sweep.grid import DENSITY
+from controller._scenario.scenario import DENSITY
 
 # Numbers arrive as text, so that they are read, and refused, just as in a scenario file.
 ScenarioName = Annotated[

@@ -3,16 +3,12 @@
 import contextlib
 import re
 import sys
+import time
 from collections.abc import Iterator
-
-from rich import box, progress
-from rich.console import Console
-from rich.table import Table
 
 from controller._results.headlines import describe, headlines
 from controller._results.published import paper_flow
 from controller._results.summary import Summary
-from controller._results.table import Point, mean_deviation, tabulate, warnings_of
 from controller._run.run import Progress
 from controller._scenario import Scenario
 
@@ -21,30 +17,27 @@ _LOG_LINES = 10
 
 def say(text: str) -> None:
     """A line of results."""
-    print(_printable(text), flush=True)
+    print(printable(text), flush=True)
 
 
 def complain(text: str) -> None:
     """A line that is not a result."""
-    print(_printable(text), file=sys.stderr, flush=True)
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def progress_bar(unit: str) -> contextlib.AbstractContextManager[Progress]:
+    """A live bar on a terminal, and about ten plain lines in a log."""
+    return _bar(unit) if sys.stderr.isatty() else contextlib.nullcontext(_Log(unit))
 
 
 @contextlib.contextmanager
-def progress_bar(unit: str) -> Iterator[Progress]:
-    """A live bar on a terminal, and about ten plain lines in a log."""
-    console = Console(stderr=True)
-    columns = (
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        unit,
-        progress.TimeRemainingColumn(),
-        "left",
-    )
+def _bar(unit: str) -> Iterator[Progress]:
+    from rich import console, progress
+
     bar = progress.Progress(
-        *columns,
-        console=console,
+        *(progress.BarColumn(), progress.MofNCompleteColumn(), unit, progress.TimeRemainingColumn(), "left"),
+        console=console.Console(stderr=True),
         transient=True,
-        disable=not console.is_terminal,
         redirect_stdout=sys.stdout.isatty(),
         speed_estimate_period=3600,
     )
@@ -52,14 +45,23 @@ def progress_bar(unit: str) -> Iterator[Progress]:
     def update(done: int, total: int) -> None:
         if not bar.tasks:  # Only now, so that resumed runs do not count towards the pace.
             bar.add_task("", total=total, completed=done)
-        task = bar.tasks[0]
-        new_tenth = done * _LOG_LINES // total > task.completed * _LOG_LINES // total
-        bar.update(task.id, completed=done)
-        if bar.disable and new_tenth and (task.time_remaining or 0) > 2:
-            complain(f"{done}/{total} {unit}, {task.time_remaining:.0f} s left")
+        bar.update(bar.tasks[0].id, completed=done)
 
     with bar:
         yield update
+
+
+class _Log:
+    def __init__(self, unit: str) -> None:
+        self._unit, self._lines = unit, 0
+        self._first: tuple[int, float] | None = None
+
+    def __call__(self, done: int, total: int) -> None:
+        first, since = self._first = self._first or (done, time.monotonic())
+        left_s = (time.monotonic() - since) * (total - done) / max(done - first, 1)
+        lines, self._lines = self._lines, done * _LOG_LINES // total
+        if self._lines > lines and left_s > 2:
+            complain(f"{done}/{total} {self._unit}, {left_s:.0f} s left")
 
 
 def print_run(scenario: Scenario, summary: Summary) -> None:
@@ -73,22 +75,7 @@ def print_run(scenario: Scenario, summary: Summary) -> None:
         say("The scenario fitted comes closer to the paper's table: make sim SCENARIO=fitted")
 
 
-def print_sweep(points: list[Point]) -> None:
-    """The table, never cut to fit the terminal."""
-    headings, rows = tabulate(points)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True, pad_edge=False)
-    for heading in headings:
-        table.add_column(_printable(heading), justify="right")
-    for row in rows:
-        table.add_row(*map(_printable, row))
-    Console(markup=False, emoji=False, highlight=False, width=10_000).print(table)
-    if sentence := mean_deviation(points):
-        say(sentence)
-    for warning in warnings_of(points):
-        say(warning)
-
-
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Without control codes, or characters that the terminal's encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text).encode(encoding, "replace").decode(encoding)

@@ -1,4 +1,4 @@
-"""lanefree sweep"""
+"""lanefree sweep. It imports late, to spare other commands that time."""
 
 import math
 from pathlib import Path
@@ -8,16 +8,10 @@ import typer
 
 from controller._cli import options
 from controller._cli.importing import source
-from controller._cli.printing import complain, print_sweep, progress_bar, say
+from controller._cli.printing import complain, progress_bar, say
 from controller._cli.report import report as write_report
 from controller._errors import InputError, RunError
 from controller._results.folder import new_numbered_folder, refuse_if_taken
-from controller._results.table import gather
-from controller._sweep.expect import expected_flows, moved
-from controller._sweep.folder import default_folder
-from controller._sweep.grid import plan_grid
-from controller._sweep.sweep import carry_out
-from controller._sweep.workers import hired
 
 
 def sweep(
@@ -39,6 +33,14 @@ def sweep(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Resumed if it holds this sweep.")] = None,
 ) -> None:
     """Run many densities, settings and seeds, and tabulate the flows. Default: the paper's ten densities."""
+    from controller._cli.tables import print_sweep
+    from controller._results.table import gather
+    from controller._sweep.expect import expected_flows, moved
+    from controller._sweep.folder import default_folder
+    from controller._sweep.grid import plan_grid
+    from controller._sweep.sweep import carry_out
+    from controller._sweep.workers import hired
+
     if not 0 <= tolerance < math.inf:
         raise InputError(f"--tolerance is {tolerance}, but must be a percentage of 0 or more")
     changes = options.overrides(sets, strategy, duration_s=duration, warmup_s=warmup)

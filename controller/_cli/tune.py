@@ -1,4 +1,4 @@
-"""lanefree tune"""
+"""lanefree tune. It imports late, to spare other commands that time."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,19 +7,10 @@ import typer
 
 from controller._cli import options
 from controller._cli.importing import source
-from controller._cli.printing import complain, print_sweep, progress_bar, say
+from controller._cli.printing import complain, progress_bar, say
 from controller._cli.report import report as write_report
 from controller._errors import InputError, RunError
 from controller._results.folder import BEST, SEARCH
-from controller._results.searches import Search
-from controller._results.sweeps import SweepRun
-from controller._results.table import gather
-from controller._sweep.folder import default_folder
-from controller._sweep.goals import Goal
-from controller._sweep.grid import MAX_RUNS, base_scenario
-from controller._sweep.tune import Plan, plan_search
-from controller._sweep.tune import tune as search_for_settings
-from controller._sweep.workers import hired
 
 
 def tune(
@@ -48,6 +39,14 @@ def tune(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Resumed if it holds this search.")] = None,
 ) -> None:
     """Search for the settings that match given flows, or that maximise a figure."""
+    from controller._cli.tables import print_search
+    from controller._sweep.folder import default_folder
+    from controller._sweep.goals import Goal
+    from controller._sweep.grid import MAX_RUNS, base_scenario
+    from controller._sweep.tune import plan_search
+    from controller._sweep.tune import tune as search_for_settings
+    from controller._sweep.workers import hired
+
     if not 1 <= trials <= MAX_RUNS:
         raise InputError(f"--trials is {trials}, but must be 1 to {MAX_RUNS:,}")
     changes = options.overrides(sets, strategy, duration_s=duration, warmup_s=warmup)
@@ -66,26 +65,7 @@ def tune(
         if report and (folder / SEARCH).exists():
             write_report([folder])
         raise
-    _print(plan, search, runs)
+    print_search(plan, search, runs)
     say(f"Best:    {folder / BEST}")
     if report:
         write_report([folder])
-
-
-def _print(plan: Plan, search: Search, unseen: list[SweepRun]) -> None:
-    assert search.best
-    statuses = [trial.status for trial in search.trials]
-    counts = ", ".join(f"{statuses.count(status)} {status}" for status in sorted(set(statuses)))
-    say(f"Trial {search.best.number} is the best of {len(statuses)} ({counts}):")
-    for key, value in search.best.values.items():
-        say(f"  {key}: {value:g}")
-    for what, first, score in (
-        ("In the search", plan.scenario.seed, search.best.score),
-        ("On unseen seeds", plan.scenario.seed + plan.seeds, search.unseen_score),
-    ):
-        seeds = f"seeds {first} to {first + plan.seeds - 1}" if plan.seeds > 1 else f"seed {first}"
-        say(f"{what} ({seeds}): {search.describe(score)}")
-    print_sweep(gather(unseen))
-    for requirement in plan.requirements:
-        if breach := requirement.breach([(run.scenario, run.summary) for run in unseen]):
-            say(f"Warning: on unseen seeds {breach[1]}.")

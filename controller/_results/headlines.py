@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from controller._results.published import paper_flow
+from controller._results.spreadsheet import number
 from controller._results.summary import Summary
-from controller._results.table import number
 from controller._scenario import Scenario
 
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from controller._results.folder import reading
 from controller._results.metrics import ratio
-from controller._results.spreadsheet import uncell
-from controller._results.table import number
+from controller._results.spreadsheet import number, uncell
 from controller._scenario import Scenario
 from controller._scenario.road import END, START
 

@@ -44,3 +44,8 @@ def cell(value: object) -> str:
 def uncell(text: str) -> str:
     """The text that `cell` was given."""
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULAS) else text
+
+
+def number(value: float | None, form: str = ",.0f") -> str:
+    """A dash where there is no figure."""
+    return "–" if value is None else format(value, form)

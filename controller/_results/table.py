@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from controller._results.published import paper_flow
-from controller._results.spreadsheet import label
+from controller._results.spreadsheet import label, number
 from controller._results.sweeps import SweepRun, Varied
 
 
@@ -49,11 +49,6 @@ def gather(runs: list[SweepRun]) -> list[Point]:
     for run in runs:
         groups[label(run.varied)][run.scenario.density_veh_per_km].append(run)
     return [Point(group[density]) for group in groups.values() for density in sorted(group)]
-
-
-def number(value: float | None, form: str = ",.0f") -> str:
-    """A dash where there is no figure."""
-    return "–" if value is None else format(value, form)
 
 
 def tabulate(points: list[Point]) -> tuple[list[str], list[list[str]]]:

@@ -13,6 +13,7 @@ from controller._scenario.road import RoadSettings
 from controller._scenario.vehicles import StrategySettings, VehicleClass, Vehicles
 from fda_ext._settings import NonNegative, Positive, Section, Whole
 
+DENSITY = "density_veh_per_km"
 MAX_VEHICLES = 100_000
 _LONGEST_DEFAULT_WARMUP_S = 300.0
 

@@ -81,10 +81,13 @@ def open_simulator(scenario: Scenario, sumo: Installation, folder: Path, lanes: 
         return Child(scenario, sumo, folder, lanes)
     if sumo.backend != "libsumo":
         return Simulator(scenario, sumo, folder, lanes)
-    library.load()
-    if library.in_use.acquire(blocking=False):
+    if not library.in_use.acquire(blocking=False):
+        return Child(scenario, sumo, folder, lanes)
+    try:
         return Simulator(scenario, sumo, folder, lanes)
-    return Child(scenario, sumo, folder, lanes)
+    except BaseException:
+        library.in_use.release()
+        raise
 
 
 def _needs_own_process(scenario: Scenario, sumo: Installation, folder: Path) -> bool:
@@ -96,9 +99,8 @@ def _needs_own_process(scenario: Scenario, sumo: Installation, folder: Path) -> 
         scenario.sumo.options  # Their files would land in the working folder.
         or any("PHEM" in (kind.emission_class or "") for kind in scenario.vehicles.classes)  # needs SUMO_HOME
         or locale.localeconv()["decimal_point"] != "."
-        or not re.fullmatch(
-            r"[\w./+-]+", str(folder), re.ASCII
-        )  # A comma splits a name, a colon makes it a host.
+        # A comma splits a name, and a colon makes it a host.
+        or not re.fullmatch(r"[\w./+-]+", str(folder), re.ASCII)
     )
 
 

@@ -18,6 +18,7 @@ from controller._simulator.files import write_files
 from controller._simulator.installation import Installation
 from controller._simulator.layout import Layout
 from controller._simulator.loops import Loops
+from controller._simulator.network import converting
 from controller._simulator.outputs import check_whole
 from controller._simulator.vehicles import Vehicles
 
@@ -45,23 +46,24 @@ class Simulator:
     def __init__(self, scenario: Scenario, sumo: Installation, folder: Path, lanes: int | None) -> None:
         self._scenario, self._sumo, self._folder = scenario, sumo, folder
         self._layout = Layout(scenario, Road(scenario.road), lanes)
-        self._backend: Backend = InProcess(folder) if sumo.backend == "libsumo" else Socket(folder, sumo)
+        folder.mkdir(exist_ok=True)
+        with converting(folder, self._layout, sumo):
+            write_files(folder, scenario, self._layout, sumo)
+            self._backend: Backend = InProcess(folder) if sumo.backend == "libsumo" else Socket(folder, sumo)
         engines = [kind.emission_class for kind in scenario.vehicles.classes]
         self._meter = Meter([list(dict.fromkeys(engines)).index(engine) for engine in engines])
-        self._has_files = self._running = False
+        self._running = False
 
     def start(self, seed: int) -> None:
         """An empty road at time zero."""
         scenario, sumo = self._scenario, self._sumo
-        if not self._has_files:
-            write_files(self._folder, scenario, self._layout, sumo)
         self._vehicles = Vehicles(scenario, self._layout, self._backend)
         self._loops = Loops(scenario, self._layout, self._backend)
         options = ["--step-length", str(scenario.step_s), "--seed", str(seed), *scenario.sumo.options]
         if sumo.gui:
             options += ["--gui-settings-file", "view.xml", "--start", "--quit-on-end"]
             options += ["--window-size", "1240,620", "--window-pos", "20,40"]
-        self._has_files = self._running = True
+        self._running = True
         with self._explained(starting=True):
             self._backend.start(options)
             if sumo.gui:

@@ -7,7 +7,8 @@ from pathlib import Path
 from controller._errors import InputError
 from controller._results.spreadsheet import cell, label
 from controller._results.sweeps import SweepRun
-from controller._sweep.grid import DENSITY, Grid, Job
+from controller._scenario.scenario import DENSITY
+from controller._sweep.grid import Grid, Job
 from controller._sweep.tables import Row, read_table
 
 _FLOW = "flow_veh_per_h"

@@ -16,11 +16,11 @@ from controller._results.sweeps import Varied
 from controller._run.setup import set_up
 from controller._scenario import Scenario, Source, load_scenario
 from controller._scenario.overrides import plain
+from controller._scenario.scenario import DENSITY
 from controller._scenario.yaml_text import resolve_plain
 from controller._simulator import find_sumo
 from controller._strategies.loading import strategy_files
 
-DENSITY = "density_veh_per_km"
 MAX_RUNS = 10_000
 
 

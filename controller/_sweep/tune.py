@@ -17,9 +17,10 @@ from controller._results.sweeps import SweepRun
 from controller._run.run import Progress
 from controller._run.setup import set_up
 from controller._scenario import Scenario, dump_scenario, load_scenario
+from controller._scenario.scenario import DENSITY
 from controller._sweep.folder import first_difference, locked
 from controller._sweep.goals import Goal, Range, Requirement
-from controller._sweep.grid import DENSITY, Grid, plan_grid
+from controller._sweep.grid import Grid, plan_grid
 from controller._sweep.sweep import carry_out
 from controller._sweep.trials import Judge
 from controller._sweep.workers import Workers

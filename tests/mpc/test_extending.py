@@ -14,7 +14,10 @@ OWN = f"{ROOT}/examples/keep_your_gap.py:KeepYourGap"
 
 def final(strategy, **keys):
     with Simulation(
-        small(**{"duration_s": 60, "road__length_m": 8000, "density_veh_per_km": 0.5, "vehicles__jitter": 1} | keys),
+        small(
+            **{"duration_s": 60, "road__length_m": 8000, "density_veh_per_km": 0.5, "vehicles__jitter": 1}
+            | keys
+        ),
         strategy=strategy,
     ) as sim:
         return advanced(sim, sim.scenario.steps)
