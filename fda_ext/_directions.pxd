@@ -69,6 +69,28 @@ cdef inline void polak_ribiere(
             move.du = 0 if gradient.held[k][i] else beta * move.du - gradient.at[k][i]
 
 
+cdef inline double curvature_along(
+    const Problem* problem, const Trajectory* path, const Direction* direction
+) noexcept nogil:
+    """The cost's second derivative along the direction, by each step's Gauss-Newton curvature."""
+    cdef double T = problem.T, total = 0, du
+    cdef double dp[2]
+    cdef double dv[2]
+    cdef const Node* n
+    cdef const Move* move
+    cdef int k, i
+    dp[0] = dp[1] = dv[0] = dv[1] = 0
+    for k in range(problem.K):
+        for i in range(2):
+            n, move = &path.at[k][i], &direction.at[k][i]
+            du = move.du + move.gain_p * dp[i] + move.gain_v * dv[i]
+            total += (
+                dp[i] * (n.h_pp * dp[i] + 2 * n.h_pv * dv[i]) + n.h_vv * dv[i] * dv[i]
+                + du * (n.h_uu * du + 2 * (n.h_up * dp[i] + n.h_uv * dv[i])))
+            dp[i], dv[i] = dp[i] + T * dv[i] + T * T / 2 * du, dv[i] + T * du
+    return total
+
+
 cdef inline double riccati_step(
     const Axis* axis, const Node* node, double T, CostToGo* V, Move* move
 ) noexcept nogil:

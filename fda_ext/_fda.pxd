@@ -1,7 +1,7 @@
 # The Feasible Direction Algorithm: choose a direction, search along it, repeat.
 
 from fda_ext._cost cimport KernelBuffers, evaluate_cost
-from fda_ext._directions cimport Gradient, gauss_newton, polak_ribiere, sweep_costates
+from fda_ext._directions cimport Gradient, curvature_along, gauss_newton, polak_ribiere, sweep_costates
 from fda_ext._model cimport Direction, Problem, Trajectory, roll_out
 
 cdef enum Status:
@@ -47,12 +47,23 @@ cdef inline double search_step(const Problem* problem, Workspace* work, double s
     return 0
 
 
+cdef inline double minimise_along(const Problem* problem, Workspace* work) noexcept nogil:
+    """Conjugate directions need the line's minimum, not just a decrease. The curvature foretells it."""
+    cdef double step = -work.direction.slope / curvature_along(problem, work.best, &work.direction)
+    cdef double better = try_step(problem, work, step)
+    # A change that is lost in the single precision of the obstacle term can neither confirm nor refute it.
+    cdef double change = max(-work.direction.slope * step, work.trial.cost - work.best.cost)
+    if 0.7 * step < better < 1.4 * step or change < 1e-6 * work.best.cost:
+        work.best, work.trial = work.trial, work.best
+        return step
+    return search_step(problem, work, better)
+
+
 cdef inline Status minimise_polak_ribiere(
     const Problem* problem, const Stopping* stop, Workspace* work
 ) noexcept nogil:
     cdef Gradient* gradient
     cdef Gradient* previous = NULL
-    cdef double step = 0.1
     while True:
         gradient = &work.gradients[work.iterations % 2]
         sweep_costates(problem, work.best, gradient, &work.direction)
@@ -62,12 +73,10 @@ cdef inline Status minimise_polak_ribiere(
             return ITERATION_LIMIT
         work.iterations += 1
         polak_ribiere(problem.K, gradient, previous, &work.direction)
-        # Conjugate directions need the line's minimum, not just a decrease: estimate it first.
-        step = search_step(problem, work, try_step(problem, work, step))
-        if step > 0:
+        if minimise_along(problem, work) > 0:
             previous = gradient
         elif previous:
-            previous, step = NULL, 0.1
+            previous = NULL
         else:
             return STALLED
 

@@ -59,7 +59,7 @@ cdef class Planner:
         if self.program is not None:
             self.solver.pose_terms(vehicles[0, X], 0, &values[0, 0] if len(values) else NULL, K)
         if leader >= 0:
-            self.solver.follow(&self.zone[leader])
+            self.solver.follow(&self.zone[leader], 0)
         if corridor:
             self.solver.keep_corridor(0)
 

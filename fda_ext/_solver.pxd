@@ -33,7 +33,7 @@ cdef class Solver:
     cdef void pose(self, const Ego* ego, Edges edges) noexcept nogil
     cdef void pose_terms(self, double x, double time, const double* values, int steps) noexcept nogil
     cdef bint commit(self, double share) noexcept nogil
-    cdef void follow(self, const Neighbour* leader) noexcept nogil
+    cdef void follow(self, const Neighbour* leader, double extra) noexcept nogil
     cdef void keep_corridor(self, int closed) noexcept nogil
     cdef void solve(self, const double* guess, int guess_steps, Neighbour* zone, int count) noexcept nogil
     cdef void copy_controls(self, double* pairs) noexcept nogil

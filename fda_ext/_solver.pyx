@@ -166,15 +166,15 @@ cdef class Solver:
         self.problem.axis[Y].w_c = share * self.commitment_y
         return before
 
-    cdef void follow(self, const Neighbour* leader) noexcept nogil:
-        """Emergency: stay behind a boundary that moves with the leader's rear bumper.
+    cdef void follow(self, const Neighbour* leader, double extra) noexcept nogil:
+        """Emergency: stay behind a boundary that moves with the leader's rear bumper, by the margin and more.
 
         All leaders' bounds have the same gains, so the least offset at each step keeps them all.
         """
         cdef const Obstacle* o = leader.obstacle
         cdef const float* x = o.rows + ROW_X * o.stride
         cdef const float* vx = o.rows + ROW_VX * o.stride
-        cdef double start = leader.gap - (self.ego.length + o.length) / 2 - self.margin - x[0]
+        cdef double start = leader.gap - (self.ego.length + o.length) / 2 - self.margin - extra - x[0]
         cdef Axis* axis = &self.problem.axis[X]
         cdef double earlier
         cdef int k

@@ -76,7 +76,7 @@ cdef class Agents:
         speeds = settings.desired_speed
         self.board, self.solver = board, Solver(settings, program, board.now.ring_length)
         self.conflict_test = ConflictTest(
-            settings.bounds.margin_m, settings.ellipsoid.time_gap_s / 2,
+            settings.bounds.margin_m, settings.ellipsoid.time_gap_s / 2, 2 * settings.triggers.deviation_x_m,
             settings.conflict_test == "same_step", settings.emergency == "until_clear")
         self.limits = SpeedLimits(
             speeds.increment_mps, speeds.dense_increment_mps, speeds.dense_above_veh_per_km,

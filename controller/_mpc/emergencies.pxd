@@ -13,6 +13,7 @@ cdef enum Conflict:
 
 cdef struct ConflictTest:
     double margin, time_gap
+    double unheard  # how far a leader can fall behind its plan before the ego plans again
     bint same_step  # else the overlaps along and across the road may come at different steps
     bint until_clear  # else only the nearest leader is followed, and the second plan is not checked
 
@@ -48,7 +49,7 @@ cdef inline bint add_emergency_bounds(Solver solver, const ConflictTest* test, Z
             solver.keep_corridor(0)
             corridor = True
         elif conflict == LONGITUDINAL and not other.bounded and (test.until_clear or not leader):
-            solver.follow(other)
+            solver.follow(other, test.unheard if test.until_clear else 0)
             leader = other.bounded = True
     return corridor or leader
 
