@@ -1,7 +1,9 @@
 FROM debian:bookworm-slim AS build
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates gcc libc6-dev python3-dev python3-venv
 COPY . /source
-RUN python3 -m venv /opt/lanefree && /opt/lanefree/bin/pip install --no-cache-dir '/source[terms]'
+# Besides terms, such as tune,rl
+ARG EXTRAS=
+RUN python3 -m venv /opt/lanefree && /opt/lanefree/bin/pip install --no-cache-dir "/source[terms${EXTRAS:+,$EXTRAS}]"
 
 FROM debian:bookworm-slim
 # SUMO comes in the wheels. Even without a window it links to these libraries.

@@ -1,6 +1,6 @@
 """Train Stable-Baselines3's PPO on the ring, under the shield, and compare it with three other policies.
 
-pip install 'lanefree[rl]' stable-baselines3 && python examples/train_ppo.py [STEPS]
+pip install '.[rl]' stable-baselines3 && python examples/train_ppo.py [STEPS]
 """
 
 import sys

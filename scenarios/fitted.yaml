@@ -12,11 +12,11 @@ controller:
     commitment_x: 1
     commitment_y: 4
   ellipsoid:
-    time_gap_s: 0.505             # [0.53]
-    length_factor: 1.46
-    width_factor: 1.025
+    time_gap_s: 0.495             # [0.53]
+    length_factor: 1.461
+    width_factor: 1.01
   triggers:
     obstacles: near
   desired_speed:
-    increment_mps: 0.49
+    increment_mps: 0.5
     dense_increment_mps: 0.345

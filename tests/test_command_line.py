@@ -65,3 +65,24 @@ def test_make_refuses_a_variable_that_it_would_ignore(variable, cause):
     result = make("sim", variable)
     assert result.returncode == 2
     assert cause in result.stderr
+
+
+def test_docker_gets_the_users_files_read_only_under_their_own_paths_and_the_results_to_write(tmp_path):
+    for folder in ("bin", "project", "my files"):
+        Path(folder).mkdir()
+    Path("bin/docker").write_text('#!/bin/sh\nprintf "%s\\n" "$@"\n')
+    Path("bin/docker").chmod(0o755)
+    Path("project/scripts").symlink_to(ROOT / "scripts")
+    Path("my files/own.py").touch()
+    variables = ["STRATEGY=../my files/own.py:Own", "EXTRAS=rl"]
+    lines = subprocess.check_output(
+        ["make", "-f", ROOT / "Makefile", "docker-sim", *variables],
+        cwd="project",
+        text=True,
+        env={"PATH": f"{tmp_path}/bin:{os.environ['PATH']}"},
+    ).splitlines()
+    mounts = {"project/results": "rw", "project": "ro", "my files": "ro"}
+    assert [line for line in lines if line.startswith("--volume")] == [
+        f"--volume={tmp_path / folder}:{tmp_path / folder}:{mode}" for folder, mode in mounts.items()
+    ]
+    assert {"EXTRAS=rl", "--strategy=../my files/own.py:Own"} <= set(lines)

@@ -22,6 +22,8 @@ cdef int SPEED_LEVELS = 40
 cdef double SLOWEST_SHARE_FOR_EXIT = 0.6
 # But on a short ramp it slows until it has this long to move over.
 cdef double CROSSING_S = 10
+# With weaving it starts to in time, however late it would slow down for a narrowing.
+cdef double EXIT_BRAKING_MPS2 = 1.5
 # Nearer to the right edge than this, it is ready for its exit.
 cdef double READY_M = 0.5
 cdef double WEAVING_REACH_M = 60
@@ -143,7 +145,8 @@ cdef class Guidance:
     cdef double speed_until_exit(self, const Vehicle* v) noexcept:
         """One that is late falls back, to find a gap."""
         cdef double slowest = min(SLOWEST_SHARE_FOR_EXIT * v.speed, v.opening / CROSSING_S)
-        return min(max(sqrt(2 * self.braking * max(v.exit - v.x, 0.0)), slowest), v.speed)
+        cdef double braking = min(self.braking, EXIT_BRAKING_MPS2) if self.weaving else self.braking
+        return min(max(sqrt(2 * braking * max(v.exit - v.x, 0.0)), slowest), v.speed)
 
     cdef double speed_until_merged(self, const Vehicle* v) noexcept:
         """The highest from which gentle braking, straight on, stops short of the closing edge.

@@ -5,7 +5,7 @@ try:
     import pettingzoo as _pettingzoo  # noqa: F401
 except ModuleNotFoundError as _error:
     raise ModuleNotFoundError(
-        f"controller.envs needs {_error.name}: pip install 'lanefree[rl]'", name=_error.name
+        f"controller.envs needs {_error.name}: install the extra rl, pip install '.[rl]'", name=_error.name
     ) from None
 
 from controller.envs._many import parallel_env

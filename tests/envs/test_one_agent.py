@@ -162,5 +162,5 @@ def test_gymnasium_is_imported_only_on_request_and_named_if_missing():
     sys.modules["gymnasium"] = None
     import controller.envs
     """
-    assert "pip install 'lanefree[rl]'" in python(program, status=1)
+    assert "pip install '.[rl]'" in python(program, status=1)
     assert controller.envs.__all__ == [name for name in dir(controller.envs) if not name.startswith("_")]
