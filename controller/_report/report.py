@@ -118,14 +118,15 @@ def _of_sweeps(folders: Sequence[Path]) -> Content:
     names = labels(folders, [points for _, points, _ in read])
     curves = {name: points for name, (_, points, _) in zip(names, read, strict=True)}
     tables, pictures = [], list(sweep_pictures(curves))
-    for number, (name, (folder, points, notes)) in enumerate(zip(names, read, strict=True), 1):
+    maps: dict[str, Picture] = {}
+    for name, (folder, points, notes) in zip(names, read, strict=True):
         notes += [*filter(None, [mean_deviation(points)]), *warnings_of(points)]
         tables.append({"name": name, "table": tabulate(points), "notes": notes})
         recording = Recording(folder, points[0].runs[0].scenario, points[0].runs[0].summary)
         tables += _journeys(folder, recording.scenario, f"{name}: trips")
         if (folder / saved.TRAJECTORIES).exists() and recording.rows:
-            picture = run_figures.time_space(Digest(recording), recording.scenario)
-            pictures.append(Picture(f"time_space_{number}", f"{name}. {picture.caption}", picture.figure))
+            maps[name] = run_figures.time_space(Digest(recording), recording.scenario)
+    pictures += run_figures.on_one_scale(maps)
     runs = [run for points in curves.values() for point in points for run in point.runs]
     strategies = ", ".join(dict.fromkeys(run.summary.strategy for run in runs))
     subtitle = f"{len(runs):,} runs of {strategies} on SUMO"

@@ -84,6 +84,18 @@ def time_space(digest: Digest, scenario: Scenario) -> Picture:
     )
 
 
+def on_one_scale(maps: dict[str, Picture]) -> list[Picture]:
+    """Pictures of `time_space` by their runs' names, so that a colour means the same speed in all."""
+    images = [picture.figure.axes[0].images[0] for picture in maps.values()]
+    limits = [limit for image in images for limit in image.get_clim()]
+    for image in images:
+        image.set_clim(min(limits), max(limits))
+    return [
+        Picture(f"{picture.name}_{number}", f"{name}. {picture.caption}", picture.figure)
+        for number, (name, picture) in enumerate(maps.items(), 1)
+    ]
+
+
 def _mark_ramps(axes: Axes, scenario: Scenario) -> None:
     """Beside the picture. Those that have room are named, and drawn across it."""
     road = scenario.road

@@ -98,7 +98,7 @@ def _draw(axes: Axes, curves: Curves, x: Callable[[Point], object], figure: str)
         axes.vlines(places, list(map(min, values)), list(map(max, values)), color=colour, lw=1)
         for end in (min, max):
             axes.scatter(places, list(map(end, values)), 40, colour, marker="_", linewidths=1)
-    highest = axes.get_ylim()[1]
+    highest = max(axes.get_ylim()[1], 1.05 * axes.dataLim.ymax)
     axes.set_ylim(0, max(highest, 1) if figure == "collisions" else highest)
     axes.yaxis.set_major_formatter("{x:,g}")
     return list(curves)

@@ -81,3 +81,12 @@ def test_a_kernel_that_the_cpu_lacks_is_refused_not_replaced(monkeypatch):
     monkeypatch.setenv("LANEFREE_KERNEL", "avx9000")
     with pytest.raises(ValueError, match=r"avx9000.*baseline"):
         plan(Vehicle(0, 5, 20), desired_speed_mps=20)
+
+
+def test_a_commitment_adds_its_cost_and_keeps_the_plan_nearer_to_the_guess():
+    ego, held = Vehicle(0, 5, 20), Settings(weights={"commitment_x": 0.5}, solver={"cost_tolerance": 1e-9})
+    free, bound = (plan(ego, desired_speed_mps=22, settings=settings) for settings in (Settings(), held))
+    steps, (ax, _), (x, _, vx, _) = np.arange(32), bound.accelerations.T, bound.states[:32].T
+    usual = 0.005 * (ax @ ax + ax[0] ** 2) + 0.015 * ((vx - 22) ** 2).sum()
+    assert bound.cost == pytest.approx(usual + 0.5 * ((x - 5 * steps) ** 2 / (steps + 1)).sum())
+    assert 160 < bound.states[-1, 0] < 162 < 170 < free.states[-1, 0]

@@ -181,3 +181,15 @@ def test_a_vehicle_behind_is_no_emergency():
 @pytest.mark.parametrize(("test", "conflict"), [("same_step", False), ("any_step", True)])
 def test_overlaps_at_different_steps_conflict_only_in_the_papers_test(test, conflict):
     assert blind([(0, 3, 25, 0), (45, 4, 20, 0.6)], 25, conflict_test=test)[0] == conflict
+
+
+@pytest.mark.parametrize("other", [(0, 6.84, 20, 0), (4.04, 5, 20, 0)], ids=["beside", "straight ahead"])
+def test_until_clear_a_vehicle_within_the_margin_comes_no_nearer(other):
+    traffic = Traffic([(0, 5, 20, 0), other], emergency="until_clear", weights__obstacle=0)
+    for _ in range(40):
+        traffic.turn(1)
+        traffic.turn(0, 20 + 5 * bool(other[0]), 0.5 * (not other[0]))
+        traffic.state[2, 0] += 2e-4  # so that it plans in every step
+        traffic.step()
+    dx, dy = traffic.state[:2, 1] - traffic.state[:2, 0]
+    assert dx > 4.03 or dy > 1.83

@@ -7,7 +7,7 @@ from helpers import ROOT, lanefree, scenario, small, staged
 import controller
 from controller import Mpc
 
-# tests/data/flows.csv holds three columns of the runs.csv that `lanefree sweep` wrote with these options.
+# tests/data/flows*.csv hold three columns of the runs.csv that `lanefree sweep` wrote with these options.
 RECORDED = ["--seeds", 1, "--duration", 150, "--warmup", 90, "--set", "road.length_m=400", "--jobs", 1]
 EXPECT = ["--expect", ROOT / "tests/data/flows.csv", "--tolerance", 3]
 
@@ -15,6 +15,29 @@ EXPECT = ["--expect", ROOT / "tests/data/flows.csv", "--tolerance", 3]
 @pytest.mark.parametrize("density", [100, 200, 350])
 def test_flows_are_the_recorded_ones(density):
     assert "All 1 flows are within 3%" in lanefree("sweep", "--densities", density, *RECORDED, *EXPECT)
+
+
+def test_the_fitted_flows_are_the_recorded_ones():
+    expect = ["--expect", ROOT / "tests/data/flows-fitted.csv", "--tolerance", 3]
+    assert "All 2 flows" in lanefree("sweep", "fitted", "--densities", "200,350", *RECORDED, *expect)
+
+
+@pytest.mark.parametrize(("name", "rms", "planning"), [("paper", 0.12, 70), ("fitted", 0.08, 60)])
+def test_the_papers_traffic_is_calm_and_its_triggers_spare_plans(name, rms, planning):
+    s = controller.run(scenario(name, seed=2))
+    assert (s.acceleration_x_rms_mps2 < rms, s.planning_percent < planning, s.collisions) == (True, True, 0)
+    assert name == "paper" or s.flow_veh_per_h == pytest.approx(18_332, rel=0.03)
+
+
+def test_a_scenario_saved_by_the_first_release_gives_its_flow():
+    """Release 0.1.0 gave 15,833 veh/h."""
+    saved = controller.load_scenario(ROOT / "tests/data/format-1/sweep/scenario.yaml", {"duration_s": 600})
+    assert controller.run(saved).flow_veh_per_h == pytest.approx(15_833, rel=0.02)
+
+
+def test_five_files_keep_half_a_second():
+    s = controller.run(scenario("half_second", road__length_m=400, density_veh_per_km=260, duration_s=260, warmup_s=200))
+    assert (s.flow_veh_per_h > 21_500, s.time_gap_s >= 0.5, s.collisions) == (True, True, 0)
 
 
 def test_the_critical_flow_is_the_recorded_one_on_every_kernel(kernel):
