@@ -22,7 +22,9 @@ def test_the_tutorial_does_what_it_says():
 
     assert "Plans are shown from 20 to 79.75 s." in Path("results/centre/report.html").read_text()
     assert summary("results/centre")["collisions"] > 0
-    assert summary("results/shielded")["collisions"] == 0 < summary("results/shielded")["shield_interventions"]
+    assert (
+        summary("results/shielded")["collisions"] == 0 < summary("results/shielded")["shield_interventions"]
+    )
     assert [row["collisions"] != "0" for row in table("results/pull/runs.csv")[::2]] == [False, True]
     assert summary("results/free")["throughput_veh_per_h"] > summary("results/lanes")["throughput_veh_per_h"]
     assert Path("results/both/report.html").read_text().count("to_port") >= 2
@@ -33,7 +35,9 @@ def test_the_reference_pages_code_runs(page):
     assert python("\n".join(blocks(page, "python"))).strip()
 
 
-@pytest.mark.parametrize("page", [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+)
 def test_every_link_leads_somewhere(page):
     for file, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / (file or page.name)

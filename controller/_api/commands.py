@@ -35,16 +35,16 @@ class Commands:
             raise ValueError(
                 f"vehicle {vehicle} was given the acceleration ({ax}, {ay}), which is not finite"
             )
-        commands = world.overrides if seat.prevails else world.commands
+        commands = self.__commands()
         commands[0, row], commands[1, row] = ax, ay
 
     def apply_accelerations(self, ax: ArrayLike, ay: ArrayLike) -> None:
         """For all vehicles: an array in the order of the fleet's rows, or one number, per axis."""
         world, rows = self._world, self._seat.own_rows(self._world.fleet)
-        both = np.array([self._per_vehicle("ax", ax), self._per_vehicle("ay", ay)])
+        both = np.array([self.__per_vehicle("ax", ax), self.__per_vehicle("ay", ay)])
         for row in np.flatnonzero(~np.isfinite(both).all(axis=0)):
             self.apply_acceleration(world.fleet.ids[row], *both[:, row])
-        np.copyto(world.overrides if self._seat.prevails else world.commands[:2], both, where=rows)
+        np.copyto(self.__commands(), both, where=rows)
 
     def set_desired_speed(self, vehicle: int, speed: float) -> None:
         """Takes effect at once, also for an inserted vehicle that has yet to enter."""
@@ -66,7 +66,8 @@ class Commands:
         fleet, row, kind = world.fleet, world.row(vehicle), world.scenario.vehicles.classes[index]
         if self._seat.commands_class[fleet.vehicle_class[row]]:
             new = {"vehicle_class": index, "length_m": kind.length_m, "width_m": kind.width_m}
-            new["desired_speed_mps"] = min(fleet.desired_speed_mps[row], kind.max_desired_speed_mps)
+            desired = kind.desired_speed_mps or fleet.desired_speed_mps[row]
+            new["desired_speed_mps"] = min(desired, kind.max_desired_speed_mps)
             is_it = fleet.ids == vehicle
             columns = {name: np.where(is_it, value, getattr(fleet, name)) for name, value in new.items()}
             world.update(world.refit(changed(fleet, **columns), row))
@@ -79,7 +80,8 @@ class Commands:
                 "no vehicle can go round an open road; set road.kind to ring, or import the road with --ring"
             )
         if all(request.ids[0] != vehicle for request in world.requests):
-            world.row(vehicle)
+            kind = world.fleet.vehicle_class[world.row(vehicle)]
+            circular = circular if self._seat.commands_class[kind] else vehicle not in world.on_last_lap
         if world.road.is_ring:
             (world.on_last_lap.discard if circular else world.on_last_lap.add)(vehicle)
 
@@ -113,7 +115,7 @@ class Commands:
         _check_speed(f"vehicle {name!r}'s speed_x", speed_x)
         _check_speed(f"the size of vehicle {name!r}'s speed_y", abs(speed_y))
 
-        ends = world.road.route(*self._ends_of(route, x, y))
+        ends = world.road.route(*self.__ends_of(route, x, y))
         vehicle = world.new_id()
         world.names[vehicle] = str(name)
         world.requests.append(
@@ -137,7 +139,7 @@ class Commands:
     def report_target_speeds(self, speeds: ArrayLike) -> None:
         """The speeds aimed at in this step, to be recorded and drawn beside the desired ones."""
         own = self._seat.own_rows(self._world.fleet)
-        np.copyto(self._world.commands[2], self._per_vehicle("speeds", speeds), where=own)
+        np.copyto(self._world.commands[2], self.__per_vehicle("speeds", speeds), where=own)
 
     def report_plans(self, times_us: ArrayLike, emergencies: int = 0) -> None:
         """How long each plan of this step took, and how many were emergencies, for the summary."""
@@ -151,7 +153,14 @@ class Commands:
         """Let requested vehicles in at once, which only a Simulation can."""
         raise NotImplementedError
 
-    def _ends_of(self, route: str, x: float, y: float) -> tuple[int, int]:
+    def __commands(self) -> Array:
+        if self._world.scenario.strategy.name == "lanes":
+            raise ValueError(
+                "under the strategy lanes SUMO's own drivers drive, and they take no accelerations"
+            )
+        return self._world.overrides if self._seat.prevails else self._world.commands[:2]
+
+    def __ends_of(self, route: str, x: float, y: float) -> tuple[int, int]:
         """The edge ids of origin and destination. "exit" is the next one ahead."""
         scenario, ids = self._world.scenario, self._world.road.edge_ids
         exits = sorted(scenario.road.exits.items(), key=lambda item: (item[1].exit_m <= x, item[1].exit_m))
@@ -162,7 +171,7 @@ class Commands:
         under = [name for name, ramp in scenario.road.entries.items() if lies_on(ramp, x, y)]
         return ids[under[-1]] if under else 0, ids[routes[route]]
 
-    def _per_vehicle(self, name: str, values: ArrayLike) -> Array:
+    def __per_vehicle(self, name: str, values: ArrayLike) -> Array:
         array, count = np.asarray(values, float), len(self._world.fleet)
         if array.shape not in ((), (count,)):
             raise ValueError(f"{name} has shape {array.shape}, but {count} vehicles are on the road")

@@ -36,16 +36,16 @@ class Driver(Strategy):
             return
         seat.driven_step = world.step
         if (own := seat.own_rows(world.fleet)).any():
-            speeds = self._asked(self.target_speeds, "target_speeds", own, 0)
-            lateral = self._asked(self.lateral_target_speeds, "lateral_target_speeds", own, -TOP_SPEED_MPS)
+            speeds = self.__asked(self.target_speeds, "target_speeds", own, 0)
+            lateral = self.__asked(self.lateral_target_speeds, "lateral_target_speeds", own, -TOP_SPEED_MPS)
             rows, limits = own & np.isnan(world.commands[0]), world.road.limits
             if limits:
                 speeds = np.minimum(speeds, limits.highest_speeds(world.fleet, _EASING_OFF_S))
             self._drive_rows(rows, speeds, lateral)
             if limits:
-                self._keep_limits(rows)
+                self.__keep_limits(rows)
 
-    def _keep_limits(self, rows: Rows) -> None:
+    def __keep_limits(self, rows: Rows) -> None:
         """A target is only a wish: those behind could nudge a vehicle past it."""
         world, step_s = self._world, self._world.scenario.step_s
         highest = (world.road.limits.highest_speeds(world.fleet, step_s) - world.fleet.vx_mps) / step_s
@@ -54,7 +54,7 @@ class Driver(Strategy):
     def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:
         raise NotImplementedError
 
-    def _asked(self, rule: Callable[[], ArrayLike], name: str, own: Rows, least: float) -> Array:
+    def __asked(self, rule: Callable[[], ArrayLike], name: str, own: Rows, least: float) -> Array:
         """A rule's speeds, checked where they count."""
         name, given = f"{type(self).__name__}.{name}()", rule()
         speeds = as_numbers(given, name)

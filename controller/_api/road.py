@@ -21,22 +21,22 @@ class RoadQueries:
 
     def get_all_ids_in_edge(self, edge: int) -> list[int]:
         """Sorted by x. For a ramp, those whose centres are on it."""
-        world, ramp = self._world, self._ramp(edge)
+        world, ramp = self._world, self.__ramp(edge)
         ids, x, _ = world.by_position()
         y = world.fleet.y_m
         return [v for v, at in zip(ids, x, strict=True) if not ramp or lies_on(ramp, at, y[world.row(v)])]
 
     def get_edge_name(self, edge: int) -> str:
         """The ramp's, or else `road`."""
-        return list(self._world.scenario.road.ramps)[edge - 1] if self._ramp(edge) else "road"
+        return list(self._world.scenario.road.ramps)[edge - 1] if self.__ramp(edge) else "road"
 
     def get_edge_length(self, edge: int) -> float:
         """In metres, without a ramp's tapers."""
-        return ramp.end_m - ramp.start_m if (ramp := self._ramp(edge)) else self._world.road.length_m
+        return ramp.end_m - ramp.start_m if (ramp := self.__ramp(edge)) else self._world.road.length_m
 
     def get_edge_width(self, edge: int) -> float:
         """The nominal width, without insets."""
-        return (self._ramp(edge) or self._world.scenario.road).width_m
+        return (self.__ramp(edge) or self._world.scenario.road).width_m
 
     def get_road_boundaries(
         self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True
@@ -55,33 +55,33 @@ class RoadQueries:
 
     def get_detector_name(self, detector: int) -> str:
         """As in detectors.csv."""
-        return self._world.scenario.loops[self._checked_detector(detector)].name
+        return self._world.scenario.loops[self.__checked_detector(detector)].name
 
     def get_detector_value(self, detector: int) -> int:
         """Front bumpers since this detector was last read. Reading resets it."""
-        return self._read(detector, None)
+        return self.__read(detector, None)
 
     def get_detector_value_for_type(self, detector: int, vehicle_class: str) -> int:
         """Likewise for one class, with a count of its own."""
-        return self._read(detector, class_index(self._world, vehicle_class))
+        return self.__read(detector, class_index(self._world, vehicle_class))
 
     def get_detectors_values(self) -> list[int]:
         """Read, and so reset, every detector."""
         return [self.get_detector_value(detector) for detector in self.get_detectors_ids()]
 
-    def _read(self, detector: int, kind: int | None) -> int:
+    def __read(self, detector: int, kind: int | None) -> int:
         self._world.backlog.work()
-        counts, read = self._world.crossings[self._checked_detector(detector)], self._seat.crossings_read
+        counts, read = self._world.crossings[self.__checked_detector(detector)], self._seat.crossings_read
         total = int(counts.sum() if kind is None else counts[kind])
         count, read[detector, kind] = total - read.get((detector, kind), 0), total
         return count
 
-    def _checked_detector(self, detector: int) -> int:
+    def __checked_detector(self, detector: int) -> int:
         if detector not in range(len(self._world.crossings)):
             raise KeyError(f"no detector has id {detector}")
         return detector
 
-    def _ramp(self, edge: int) -> Ramp | None:
+    def __ramp(self, edge: int) -> Ramp | None:
         if edge == EDGE:
             return None
         if edge not in range(len(self._world.road.exits_m)):

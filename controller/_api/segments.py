@@ -16,19 +16,19 @@ class SegmentQueries:
 
     def get_number_of_vehicles_on_segment_region_on_edge(self, edge: int, start: float, end: float) -> int:
         """In [start, end)."""
-        return int(self._on_segment(edge, start, end).sum())
+        return int(self.__on_segment(edge, start, end).sum())
 
     def get_number_of_vehicles_on_segment_region_on_edge_only_highway(
         self, edge: int, start: float, end: float
     ) -> int:
         """Those on no ramp."""
-        return int((self._on_segment(edge, start, end) & (self._world.fleet.y_m >= 0)).sum())
+        return int((self.__on_segment(edge, start, end) & (self._world.fleet.y_m >= 0)).sum())
 
     def get_number_of_vehicles_on_segment_region_on_edge_only_ramp(
         self, edge: int, start: float, end: float
     ) -> int:
         """Those on a ramp."""
-        return int((self._on_segment(edge, start, end) & (self._world.fleet.y_m < 0)).sum())
+        return int((self.__on_segment(edge, start, end) & (self._world.fleet.y_m < 0)).sum())
 
     def get_density_on_segment_region_on_edge(self, edge: int, start: float, end: float) -> float:
         """In veh/km."""
@@ -50,28 +50,28 @@ class SegmentQueries:
         self, edge: int, start: float, end: float, vehicle_class: str
     ) -> float:
         """In veh/km."""
-        return int(self._on_segment(edge, start, end, vehicle_class).sum()) * 1000 / (end - start)
+        return int(self.__on_segment(edge, start, end, vehicle_class).sum()) * 1000 / (end - start)
 
     def get_average_speed_on_segment_region_on_edge(self, edge: int, start: float, end: float) -> float:
         """In m/s; 0 for an empty segment."""
-        return self._mean_speed(self._on_segment(edge, start, end))
+        return self.__mean_speed(self.__on_segment(edge, start, end))
 
     def get_average_speed_on_segment_region_on_edge_for_type(
         self, edge: int, start: float, end: float, vehicle_class: str
     ) -> float:
         """Likewise."""
-        return self._mean_speed(self._on_segment(edge, start, end, vehicle_class))
+        return self.__mean_speed(self.__on_segment(edge, start, end, vehicle_class))
 
     def get_density_per_segment_per_edge(self, edge: int, length: float) -> list[float]:
         """In veh/km, for segments of this length from x = 0. The last may be shorter."""
-        total, fronts = self._world.road.length_m, self._front_bumpers(edge)
+        total, fronts = self._world.road.length_m, self.__front_bumpers(edge)
         if not length > 0:
             raise ValueError(f"a segment's length must be positive, not {length}")
         limits = np.append(np.arange(max(1, math.ceil(total / length - 1e-9))) * min(length, total), total)
         return list((np.histogram(fronts[fronts < total], limits)[0] * 1000 / np.diff(limits)).tolist())
 
-    def _on_segment(self, edge: int, start: float, end: float, vehicle_class: str | None = None) -> Rows:
-        world, fronts = self._world, self._front_bumpers(edge)
+    def __on_segment(self, edge: int, start: float, end: float, vehicle_class: str | None = None) -> Rows:
+        world, fronts = self._world, self.__front_bumpers(edge)
         if not 0 <= start < end <= world.road.length_m:
             raise ValueError(f"a segment needs 0 <= start < end <= the edge's length, not {start} to {end}")
         rows = (start <= fronts) & (fronts < end)
@@ -79,10 +79,10 @@ class SegmentQueries:
             rows &= world.fleet.vehicle_class == class_index(world, vehicle_class)
         return rows
 
-    def _mean_speed(self, rows: Rows) -> float:
+    def __mean_speed(self, rows: Rows) -> float:
         return float(self._world.fleet.vx_mps[rows].mean()) if rows.any() else 0.0
 
-    def _front_bumpers(self, edge: int) -> Array:
+    def __front_bumpers(self, edge: int) -> Array:
         if edge != EDGE:
             raise KeyError(f"segments lie on the road, whose id is {EDGE}, and not on an edge with id {edge}")
         return self._world.road.wrap(self._world.fleet.x_m + self._world.fleet.length_m / 2)

@@ -11,7 +11,10 @@ from controller._scenario import Scenario
 
 
 class Api(VehicleQueries, RoadQueries, SegmentQueries, Commands):
-    """Every question and command, which a strategy and a Simulation both have."""
+    """Every question and command, which a strategy and a Simulation both have.
+
+    Their helpers have two underscores, so that no name in a user's subclass can replace one.
+    """
 
     @property
     def scenario(self) -> Scenario:

@@ -116,7 +116,7 @@ class VehicleQueries:
 
     def am_i_on_acceleration_lane(self, vehicle: int) -> bool:
         """Whether any part of the vehicle is on an on-ramp."""
-        (x, y), ramps = self._true_position(vehicle), self._world.scenario.road.entries.values()
+        (x, y), ramps = self.__true_position(vehicle), self._world.scenario.road.entries.values()
         return any(lies_on(ramp, x, y - self.get_veh_width(vehicle) / 2) for ramp in ramps)
 
     def get_all_neighbor_ids_front(self, vehicle: int, distance: float, cross_edge: bool = True) -> list[int]:
@@ -139,15 +139,15 @@ class VehicleQueries:
 
     def get_relative_distance_x(self, ego: int, other: int) -> float:
         """Other's centre less the ego's; on a ring, the shorter way round."""
-        return self._world.road.gap(self._true_position(ego)[0], self.get_position_x(other))
+        return self._world.road.gap(self.__true_position(ego)[0], self.get_position_x(other))
 
     def get_relative_position_x(self, ego: int, other: int) -> float:
         """The other's x, on the lap that is nearest to the ego."""
-        return self._true_position(ego)[0] + self.get_relative_distance_x(ego, other)
+        return self.__true_position(ego)[0] + self.get_relative_distance_x(ego, other)
 
     def get_relative_distance_y(self, ego: int, other: int) -> float:
         """Other's centre less the ego's."""
-        return self.get_position_y(other) - self._true_position(ego)[1]
+        return self.get_position_y(other) - self.__true_position(ego)[1]
 
     def get_distance_to_road_boundaries_at(
         self, vehicle: int, dx: float = 0.0, dy: float = 0.0, speed: float | None = None
@@ -157,7 +157,7 @@ class VehicleQueries:
         The distances are positive on the road. The speeds are how fast each edge moves to the left
         as the vehicle drives along it, at its own speed or the given one.
         """
-        x, y = self._true_position(vehicle)
+        x, y = self.__true_position(vehicle)
         x, y = x + dx, y + dy
         around = [x - 0.005, x, x + 0.005]
         right, left = (edge.tolist() for edge in self._world.road.edges_over(around, around))
@@ -166,23 +166,23 @@ class VehicleQueries:
 
     def get_global_position_x(self, vehicle: int) -> float:
         """Of the centre, with the road laid straight from its `origin_m` at its `heading_deg`."""
-        return self._in_plane(self.get_position_x(vehicle), self.get_position_y(vehicle)).real
+        return self.__in_plane(self.get_position_x(vehicle), self.get_position_y(vehicle)).real
 
     def get_global_position_y(self, vehicle: int) -> float:
         """Likewise."""
-        return self._in_plane(self.get_position_x(vehicle), self.get_position_y(vehicle)).imag
+        return self.__in_plane(self.get_position_x(vehicle), self.get_position_y(vehicle)).imag
 
     def get_global_position_of_road_boundaries_at(self, vehicle: int, dx: float = 0.0) -> tuple[float, float]:
         """The global y of the left and of the right edge, so far ahead of the centre."""
-        x = self._true_position(vehicle)[0] + dx
-        right, left = (self._in_plane(x, float(y)).imag for y in self._world.road.edges_over(x, x))
+        x = self.__true_position(vehicle)[0] + dx
+        right, left = (self.__in_plane(x, float(y)).imag for y in self._world.road.edges_over(x, x))
         return left, right
 
-    def _in_plane(self, x: float, y: float) -> complex:
+    def __in_plane(self, x: float, y: float) -> complex:
         road = self._world.scenario.road
         return complex(*road.origin_m) + complex(x, y) * cmath.rect(1, math.radians(road.heading_deg))
 
-    def _true_position(self, vehicle: int) -> tuple[float, float]:
+    def __true_position(self, vehicle: int) -> tuple[float, float]:
         fleet, row = self._world.fleet, self._world.row(vehicle)
         return fleet.x_m.item(row), fleet.y_m.item(row)
 

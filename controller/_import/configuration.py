@@ -71,7 +71,7 @@ def read_configuration(path: Path, account: Account) -> Configuration:
 def _leaves(element: Element) -> Iterator[Element]:
     if "v" in element.attributes:
         element.attributes.setdefault("value", element.attributes["v"])
-    if "value" in element.attributes:
+    if element.attributes.get("value", "").strip():
         yield element
     for child in element.children:
         yield from _leaves(child)

@@ -16,6 +16,7 @@ from controller._import.xml_text import Element
 from controller._scenario.vehicles import TOP_SPEED_MPS
 
 _DAY_S = 86_400.0
+_WAITING = ("triggered", "containerTriggered", "split")
 _RATES = ("period", "vehsPerHour", "perHour", "probability")
 _READ = {*_RATES, "id", "type", "route", "routeDistribution", "from", "to", "via", "depart", "departSpeed"}
 _READ |= {"begin", "end", "number", "desSpeedLow", "desSpeedHigh"}
@@ -58,7 +59,7 @@ class Demand:
 
     def add_vehicle(self, vehicle: Element) -> None:
         """A vehicle or a trip."""
-        if (depart := vehicle.text("depart")) in ("triggered", "containerTriggered", "split"):
+        if (depart := vehicle.text("depart")) in _WAITING:
             self._account.left_out.add("vehicles that wait for a person or a container", vehicle.name)
         elif (
             time_s := 0 if depart in ("begin", "now") else vehicle.time_s("depart") - self._times.begin_s
@@ -73,6 +74,9 @@ class Demand:
 
     def add_flow(self, flow: Element) -> None:
         """The vehicles that it has before the run's end stay before it, exactly if they come evenly."""
+        if flow.attributes.get("begin") in _WAITING:
+            self._account.left_out.add("vehicles that wait for a person or a container", flow.name)
+            return
         begin_s, end_s, period_s, is_random = self._spell(flow)
         start_s, stop_s = self._times.begin_s, self._times.end_s or math.inf
         spells = []
@@ -145,6 +149,10 @@ class Demand:
         if not journey:
             self._account.left_out.add("demand that never meets the main line", user.name)
             return None
+        mixture = self._types.mixture(user.attributes.get("type", DEFAULT), user)
+        if not any(self._routes.admits(self._types.vehicle_class(name)) for name, _ in mixture):
+            self._account.left_out.add("demand whose class may not use the lanes that were taken", user.name)
+            return None
         for key in (*user.attributes, *(child.tag for child in user.children)):
             if key not in _READ:
                 self._account.left_out.add(
@@ -158,7 +166,6 @@ class Demand:
             self._account.approximated.add(
                 "with no departSpeed in figures at our entrance, vehicles enter as fast as is safe"
             )
-        mixture = self._types.mixture(user.attributes.get("type", DEFAULT), user)
         return self._tables[_Kind(journey.origin, journey.destination, mixture, speed_mps, is_random)]
 
     def _within_limits(self) -> dict[_Kind, Timetable]:

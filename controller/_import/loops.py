@@ -5,7 +5,7 @@ from typing import Any
 
 from controller._import.account import Account, counted
 from controller._import.line import Line
-from controller._import.network import Edge, predecessors, successors
+from controller._import.network import Edge, lanes_of, predecessors, successors
 from controller._import.ramps import Ramp
 from controller._import.xml_text import Element
 
@@ -62,6 +62,9 @@ def _locate(
     )
     if not (edge and lane):
         raise loop.error(f"names the lane {loop.text('lane')!r}, which the network lacks")
+    if lane not in lanes_of(edge):
+        account.left_out.add("loops on lanes for pedestrians, bicycles or trams", loop.name)
+        return None
     if loop.attributes.get("vTypes", "").strip():
         account.approximated.add("loops that are for some types count all", loop.name)
     if edge in line.places:

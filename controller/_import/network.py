@@ -24,6 +24,16 @@ def read_network(path: Path) -> Net:
         if element.tag == "lane":
             for name in ("length", "speed", "width"):
                 element.number(name, 1)
+        elif element.tag == "edge" and "id" in element.attributes and not element.attributes.get("function"):
+            for name in ("from", "to"):
+                element.text(name)
+        elif element.tag == "connection" and (via := element.attributes.get("via")):
+            edge, _, index = via.rpartition("_")
+            if not (
+                reader.getNet().hasEdge(edge)
+                and index in map(str, range(reader.getNet().getEdge(edge).getLaneNumber()))
+            ):
+                raise element.error(f"leads via the lane {via!r}, which is not there")
         element.attributes.setdefault("intLanes", "")
         if element.attributes.get("acceleration") == "true":
             element.attributes["acceleration"] = "1"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from controller._import.account import Account
 from controller._import.line import Line, Strand
-from controller._import.network import Edge
+from controller._import.network import Edge, Lane, lanes_of
 from controller._scenario.road import END, LEAST_OPENING_M, START
 
 # A lane that runs further than this belongs to the road, and not to a ramp.
@@ -31,6 +31,7 @@ class Ramp:
     width_m: float = _MADE_WIDTH_M
     taper_m: float = _TAPER_M
     end_taper_m: float = _TAPER_M
+    least_m: float = 0.0  # at full width, to be driven
 
     def settings(self) -> dict[str, object]:
         """As a scenario has them."""
@@ -38,16 +39,22 @@ class Ramp:
         return {"name": self.name} | {key: round(getattr(self, key), 2) for key in keys}
 
 
-def find_ramps(line: Line) -> list[Ramp]:
+def find_ramps(line: Line, account: Account) -> list[Ramp]:
     """In order along the road, with the lanes that are their own, but not yet laid out."""
     ramps = []
     for place, edge in enumerate(line.edges):
         short = _short_strands(line, place)
         begun, ended = [s for s in short if s.first == place], [s for s in short if s.last == place]
         joining, leaving = line.joining(place), line.leaving(place)
-        ramps += [Ramp(link.getID(), place, link, False, begun or short) for link in joining]
-        ramps += [Ramp(link.getID(), place, link, True, ended or short) for link in leaving]
-        if not joining and begun and _accelerates(begun[0]):
+        for link in joining:
+            lanes = [way.getToLane() for way in link.getOutgoing()[edge]]
+            ramps.append(
+                _linked(Ramp(link.getID(), place, link, False, begun or short), lanes, line, account)
+            )
+        for link in leaving:
+            lanes = [way.getFromLane() for way in edge.getOutgoing()[link]]
+            ramps.append(_linked(Ramp(link.getID(), place, link, True, ended or short), lanes, line, account))
+        if line.is_lane_free and not joining and begun and _accelerates(begun[0]):
             ramps.append(Ramp(edge.getID(), place, None, False, begun))
         elif line.is_lane_free and ended and not any(ended[0] in ramp.strands for ramp in ramps):
             ramps.append(Ramp(edge.getID(), place, None, True, ended))
@@ -72,6 +79,7 @@ def lay_out(ramp: Ramp, line: Line, largest_m: tuple[float, float], account: Acc
         )
         length_m = _MADE_M
     least_m = largest_m[0] + (LEAST_OPENING_M - _TAPER_M / 2 + 1 if ramp.is_exit else _SHORTEST_ON_RAMP_M)
+    ramp.least_m = least_m
     if length_m < least_m:
         account.approximated.add("ramps too short to be driven are lengthened", ramp.name)
     if ramp.width_m < largest_m[1] + 0.1:
@@ -83,16 +91,37 @@ def lay_out(ramp: Ramp, line: Line, largest_m: tuple[float, float], account: Acc
         ramp.start_m, ramp.end_m, ramp.taper_m = at_m, at_m + length_m, _GATE_TAPER_M
 
 
-def keep_within(ramp: Ramp, length_m: float) -> None:
-    """Cut a ramp that reaches past either end of the road, its tapers last."""
-    ramp.end_m = min(
-        ramp.end_m, max(length_m - ramp.end_taper_m, (ramp.start_m + length_m) / 2, ramp.exit_m + 1)
-    )
-    ramp.end_m = min(ramp.end_m, length_m - 1.1)
-    ramp.exit_m = min(ramp.exit_m, ramp.end_m - 0.1)
-    ramp.start_m = min(max(ramp.start_m, 1.1), (ramp.exit_m if ramp.is_exit else ramp.end_m) - 0.1)
+def keep_within(ramp: Ramp, length_m: float, account: Account) -> None:
+    """Cut a ramp that reaches past either end of the road, and move it in if too little would be left."""
+    laid_out = ramp.start_m, ramp.exit_m if ramp.is_exit else ramp.end_m
+    if ramp.is_exit:
+        if ramp.start_m < ramp.taper_m:  # Those who enter need room to cross the road.
+            ramp.start_m = ramp.taper_m + 0.02
+            ramp.exit_m = max(ramp.exit_m, ramp.start_m + max(ramp.least_m, min(_MADE_M, length_m / 3)))
+        ramp.end_m = min(ramp.exit_m + _PAST_EXIT_M, length_m - 1.1)
+        ramp.exit_m = min(ramp.exit_m, ramp.end_m - 0.1)
+        ramp.start_m = (
+            min(ramp.start_m, max(ramp.exit_m - ramp.least_m, 1.1))
+            if ramp.exit_m < laid_out[1]
+            else ramp.start_m
+        )
+    elif ramp.end_m > length_m - _TAPER_M:
+        ramp.end_m = max(length_m - _TAPER_M, length_m / 2)
+        ramp.start_m = min(ramp.start_m, ramp.end_m - ramp.least_m)
+    ramp.start_m = max(ramp.start_m, 1.1)
+    if laid_out != (ramp.start_m, ramp.exit_m if ramp.is_exit else ramp.end_m):
+        account.approximated.add("ramps near the road's ends are shortened or moved in", ramp.name)
     ramp.taper_m = min(ramp.taper_m, ramp.start_m - 0.02)
     ramp.end_taper_m = min(ramp.end_taper_m, length_m - ramp.end_m - 0.02)
+
+
+def _linked(ramp: Ramp, lanes: list[Lane], line: Line, account: Account) -> Ramp:
+    """Short lanes are its own only if its link meets one, as these `lanes` of the main line do."""
+    if not any(lane in strand.lanes for strand in ramp.strands for lane in lanes):
+        ramp.strands = []
+    if lanes_of(line.edges[ramp.place])[0] not in lanes and not ramp.strands:
+        account.approximated.add("ramps on the left are moved to the right", ramp.name)
+    return ramp
 
 
 def _accelerates(strand: Strand) -> bool:
@@ -104,8 +133,9 @@ def _short_strands(line: Line, place: int) -> list[Strand]:
     short = []
     for strand in line.strands[place][:-1]:
         start_m, end_m = line.span_m(strand)
-        within = strand.first > 0 and strand.last + 1 < len(line.edges)
-        if not (_accelerates(strand) or (within and end_m - start_m <= _LONGEST_RAMP_M)):
+        ends = strand.last + 1 < len(line.edges) or _accelerates(strand)
+        is_short = strand.first > 0 and ends and end_m - start_m <= _LONGEST_RAMP_M
+        if not (is_short or (line.is_lane_free and _accelerates(strand))):
             break
         short.append(strand)
     return short

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from controller._import.account import Account
 from controller._import.line import Line
-from controller._import.network import Edge
+from controller._import.network import Edge, lanes_of
 from controller._import.ramps import Ramp
 from controller._import.xml_text import Element
 from controller._scenario.road import END, START
@@ -44,19 +44,29 @@ class Routes:
         found = [(route, self._journey(self._edges(route, "edges"))) for route in routes]
         return [(route, journey.origin, journey.destination) for route, journey in found if journey]
 
+    def admits(self, vehicle_class: str) -> bool:
+        """Whether SUMO lets that vClass use any lane that has become our road."""
+        return vehicle_class == "ignoring" or any(
+            lane.allows(vehicle_class) for edge in self._line.edges for lane in lanes_of(edge)
+        )
+
     def of(self, user: Element) -> Choices:
         """For a flow, a vehicle or a trip: its journeys, with shares that add up to 1."""
         if "route" in user.attributes:
             return self._choices(self._route_named(user.text("route"), user))
         if own := [child for child in user.children if child.tag in ("route", "routeDistribution")]:
             return self._choices(own[0])
-        if not {"from", "to"} & user.attributes.keys():
-            if not any(key.startswith("from") for key in user.attributes):
-                raise user.error("has no route, and no from and to")
+        vague = [
+            key for key in user.attributes if key.startswith(("from", "to")) and key not in ("from", "to")
+        ]
+        lacking = {"from", "to"} - user.attributes.keys()
+        if lacking and (vague or any(child.tag == "stop" for child in user.children)):
             self._account.left_out.add(
-                "demand between districts, junctions or places; route it with duarouter", user.name
+                "demand between districts, junctions, places or stops; route it with duarouter", user.name
             )
             return []
+        if len(lacking) == 2:
+            raise user.error("has no route, and no from and to")
         stops = (*self._edges(user, "from"), *self._edges(user, "via"), *self._edges(user, "to"))
         edges = stops[:1]
         for first, last in pairwise(stops):

@@ -66,7 +66,7 @@ def import_scenario(
 class _Import:
     def __init__(self, configuration: Configuration, line: Line, is_ring: bool, account: Account) -> None:
         self._configuration, self._line, self._is_ring, self._account = configuration, line, is_ring, account
-        self._ramps: list[Ramp] = find_ramps(line)
+        self._ramps: list[Ramp] = find_ramps(line, account)
         self._road = road_settings(line, self._ramps, account)
         if is_ring:
             for ramp in self._ramps:
@@ -82,7 +82,7 @@ class _Import:
             if element.tag in _DEMAND:
                 (self._demand.add_flow if element.tag == "flow" else self._demand.add_vehicle)(element)
         vehicles = self._vehicles()
-        road, times = self._finished_road(vehicles), self._times(vehicles["desired_speed_mps"][0])
+        road, times = self._finished_road(vehicles), self._times(vehicles)
         traffic = (self._ring_traffic if self._is_ring else self._open_traffic)(
             times.get("duration_s", math.inf)
         )
@@ -128,14 +128,19 @@ class _Import:
         elif types.is_lane_free or self._line.is_lane_free:
             speeds, source = list(Vehicles().desired_speed_mps), "as the files leave them to the controller"
         else:
-            speeds = [limit_mps * factor for factor in types.speed_factors(mixture or ((DEFAULT, 1),))]
-            source = "from the highest limit and the types' speedFactor; nobody passes a limit"
-        speeds = [round(min(speed, limit_mps), 2) for speed in speeds]
+            usual = max(mixture or ((DEFAULT, 1),), key=lambda part: part[1])[0]
+            speeds = [limit_mps * factor for factor in types.speed_factors(usual)]
+            source = "from the highest limit and the commonest type's speedFactor; nobody passes a limit"
+        speeds = [round(min(max(speed, 1), limit_mps), 2) for speed in speeds]
         account.approximated.add(f"desired speeds are {speeds[0]:g} to {speeds[1]:g} m/s, {source}")
         if not mixture:
             return {"desired_speed_mps": speeds}
         account.taken.add("vehicle types", *dict(mixture))
         classes = [types.settings(name, account) | {"share": s} for name, s in shares_of(mixture).items()]
+        for kind in classes:  # A slower type keeps to its own factor.
+            top_mps = round(limit_mps * types.speed_factors(str(kind["name"]))[1], 2)
+            if top_mps < speeds[1] and not given:
+                kind["max_desired_speed_mps"] = min(kind["max_desired_speed_mps"], max(top_mps, 1))
         return {"desired_speed_mps": speeds, "classes": classes}
 
     def _finished_road(self, vehicles: dict[str, Any]) -> dict[str, Any]:
@@ -146,7 +151,7 @@ class _Import:
             lay_out(ramp, self._line, largest_m, account)
         apply_boundaries(self._routes.named(), road, ramps, account)
         for ramp in ramps:
-            keep_within(ramp, road["length_m"])
+            keep_within(ramp, road["length_m"], account)
         for key, is_exit in (("on_ramps", False), ("off_ramps", True)):
             if found := [ramp for ramp in ramps if ramp.is_exit == is_exit]:
                 road[key] = [ramp.settings() for ramp in found]
@@ -155,7 +160,7 @@ class _Import:
             _close(points, road["length_m"], account)
         return {"kind": "ring" if self._is_ring else "open"} | road
 
-    def _times(self, slowest_mps: float) -> dict[str, Any]:
+    def _times(self, vehicles: dict[str, Any]) -> dict[str, Any]:
         given = self._configuration
         times: dict[str, Any] = {}
         if given.seed is not None:
@@ -167,9 +172,14 @@ class _Import:
                 f"the time from {given.begin_s:g} s, which is our 0, to {given.end_s:g} s"
             )
         elif self._demand.mixture and not self._is_ring:
-            times["duration_s"] = 60 * math.ceil(
-                (self._demand.last_s + self._line.length_m / slowest_mps) / 60 + 1
+            slowest = min(
+                vehicles["desired_speed_mps"][0], *(c["max_desired_speed_mps"] for c in vehicles["classes"])
             )
+            stretches = self._road["speed_limits"]
+            trip_s = sum(
+                (s["end_m"] - s["start_m"]) / min(s["speed_mps"], max(slowest, 1)) for s in stretches
+            )
+            times["duration_s"] = 60 * math.ceil((self._demand.last_s + trip_s) / 60 + 1)
             self._account.approximated.add(
                 f"with no end given, the run lasts {times['duration_s']:,} s, until all can have left"
             )

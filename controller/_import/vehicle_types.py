@@ -3,6 +3,7 @@
 import math
 import re
 from pathlib import Path
+from typing import Any
 
 from controller._import.account import Account
 from controller._import.xml_text import Element
@@ -28,7 +29,7 @@ _BY_VCLASS: dict[str, tuple[float, float, float, float, str | None]] = {
     "bicycle": (1.6, 0.65, 5.56, 0.1, "Zero/default"),
     "evehicle": (5.0, 1.8, 55.56, 0.1, "Zero/default"),
 }
-_READ = "id vClass length width maxSpeed desiredMaxSpeed emissionClass probability speedFactor speedDev"
+_READ = "id vClass length width maxSpeed desiredMaxSpeed emissionClass probability speedFactor speedDev scale"
 
 
 class VehicleTypes:
@@ -68,7 +69,7 @@ class VehicleTypes:
         """The first distribution, if there is one."""
         return next((self.mixture(name, found) for name, found in self._distributions.items()), ())
 
-    def settings(self, name: str, account: Account) -> dict[str, object]:
+    def settings(self, name: str, account: Account) -> dict[str, Any]:
         """As a scenario's class, without its share."""
         kind = self._types[name]
         length_m, width_m, top_mps, _, engine = self._defaults(kind)
@@ -76,6 +77,10 @@ class VehicleTypes:
         for key in (*kind.attributes, *(child.tag for child in kind.children)):
             if key not in _READ.split():
                 account.left_out.add("what types say of their drivers and looks", key)
+        if kind.number("scale", 1) != 1:
+            account.left_out.add(
+                "the factor by which a type scales its demand; multiply its flows yourself", name
+            )
         if kind.attributes.get("carMovementDynamics") == "Bicycle":
             account.approximated.add("the bicycle model, as a double integrator", name)
         engine = kind.attributes.get("emissionClass", engine)
@@ -86,17 +91,16 @@ class VehicleTypes:
             "max_desired_speed_mps": min(top_mps, TOP_SPEED_MPS),
         } | ({"emission_class": engine} if engine else {})
 
-    def speed_factors(self, mixture: Mixture) -> tuple[float, float]:
-        """The ends of a uniform range with the mean and the spread that these types have."""
-        mean = spread = 0.0
-        for name, share in mixture:
-            kind = self._types[name]
-            text = kind.attributes.get("speedFactor", "1")
-            given = [
-                kind.read(word, "speedFactor") for word in re.sub(r"^norm\w*\(|\)$", "", text).split(",")
-            ]
-            mean += share * given[0]
-            spread += share * kind.number("speedDev", given[1] if given[1:] else self._defaults(kind)[3])
+    def vehicle_class(self, name: str) -> str:
+        """SUMO's vClass, which decides the lanes that it may use."""
+        return self._types[name].attributes.get("vClass", "passenger")
+
+    def speed_factors(self, name: str) -> tuple[float, float]:
+        """The ends of a uniform range with the mean and the spread that this type has."""
+        kind = self._types[name]
+        words = re.sub(r"^norm\w*\(|\)$", "", kind.attributes.get("speedFactor", "1")).split(",")
+        mean, *rest = (kind.read(word, "speedFactor") for word in words)
+        spread = kind.number("speedDev", rest[0] if rest else self._defaults(kind)[3])
         return max(mean - math.sqrt(3) * spread, mean / 5), mean + math.sqrt(3) * spread
 
     def note_unused(self, used: Mixture, account: Account) -> None:

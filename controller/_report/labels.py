@@ -21,6 +21,7 @@ def labels(folders: Sequence[Path], results: Sequence[list[Point]]) -> list[str]
     keys = [k for k in settings[0] if all(k in s for s in settings) and len({s[k] for s in settings}) > 1]
     if "strategy" in keys:
         keys = [key for key in keys if not key.startswith("strategy.")]
+    keys.sort(key=lambda key: key not in _NAMES)
     shown = keys if len(keys) <= _MOST_KEYS else [key for key in keys if key in _NAMES]
     for key in keys:
         if len(set(_named(settings, [*shown, key]))) > len(set(_named(settings, shown))):
@@ -41,7 +42,7 @@ def _named(settings: list[Settings], keys: list[str]) -> list[str]:
 def _shared(points: list[Point]) -> Settings:
     """The settings that all of a folder's runs have."""
     first, *others = (
-        {"name": "", "strategy": run.summary.strategy} | dict(_flat(run.scenario.model_dump(mode="json")))
+        dict(_flat(run.scenario.model_dump(mode="json"))) | {"strategy": run.summary.strategy}
         for point in points
         for run in point.runs
     )
@@ -49,10 +50,12 @@ def _shared(points: list[Point]) -> Settings:
 
 
 def _flat(value: object, key: str = "") -> Iterator[tuple[str, str]]:
-    """By dotted key. A list of sections also gives the number of its items."""
+    """By dotted key. A section also says that it is given, and a list of them how many it has."""
     if isinstance(value, list) and (not value or isinstance(value[0], dict)):
         yield key, f"{len(value)} items" if len(value) != 1 else "1 item"
         value = {item.get("name") or str(i): item for i, item in enumerate(value)}
+    elif isinstance(value, dict) and key:
+        yield key, "given"
     if isinstance(value, dict):
         for name, item in value.items():
             yield from _flat(item, f"{key}.{name}" if key else name)

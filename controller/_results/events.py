@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controller._api import StepRecord
+from controller._api import Event, StepRecord
 from controller._results.folder import COLLISIONS, EVENTS, reading
 from controller._results.spreadsheet import Sheet
-from controller._road import Road
+from controller._road import Fleet, Road
 from controller._safety.checks import Contact
 
 _COLLISION_COLUMNS = ("time_s", "vehicle", "other", "x_m", "y_m", "closing_speed_mps")
@@ -56,9 +56,9 @@ class EventLog:
                 [[round(time_s + contact.after_s, 4), *ids[[contact.striking, contact.struck]], *place]]
             )
 
-    def add_others(self, time_s: float, step: StepRecord) -> None:
+    def add_others(self, time_s: float, fleet: Fleet, events: Iterable[Event]) -> None:
         """With each vehicle's place at the start of the step."""
-        others, fleet = [event for event in step.events if event.kind != "collision"], step.before
+        others = [event for event in events if event.kind != "collision"]
         begun = self._others.update(others)
         for kind, vehicle, _ in (event for event in others if event in begun):
             row = (fleet.ids == vehicle).argmax()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from controller._api import StepRecord, World
+from controller._api import Event, StepRecord, World
 from controller._results.detectors import DetectorLog
 from controller._results.distribution import Distribution
 from controller._results.events import Episodes, EventLog
@@ -105,9 +105,9 @@ class Recorder:
         if self._steps > self._warmup_steps:
             self._metrics.add_trips(step.after, distances, grams)
 
-    def add_events(self, step: StepRecord) -> None:
+    def add_events(self, step: StepRecord, events: Iterable[Event]) -> None:
         """Once vehicles have left, so that missed exits are known."""
-        self._events.add_others(self._time_s(self._steps - 1), step)
+        self._events.add_others(self._time_s(self._steps - 1), step.before, events)
 
     def _time_s(self, steps: int) -> float:
         return round(steps * self._scenario.step_s, 3)

@@ -52,15 +52,19 @@ class Loop:
         backlog.lap("sumo")
 
         contacts = self._check(before, after)
-        step = StepRecord(before, after, _rows(advised[:2]), asked.T, applied.T, world.events)
+        if setup.cast.lanes:
+            advised[:2] = asked = applied = np.array([after.ax_mps2, after.ay_mps2])
+        step = StepRecord(before, after, _rows(advised[:2]), _rows(asked), _rows(applied), world.events)
         backlog.lap("checks")
 
         backlog.add("sumo", self._follow_in_sumo, step)
         backlog.add("recording", self._recorder.add_step, step, contacts, corrected, advised[2])
         backlog.add("trips", self._add_trips, step)
-        self._tell(step.events)
-        self.traffic.update(before)
-        backlog.add("recording", self._recorder.add_events, step)
+        try:
+            self._tell(step.events)
+            self.traffic.update(before)
+        finally:  # Raising in a callback is a way to stop at the first fault, which must be on record.
+            backlog.add("recording", self._recorder.add_events, step, tuple(step.events))
         self.last_step, world.events = step, []
         backlog.lap("entries_and_exits")
         world.last_times_s = strategies_s, sum(backlog.time_split_s.values()) - spent_s - strategies_s
@@ -114,4 +118,7 @@ class Loop:
 
 
 def _rows(commands: Array) -> Array:
-    return np.where(np.isnan(commands), 0.0, commands).T
+    """Read-only, because the backlog may have yet to read them."""
+    rows = np.where(np.isnan(commands), 0.0, commands).T
+    rows.setflags(write=False)
+    return rows

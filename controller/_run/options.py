@@ -26,6 +26,8 @@ class Options:
             usable = False
         if not usable:
             raise InputError(f"plans is {self.plans!r}, but must be a first and a last time in s, in order")
+        if self.plans is not None:
+            object.__setattr__(self, "plans", (float(first_s), float(last_s)))
 
     @property
     def overlaps(self) -> bool:

@@ -21,7 +21,7 @@ Observations = NDArray[np.float32]
 # The accelerations along and across the road that an action of 1 stands for.
 _FULL_ACTION_MPS2 = np.array([4.0, 2.0])
 # With little jitter every gap on a ring allows a good speed from the start.
-_USUAL = {"safety.shield": True, "vehicles.start": "moving", "vehicles.jitter": 0.3, "warmup_s": 0}
+_USUAL = {"vehicles.start": "moving", "vehicles.jitter": 0.3, "warmup_s": 0}
 # Traffic flows onto an open road for this long, and then for at most that long until an agent enters.
 _LEAD_IN_S, _LONGEST_WAIT_S = 20.0, 600.0
 _EVENTS = {"collided": "collision", "departed": "departure", "missed_exit": "missed_exit"}
@@ -67,7 +67,9 @@ class Episodes:
         reward: Reward | None,
         render_mode: str | None,
     ) -> None:
-        self.scenario = load_scenario(load_scenario(scenario, _USUAL), overrides)
+        given = load_scenario(scenario)
+        shield = given.safety.shield or "shield" not in given.safety.model_fields_set
+        self.scenario = load_scenario(load_scenario(given, _USUAL | {"safety.shield": shield}), overrides)
         names = [kind.name for kind in self.scenario.vehicles.classes]
         chosen = names if classes is None else [classes] if isinstance(classes, str) else list(classes)
         if not chosen or not set(chosen) <= set(names):
@@ -100,8 +102,7 @@ class Episodes:
         if self._sim:
             self._sim.reset(seed)
         else:
-            longer = {"seed": seed, "duration_s": min(self.scenario.duration_s + 2 * _LONGEST_WAIT_S, 1e6)}
-            self._sim = Simulation(load_scenario(self.scenario, longer), threads=1)
+            self._sim = Simulation(_with_time_to_spare(self.scenario, seed), threads=1)
         while self._sim.time_s < lead_in_s or not len(self.learners()):
             if self.scenario.is_placed or self._sim.time_s > _LONGEST_WAIT_S:
                 raise InputError(
@@ -179,6 +180,21 @@ class Episodes:
             arrived=np.zeros(len(rows), bool) if stayed else ~np.isin(vehicles, sim.fleet.ids),
             **state,
         )
+
+
+def _with_time_to_spare(scenario: Scenario, seed: int) -> Scenario:
+    """On an open road, vehicles with a count would be spread over that time too, so they get flows."""
+    changes: dict[str, object] = {
+        "seed": seed,
+        "duration_s": min(scenario.duration_s + 2 * _LONGEST_WAIT_S, 1e6),
+    }
+    flows = scenario.demand.model_dump()["flows"]
+    for i, kind in enumerate(scenario.vehicles.classes):
+        if kind.count and not scenario.is_ring:
+            times = _LEAD_IN_S + np.arange(kind.count) * scenario.duration_s / kind.count
+            flows = [*flows, {"at_s": times, "classes": {kind.name: 1}}]
+            changes |= {f"vehicles.classes.{i}.count": 0, "demand.flows": flows}
+    return load_scenario(scenario, changes)
 
 
 def _rows(ids: Ids, vehicles: Ids) -> Ids:

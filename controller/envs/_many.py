@@ -97,6 +97,10 @@ class ManyAgents(ParallelEnv[str, Observations, ArrayLike]):  # type: ignore[mis
         return observations, {name: {"vehicle": self._vehicles[name]} for name in names}
 
     def _checked(self, actions: Mapping[str, ArrayLike]) -> dict[int, Array]:
+        if not isinstance(actions, Mapping):
+            raise ValueError(
+                f"actions is a {type(actions).__name__}, but must be a dict with an action by agent"
+            )
         if unknown := actions.keys() - self._vehicles.keys():
             raise ValueError(
                 f"{min(map(repr, unknown))} was given an action, but is not among the live agents"

@@ -6,7 +6,7 @@ import pytest
 from helpers import TRUCKS, scenario, small
 from pettingzoo.test import parallel_api_test, parallel_seed_test
 
-from controller import InputError
+from controller import InputError, load_scenario
 from controller.envs import parallel_env
 
 ROADS = {
@@ -60,3 +60,14 @@ def test_the_neighbours_are_those_that_a_search_of_all_pairs_finds():
             nearest = np.argsort(np.hypot(dx, 4 * dy))[1:9]
             assert 100 * observation[11::7] == pytest.approx(dx[nearest], abs=1e-4)
             assert 10 * observation[12::7] == pytest.approx(dy[nearest], abs=1e-5)
+
+
+def test_vehicles_with_a_count_all_come_within_the_episode():
+    classes = [TRUCKS[0], TRUCKS[1] | {"count": 4}]
+    settings = load_scenario(ROADS["busy"], {"vehicles.classes": classes, "duration_s": 30})
+    with contextlib.closing(parallel_env(settings, classes="truck")) as env:
+        with pytest.raises(ValueError, match="must be a dict"):
+            env.step(np.zeros((1, 2)))
+        while env.agents:
+            env.step({})
+        assert len(env.possible_agents) == 4

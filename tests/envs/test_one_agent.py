@@ -164,3 +164,9 @@ def test_gymnasium_is_imported_only_on_request_and_named_if_missing():
     """
     assert "pip install '.[rl]'" in python(program, status=1)
     assert controller.envs.__all__ == [name for name in dir(controller.envs) if not name.startswith("_")]
+
+
+@pytest.mark.parametrize(("settings", "is_on"), [("paper", True), (small(safety__shield=False), False)])
+def test_the_shield_is_on_unless_the_scenario_says_otherwise(settings, is_on):
+    with gymnasium.make(NAMES[0], scenario=settings, overrides={"duration_s": 10}) as env:
+        assert play(env, lambda _: [0, -1])[-1][2] != is_on

@@ -120,3 +120,32 @@ def test_demand_that_sumo_would_refuse_is_refused_with_its_line(network, configu
     network()
     with pytest.raises(InputError, match=f"road.rou.xml, line 2: .*{cause}"):
         import_scenario(configured(routes))
+
+
+def test_a_slow_type_keeps_its_speed_and_the_run_lasts_until_it_is_through(network, configured):
+    network()
+    types = '<vType id="slow" speedFactor="0.2" speedDev="0"/><vType id="usual" speedDev="0"/>'
+    flows = [
+        f'<flow id="{t}" type="{t}" from="m1" to="m5" end="9" number="{n}"/>'
+        for t, n in (("slow", 1), ("usual", 5))
+    ]
+    scenario = import_scenario(configured(types + "".join(flows))).scenario
+    assert (scenario.vehicles.desired_speed_mps, scenario.vehicles.classes[0].max_desired_speed_mps) == (
+        (33, 33),
+        6.6,
+    )
+    assert scenario.duration_s > 2600 / 6.6
+
+
+@pytest.mark.parametrize(
+    "demand",
+    [
+        '<trip id="odd" depart="0" from="m1" toJunction="f"/>',
+        '<trip id="odd" depart="0"><stop lane="m1_0" duration="1"/></trip>',
+        '<flow id="odd" begin="triggered" from="m1" to="m5" number="1"/>',
+    ],
+)
+def test_demand_that_we_cannot_place_is_named_and_not_guessed(network, configured, demand):
+    network()
+    imported = import_scenario(configured(demand, end=""))
+    assert (imported.scenario.demand.flows, ": odd" in imported.text) == ((), True)

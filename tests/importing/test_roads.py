@@ -131,3 +131,25 @@ def test_trafficfluids_ramps_are_second_lanes_and_its_probability_is_per_step(co
     assert "odd-option" in output
     assert summary("out")["collisions"] == summary("out")["missed_exits"] == 0 < summary("out")["exits_taken"]
     assert [(row["detector"], row["count"]) for row in table("out/detectors.csv")] == [("gate", "10")]
+
+
+@pytest.mark.parametrize(
+    ("y", "lanes_after", "width_m"), [(60, 3, 9.6), (-60, 4, 12.8)], ids=["left", "lane gain"]
+)
+def test_a_ramp_never_takes_a_lane_that_runs_on(network, y, lanes_after, width_m):
+    nodes = {"a": (0, 0), "b": (1000, 0), "c": (4000, 0), "in": (700, y)}
+    edges = [("m1", "a", "b", 3), ("m2", "b", "c", lanes_after), ("on", "in", "b", 1)]
+    imported = import_scenario(network(nodes, edges))
+    ((ramp,), road) = imported.scenario.road.on_ramps, imported.scenario.road
+    assert (road.width_m, ramp.end_m - ramp.start_m) == pytest.approx((width_m, 250))
+    assert ("on the left are moved" in imported.text) == (y > 0)
+
+
+def test_ramps_at_the_roads_ends_are_moved_in_until_they_can_be_driven(network, configured):
+    nodes = {"a": (0, 0), "b": (40, 0), "c": (980, 0), "d": (1000, 0), "out": (200, -150), "in": (800, -150)}
+    main = [("m1", "a", "b", 2), ("m2", "b", "c", 2), ("m3", "c", "d", 2)]
+    network(nodes, [*main, ("off", "b", "out", 1), ("on", "in", "c", 1)])
+    trips = '<trip id="a" depart="0" from="m1" to="off"/><trip id="b" depart="0" from="on" to="m3"/>'
+    imported = import_scenario(configured(trips))
+    s = controller.run(imported.scenario)
+    assert (s.vehicles_left, s.exits_taken, "moved in: off, on" in imported.text) == (2, 1, True)

@@ -36,7 +36,9 @@ def test_a_scenario_saved_by_the_first_release_gives_its_flow():
 
 
 def test_five_files_keep_half_a_second():
-    s = controller.run(scenario("half_second", road__length_m=400, density_veh_per_km=260, duration_s=260, warmup_s=200))
+    s = controller.run(
+        scenario("half_second", road__length_m=400, density_veh_per_km=260, duration_s=260, warmup_s=200)
+    )
     assert (s.flow_veh_per_h > 21_500, s.time_gap_s >= 0.5, s.collisions) == (True, True, 0)
 
 

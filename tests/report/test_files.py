@@ -67,6 +67,10 @@ def test_sweeps_are_tabulated_and_overlaid_with_the_paper_only_for_its_experimen
         ([{"strategy.name": "potential_lines"}], ["mpc", "potential_lines"]),
         ([{"road.width_m": 8}], ["road.width_m = 10.2", "road.width_m = 8"]),
         ([{"name": "b"}, {"name": "b", "seed": 2}], ["paper, seed = 1", "b, seed = 1", "b, seed = 2"]),
+        (
+            [{"vehicles.classes.I.strategy": "mpc"}],
+            [f"vehicles.classes.I.strategy = {v}" for v in ("null", "given")],
+        ),
         ([{}], ["0", "1"]),
     ],
 )

@@ -126,3 +126,31 @@ def test_one_that_is_dropped_unclosed_leaves_nothing_behind(monkeypatch):
     Simulation(small(), backend="traci").step()
     gc.collect()
     assert (psutil.Process().children(), list(Path().iterdir())) == (before, [])
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_fault_at_which_a_callback_raises_is_on_record(threads):
+    class Stops(controller.Strategy):
+        def simulation_step(self):
+            self.apply_acceleration(0, 0, -2)
+
+        def event_vehicle_out_of_bounds(self, vehicle):
+            raise ValueError("off the road")
+
+    with pytest.raises(RunError, match="off the road"):
+        controller.run(small(), "out", strategy=Stops, threads=threads)
+    assert summary("out")["road_departures"] == 1
+
+
+def test_the_last_step_cannot_be_changed_and_is_true_for_sumos_own_drivers():
+    with Simulation(small(), strategy="lanes", plans=np.array([0, 1])) as sim:
+        with pytest.raises(ValueError, match="take no accelerations"):
+            sim.apply_acceleration(3, -1, 0)
+        assert advanced(sim, 2).last_step.applied[3, 0] == sim.fleet.ax_mps2[3] > 0
+        with pytest.raises(ValueError, match="read-only"):
+            sim.last_step.applied[3] = 0
+
+
+def test_a_users_private_names_replace_none_of_the_apis():
+    names = {name for name in dir(controller.Strategy) if name.startswith("_") and "__" not in name}
+    assert names == {"_admit"}  # Only a Simulation calls it.
