@@ -5,11 +5,13 @@ import enum
 import inspect
 import re
 
+import pytest
 import typer
 from helpers import ROOT
 from pydantic import BaseModel
 
 import controller
+import controller.envs
 import fda_ext
 from controller._cli.app import app
 from controller._scenario.messages import _model_in
@@ -40,12 +42,13 @@ def parts(thing, name):
         yield from (f"{name}.{member.name}" for member in thing)
     else:
         for member, value in inspect.getmembers(thing):
-            yield f"{name}.{member}"
-            yield from arguments(value, f"{name}.{member}") if inspect.isfunction(value) else ()
+            if member == "__init__" or not member.startswith("_"):
+                yield f"{name}.{member}"
+                yield from arguments(value, f"{name}.{member}") if inspect.isfunction(value) else ()
 
 
 def public_today():
-    for package in (controller, fda_ext):
+    for package in (controller, controller.envs, fda_ext):
         for name in package.__all__:
             yield f"{package.__name__}.{name}"
             yield from parts(getattr(package, name), f"{package.__name__}.{name}")
@@ -56,8 +59,9 @@ def public_today():
     yield from (f"scenario {path.stem}" for path in (ROOT / "scenarios").iterdir())
 
 
-def test_no_name_argument_flag_key_or_summary_field_of_the_first_release_has_gone():
-    released = set((ROOT / "tests/data/public-0.1.0.txt").read_text().splitlines())
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_no_name_argument_flag_key_or_summary_field_of_a_release_has_gone(release):
+    released = set((ROOT / f"tests/data/public-{release}.txt").read_text().splitlines())
     assert released - set(public_today()) == set()
 
 

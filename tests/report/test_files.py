@@ -13,6 +13,7 @@ from controller._report.labels import labels
 from controller._report.recording import HISTOGRAM_EDGES, Digest, Recording
 from controller._report.report import _read_points, write_report
 from controller._report.sweep_figures import sweep_pictures
+from controller._results.folder import read_summary
 from controller._results.journeys import tabulate_journeys
 from controller._results.sweeps import finished_runs, read_manifest
 from controller._results.table import gather
@@ -31,6 +32,20 @@ def test_a_saved_run_gives_a_replay_and_every_figure():
     assert sorted(path.name for path in Path("report/figures").iterdir()) == [
         f"{s}.{k}" for s in stems for k in ("pdf", "png")
     ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "shown"), [("run", "incident"), ("sweep", "driver.share"), ("search", "acceleration_mps2")]
+)
+def test_folders_of_the_second_release_open(kind, shown):
+    assert shown in report(SAVED.with_name("release-0.2.0") / kind)
+
+
+def test_a_scenario_of_the_second_release_gives_its_trips():
+    saved = SAVED.with_name("release-0.2.0") / "run"
+    now, then = controller.run(saved / "scenario.yaml"), read_summary(saved)
+    assert (now.vehicles_left, now.exits_taken) == (then.vehicles_left, then.exits_taken) == (2, 1)
+    assert now.mean_speed_mps == pytest.approx(then.mean_speed_mps, rel=0.02)
 
 
 def test_a_report_never_replaces_that_of_other_results():
