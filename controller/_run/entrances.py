@@ -140,11 +140,12 @@ class Entrance:
     def _room(self, first: _Waiting) -> tuple[Array, Array]:
         """For each strip: the metres beyond the time gap, and the speed that gentle braking allows."""
         fleet, gate_m, vehicle = self._world.fleet, self._gate.x_m, first.vehicle
-        fronts = (
-            fleet.x_m + fleet.length_m + first.time_gap_s * fleet.vx_mps
-        )  # A lane may begin before its gate.
+        # A lane may begin before its gate.
+        fronts = fleet.x_m + fleet.length_m + first.time_gap_s * fleet.vx_mps
         near = ((fronts > gate_m) & (fleet.x_m < gate_m + _SIGHT_M)).nonzero()[0]
         reach = (fleet.width_m[near] + (vehicle.width_m[0] + _SIDE_GAP_M)) / 2
+        if lanes := self._cast.lanes:  # One that has begun to change into the lane is in the way too.
+            reach = np.maximum(reach, self._world.scenario.road.width_m / lanes - 0.01)
         in_the_way, vx = np.abs(fleet.y_m[near] - first.strips[:, None]) < reach, fleet.vx_mps[near]
         gaps = fleet.x_m[near] - fleet.length_m[near] / 2 - (gate_m + vehicle.length_m[0] + _STANDSTILL_GAP_M)
         spare = np.where(in_the_way, gaps - first.time_gap_s * np.minimum(vx, first.speed_mps), np.inf)

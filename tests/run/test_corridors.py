@@ -78,3 +78,19 @@ def test_results_are_bit_for_bit_the_same_on_any_number_of_threads(settings):
             assert table(f"{threads}/{name}") == table(f"1/{name}")
     with pytest.raises(InputError, match="threads is 0"):
         controller.run(settings, threads=0)
+
+
+def test_nobody_enters_beside_one_of_sumos_drivers_who_is_changing_into_that_lane():
+    lane_drop = {"length_m": 500, "left_inset_m": [[310, 0], [400, 3]]}
+    settings = scenario("highway", road=lane_drop, demand__veh_per_h=9000, duration_s=300)
+    changes = 0
+    with controller.Simulation(settings, strategy="lanes") as simulation:
+        while not simulation.done:
+            known = simulation.fleet.ids
+            simulation.step()
+            fleet = simulation.fleet
+            changes += np.any((fleet.vy_mps != 0) & (fleet.x_m < 15))
+            for new in np.flatnonzero(~np.isin(fleet.ids, known)):
+                beside = np.abs(fleet.x_m - fleet.x_m[new]) < (fleet.length_m + fleet.length_m[new]) / 2
+                assert np.count_nonzero(beside & (np.abs(fleet.y_m - fleet.y_m[new]) < 3.3)) == 1
+    assert changes > 10
