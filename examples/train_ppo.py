@@ -15,7 +15,7 @@ import controller.envs  # noqa: F401 (it registers the environments)
 torch.set_num_threads(1)
 env, crashes = gymnasium.make("lanefree/Ring-v0"), []
 model = PPO("MlpPolicy", env, batch_size=256, gamma=0.95, policy_kwargs={"log_std_init": -1.5}, seed=0)
-steps = int(sys.argv[1]) if sys.argv[1:] else 300_000
+steps = int(sys.argv[1]) if sys.argv[1:] else 200_000
 model.learn(steps, lambda step, _: crashes.append(step["infos"][0]["collided"]) or True)
 print(f"{sum(crashes)} collisions in {len(crashes):,} steps of training")
 

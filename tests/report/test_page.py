@@ -150,3 +150,12 @@ def test_thousands_of_collisions_leave_the_page_small_and_the_list_says_what_it_
 def test_a_folder_of_the_first_release_plays(show):
     shutil.copytree(ROOT / "tests/data/format-1/run", "old")
     assert show("old").inner_text("#following").startswith("Following vehicle")
+
+
+def test_a_replay_of_the_end_alone_opens_on_a_vehicle_that_is_there(show, monkeypatch):
+    monkeypatch.setattr("controller._report.replay._MOST_ROWS", 50)
+    settings = small("highway", demand__veh_per_h=2000, road__length_m=300, duration_s=60, warmup_s=5)
+    controller.run(settings, "out", trajectories=True)
+    page = show("out")
+    assert float(page.inner_text("#clock").split()[0]) > 40
+    assert page.inner_text("#following").endswith("m/s")

@@ -9,7 +9,10 @@ const { road, firstTime, lastTime } = motion;
 const openingTime = clamp(Math.max(data.startTime < lastTime ? data.startTime : 0, data.wholeFrom), firstTime, lastTime);
 const colours = colourings(data, motion, openingTime);
 const [close, whole] = ["close", "whole"].map((id) => new View(element(id), road));
-const state = { time: openingTime, camera: CLOSE_M / 2, followed: data.firstFollowed, other: null, playing: false, held: false };
+// The figures' vehicle, unless it is not on the road when the replay opens.
+const opening = motion.at(openingTime);
+const first = opening.find(({ vehicle }) => vehicle === data.firstFollowed) ?? opening[opening.length >> 1];
+const state = { time: openingTime, camera: CLOSE_M / 2, followed: first?.vehicle ?? null, other: null, playing: false, held: false };
 
 function update(changes) {
   Object.assign(state, changes);
