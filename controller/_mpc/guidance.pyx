@@ -24,6 +24,8 @@ cdef double SLOWEST_SHARE_FOR_EXIT = 0.6
 cdef double CROSSING_S = 10
 # With weaving it starts to in time, however late it would slow down for a narrowing.
 cdef double EXIT_BRAKING_MPS2 = 1.5
+# And it allows for the time by which its speed trails what it aims at.
+cdef double LAG_S = 2
 # Nearer to the right edge than this, it is ready for its exit.
 cdef double READY_M = 0.5
 cdef double WEAVING_REACH_M = 60
@@ -145,8 +147,10 @@ cdef class Guidance:
     cdef double speed_until_exit(self, const Vehicle* v) noexcept:
         """One that is late falls back, to find a gap."""
         cdef double slowest = min(SLOWEST_SHARE_FOR_EXIT * v.speed, v.opening / CROSSING_S)
-        cdef double braking = min(self.braking, EXIT_BRAKING_MPS2) if self.weaving else self.braking
-        return min(max(sqrt(2 * braking * max(v.exit - v.x, 0.0)), slowest), v.speed)
+        cdef double braking = self.braking, room = v.exit - v.x
+        if self.weaving:
+            braking, room = min(braking, EXIT_BRAKING_MPS2), room - LAG_S * v.vx
+        return min(max(sqrt(2 * braking * max(room, 0.0)), slowest), v.speed)
 
     cdef double speed_until_merged(self, const Vehicle* v) noexcept:
         """The highest from which gentle braking, straight on, stops short of the closing edge.

@@ -94,3 +94,12 @@ def test_nobody_enters_beside_one_of_sumos_drivers_who_is_changing_into_that_lan
                 beside = np.abs(fleet.x_m - fleet.x_m[new]) < (fleet.length_m + fleet.length_m[new]) / 2
                 assert np.count_nonzero(beside & (np.abs(fleet.y_m - fleet.y_m[new]) < 3.3)) == 1
     assert changes > 10
+
+
+def test_trucks_slow_down_in_time_for_a_short_exit():
+    ramp = {"name": "out", "start_m": 600, "exit_m": 660, "end_m": 710, "width_m": 3.2, "taper_m": 50}
+    road = {"length_m": 800, "on_ramps": [], "off_ramps": [ramp]}
+    demand = {"flows": [{"to": "out", "veh_per_h": 300}], "arrivals": "even"}
+    trucks = [{"name": "truck", "length_m": 12, "width_m": 2.5}]
+    s = controller.run(corridor(road=road, demand=demand, detectors__at_m=[100], vehicles__classes=trucks))
+    assert s.exits_taken > 5 and s.missed_exits == 0
