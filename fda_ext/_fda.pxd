@@ -85,13 +85,15 @@ cdef inline Status minimise_gauss_newton(
     const Problem* problem, const Stopping* stop, Workspace* work
 ) noexcept nogil:
     cdef Gradient* gradient = &work.gradients[0]
-    cdef double before, step = 1
+    cdef double before, tolerance, step = 1
     while True:
+        # A vehicle on its own has so little cost that a poor plan would pass the absolute tolerance.
+        tolerance = min(stop.cost_tolerance, work.best.cost / 20 + 1e-6)
         gauss_newton(problem, work.best, &work.direction)
         if work.iterations >= stop.max_iterations:
             return ITERATION_LIMIT
         work.iterations += 1
-        if -work.direction.slope / 2 <= stop.cost_tolerance:
+        if -work.direction.slope / 2 <= tolerance:
             # A step that promises so little is taken on trust, which saves an evaluation. Left out,
             # its error would build up from plan to plan, and the acceleration would move in jumps.
             # A model whose last step had to be shortened has not earned that trust.
@@ -106,5 +108,5 @@ cdef inline Status minimise_gauss_newton(
             sweep_costates(problem, work.best, gradient, &work.direction)
             polak_ribiere(problem.K, gradient, NULL, &work.direction)
             search_step(problem, work, 1.0)
-        if step < 1 and before - work.best.cost <= stop.cost_tolerance / 10:
+        if step < 1 and before - work.best.cost <= tolerance / 10:
             return STALLED

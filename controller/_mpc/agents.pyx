@@ -186,7 +186,9 @@ cdef class Agents:
         self.solver.commit(commitment)
         while True:
             self.solver.solve(last_plan + 2 * age, steps, self.zone.obstacles, self.zone.count)
-            if self.solver.commit(0) and has_conflict(self.solver, &self.conflict_test, &self.zone):
+            if self.solver.commit(0):
+                if not has_conflict(self.solver, &self.conflict_test, &self.zone):
+                    return False
                 continue  # The commitment yields first.
             if emergency and not self.conflict_test.until_clear:
                 return True

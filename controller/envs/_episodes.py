@@ -21,7 +21,7 @@ Observations = NDArray[np.float32]
 # The accelerations along and across the road that an action of 1 stands for.
 _FULL_ACTION_MPS2 = np.array([4.0, 2.0])
 # With little jitter every gap on a ring allows a good speed from the start.
-_USUAL = {"vehicles.start": "moving", "vehicles.jitter": 0.3, "warmup_s": 0}
+_USUAL = {"vehicles.start": "moving", "vehicles.jitter": 0.3, "warmup_s": None}
 # Traffic flows onto an open road for this long, and then for at most that long until an agent enters.
 _LEAD_IN_S, _LONGEST_WAIT_S = 20.0, 600.0
 _EVENTS = {"collided": "collision", "departed": "departure", "missed_exit": "missed_exit"}

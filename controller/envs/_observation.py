@@ -12,6 +12,7 @@ SIGHT_M = 100.0
 _CANDIDATES = 16
 # In that choice a metre across counts as so many along, which favours those in the way.
 _ACROSS = 4.0
+_OFFSETS = np.outer(np.arange(1, _CANDIDATES + 1), [1, -1]).ravel()
 # vx, vy, desired speed, its excess over vx, the limit ahead, four distances to edges, the one to the exit
 _OWN_SCALES = np.array([50, 5, 50, 10, 50, 10, 10, 10, 10, 2000])
 # the mask, then dx, dy, dvx, dvy, length and width
@@ -44,14 +45,12 @@ def _own(sim: Simulation, fleet: Fleet, rows: NDArray[np.int64]) -> NDArray[np.f
 def _neighbours(sim: Simulation, fleet: Fleet, sensed: Fleet, rows: NDArray[np.int64]) -> NDArray[np.float64]:
     count, road = len(fleet), sim.scenario.road
     order = sensed.x_m.argsort(kind="stable")
-    offsets = np.arange(1, 2 * _CANDIDATES + 1)
-    offsets = (offsets + 1) // 2 * (-1) ** (offsets + 1)  # 1, -1, 2, -2, ...
-    places = order.argsort()[rows, None] + offsets
+    places = order.argsort()[rows, None] + _OFFSETS
     others = order[places % max(count, 1)]
     dx, dy = sensed.x_m[others] - fleet.x_m[rows, None], sensed.y_m[others] - fleet.y_m[rows, None]
     if road.kind == "ring":
         dx -= np.round(dx / road.length_m) * road.length_m
-        exists = np.arange(1, len(offsets) + 1) < count  # Further round, they would come twice.
+        exists = np.arange(1, len(_OFFSETS) + 1) < count  # Further round, they would come twice.
     else:
         exists = (places >= 0) & (places < count)
     distances = np.where(exists & (np.abs(dx) <= SIGHT_M), dx**2 + (_ACROSS * dy) ** 2, np.inf)

@@ -45,7 +45,7 @@ def test_a_subclass_sets_the_goals_with_its_own_parameters_once_a_step(base):
 
     fleet = final(Capped, strategy__parameters__cap=12).fleet
     assert fleet.vx_mps == pytest.approx(12, abs=0.3)
-    assert fleet.y_m == pytest.approx(8, abs=0.3)
+    assert fleet.y_m == pytest.approx(8, abs=0.1 if base is Mpc else 0.3)
     assert Capped.calls == 240
 
 

@@ -18,18 +18,8 @@ FASTEST = ["--maximize", "mean_speed_mps", "--key", "controller.bounds.accelerat
 
 def test_a_known_setting_is_recovered_from_its_flows():
     lanefree("sweep", *RING, "--set", f"{GAP}=0.8", "--densities", "200,260", "--seeds", 1, "--out", "known")
-    options = [
-        "--key",
-        f"{GAP}=0.4:1.2",
-        "--match",
-        "known/runs.csv",
-        "--trials",
-        16,
-        "--report",
-        "--out",
-        "out",
-    ]
-    output = lanefree("tune", *RING, *options)
+    options = ["--key", f"{GAP}=0.4:1.2", "--match", "known/runs.csv", "--trials", 24]
+    output = lanefree("tune", *RING, *options, "--report", "--out", "out")
     assert controller.load_scenario("out/best.yaml").controller.ellipsoid.time_gap_s == pytest.approx(
         0.8, abs=0.04
     )
