@@ -43,7 +43,7 @@ def test_windows_paths_and_several_route_files_work(clean, configured, folder):
         ("road.rou.xml", b'<!DOCTYPE r [<!ENTITY e SYSTEM "road.add.xml">]><routes>&e;</routes>', "entity"),
         ("road.rou.xml", b"<a>" * 99, "nested deeper"),
         ("road.rou.xml", b'<routes><include href="road.rou.xml"/></routes>', "circle"),
-        ("road.rou.xml", gzip.compress(b"<routes/>")[:-6], "road.rou.xml is damaged"),
+        ("road.rou.xml", gzip.compress(b"<routes/>", mtime=0)[:-6], "road.rou.xml is damaged"),
         ("road.net.xml", b"", "road.net.xml, line 1: broken XML"),
         ("road.net.xml", b"<routes/>", "not a network"),
         ("road.net.xml", b'<net version="1.9">\n<edge/></net>', "line 2: edge needs 'id'"),
