@@ -52,7 +52,8 @@ cdef inline double passing_side(const Vehicle* v, const Vehicle* broken, double 
     cdef double right = broken.y - broken.width / 2 - v.right, left = v.left - broken.y - broken.width / 2
     cdef double own = copysign(1, v.y - broken.y)
     cdef bint is_tight = (left if own > 0 else right) < min(v.width + 1, max(left, right))
-    return -own if is_tight and (room > 40 or fabs(v.y - broken.y) < (v.width + broken.width) / 2) else own
+    cdef bint in_path = fabs(v.y - broken.y) < (v.width + broken.width) / 2
+    return -own if is_tight and (room > 250 or in_path) else own
 
 
 cdef inline void fall_back(Vehicle* v, const Vehicle* ahead, double dx) noexcept:
