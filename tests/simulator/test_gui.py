@@ -10,6 +10,7 @@ from PIL import ImageGrab
 @pytest.fixture
 def display(program):
     command = [program("Xvfb"), "-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp"]
+    command += ["-noreset"]  # Else it restarts after each screenshot, and sumo-gui may find no display.
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         yield f":{server.stdout.readline().strip()}"
         server.terminate()
