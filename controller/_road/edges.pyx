@@ -17,8 +17,6 @@ cdef class Edge:
 
     def over(self, start, end):
         """The edge's innermost y on each stretch from start to end, for arrays of any shape."""
-        if self.x.shape[0] == 1:
-            return np.full(np.broadcast(start, end).shape, self.y[0])
         start, end = np.broadcast_arrays(np.asarray(start, float), np.asarray(end, float))
         result = np.empty(start.size)
         cdef const double[:] starts = start.ravel(), ends = end.ravel()

@@ -27,8 +27,6 @@ class Limits:
     def at(self, x: ArrayLike) -> Array:
         """Infinite where there is none."""
         x = np.asarray(x, float)[..., None]
-        if not self:
-            return np.full(x.shape[:-1], np.inf)
         x = x % self._length_m if self._length_m < math.inf else x
         within = (self._start <= x) & (x <= self._end)
         return np.asarray(np.where(within, self._speed, np.inf).min(axis=-1, initial=np.inf))
