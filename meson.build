@@ -28,6 +28,14 @@ if get_option('checked')
   add_project_arguments('-fsanitize=bounds', '-fsanitize-undefined-trap-on-error', language: 'c')
 endif
 
+# Cython's code for memoryviews is compiled once, into a module that the others share.
+shared_source = custom_target(
+  output: '_shared.c',
+  command: [meson.get_compiler('cython').cmd_array(), '-3', '--generate-shared=@OUTPUT@'],
+)
+add_project_arguments('--shared=fda_ext._shared', language: 'cython')
+py.extension_module('_shared', shared_source, subdir: 'fda_ext', install: true)
+
 subdir('fda_ext')
 subdir('controller')
 
