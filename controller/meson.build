@@ -1,5 +1,5 @@
 compiled = {
-  '_road': ['edges'],
+  '_road': ['edges', 'lineup', 'seam'],
   '_safety': ['checks', 'closeness', 'shield'],
   '_simulator': ['emissions'],
   '_mpc': ['agents', 'board', 'guidance'],

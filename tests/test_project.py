@@ -41,7 +41,7 @@ def test_imports_point_one_way():
         if module[0] in ("libsumo", "traci", "sumolib"):
             assert part == ("_import" if module[0] == "sumolib" else "_simulator")
         if module[0] == "controller" and part == "envs":
-            assert module[1:2] in ([], ["envs"])  # The public names alone.
+            assert module[1:2] in ([], ["envs"], ["_road"])  # They step a run by its public names.
         elif module[0] == "controller":
             assert package == "controller"
             assert LAYERS.index(module[1]) >= LAYERS.index(part)

@@ -9,7 +9,7 @@ from controller._api.seat import Seat
 from controller._api.vehicles import class_index, lies_on
 from controller._api.world import World
 from controller._road import Array
-from controller._road.fleet import changed, new_fleet
+from controller._road.fleet import changed, changed_in, new_fleet
 from controller._road.placement import desired_speed
 from controller._scenario.messages import suggest
 from controller._scenario.road import END
@@ -56,9 +56,7 @@ class Commands:
                 return
         row = world.row(vehicle)
         if self._seat.commands_class[world.fleet.vehicle_class[row]]:
-            speeds = world.fleet.desired_speed_mps.copy()
-            speeds[row] = speed
-            world.update(changed(world.fleet, desired_speed_mps=speeds))
+            world.update(changed_in(world.fleet, world.fleet.ids == vehicle, desired_speed_mps=speed))
 
     def set_veh_type(self, vehicle: int, vehicle_class: str) -> None:
         """Give it that class's size, engine and strategy at once. The shield refuses an unsafe size."""
@@ -68,9 +66,7 @@ class Commands:
             new = {"vehicle_class": index, "length_m": kind.length_m, "width_m": kind.width_m}
             desired = kind.desired_speed_mps or fleet.desired_speed_mps[row]
             new["desired_speed_mps"] = min(desired, kind.max_desired_speed_mps)
-            is_it = fleet.ids == vehicle
-            columns = {name: np.where(is_it, value, getattr(fleet, name)) for name, value in new.items()}
-            world.update(world.refit(changed(fleet, **columns), row))
+            world.update(world.refit(changed_in(fleet, fleet.ids == vehicle, **new), row))
 
     def set_circular_movement(self, vehicle: int, circular: bool) -> None:
         """On a ring all go round, and one that is set not to leaves at the end of its lap."""

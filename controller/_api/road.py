@@ -6,6 +6,7 @@ from controller._api.seat import Seat
 from controller._api.vehicles import EDGE, class_index, lies_on
 from controller._api.world import World
 from controller._road import Array
+from controller._road.fleet import order_of
 from controller._scenario.road import Ramp
 
 
@@ -21,10 +22,11 @@ class RoadQueries:
 
     def get_all_ids_in_edge(self, edge: int) -> list[int]:
         """Sorted by x. For a ramp, those whose centres are on it."""
-        world, ramp = self._world, self.__ramp(edge)
-        ids, x, _ = world.by_position()
-        y = world.fleet.y_m
-        return [v for v, at in zip(ids, x, strict=True) if not ramp or lies_on(ramp, at, y[world.row(v)])]
+        fleet, ramp = self._world.fleet, self.__ramp(edge)
+        rows = order_of(fleet).tolist()
+        if ramp:
+            rows = [row for row in rows if lies_on(ramp, fleet.x_m[row], fleet.y_m[row])]
+        return list(fleet.ids[rows].tolist())
 
     def get_edge_name(self, edge: int) -> str:
         """The ramp's, or else `road`."""

@@ -7,6 +7,7 @@ import numpy as np
 from controller._api.vehicles import EDGE, class_index
 from controller._api.world import World
 from controller._road import Array, Rows
+from controller._road.seam import wrap
 
 
 class SegmentQueries:
@@ -85,4 +86,5 @@ class SegmentQueries:
     def __front_bumpers(self, edge: int) -> Array:
         if edge != EDGE:
             raise KeyError(f"segments lie on the road, whose id is {EDGE}, and not on an edge with id {edge}")
-        return self._world.road.wrap(self._world.fleet.x_m + self._world.fleet.length_m / 2)
+        fleet = self._world.fleet
+        return wrap(fleet.x_m + fleet.length_m / 2, self._world.road.ring_length_m)

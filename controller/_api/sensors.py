@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from controller._road import Fleet, Road, Rows
+from controller._road import Fleet, Rows
 from controller._road.fleet import changed
+from controller._road.seam import wrap
 from controller._scenario import Scenario
 from controller._scenario.faults import NOISE_CUT
 from controller._scenario.streams import Stream
@@ -12,10 +13,11 @@ from controller._scenario.streams import Stream
 class Sensors:
     """Holds this step's errors in x, y, vx and vy, a column per vehicle. All observers share them."""
 
-    def __init__(self, scenario: Scenario, road: Road) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         position, speed = scenario.perception.position_noise_m, scenario.perception.speed_noise_mps
         self._deviations = np.array([[position], [position], [speed], [speed]])
-        self._road, self._random = road, Stream.PERCEPTION.of(scenario.seed)
+        self._ring_length_m = scenario.road.ring_length_m
+        self._random = Stream.PERCEPTION.of(scenario.seed)
         self._errors = np.zeros((4, 0))
 
     def keep(self, rows: Rows | slice) -> None:
@@ -27,4 +29,4 @@ class Sensors:
         draws = self._random.standard_normal((4, len(fleet) - self._errors.shape[1]))
         self._errors = np.hstack([self._errors, self._deviations * np.clip(draws, -NOISE_CUT, NOISE_CUT)])
         x, y, vx, vy = self._errors + np.array([fleet.x_m, fleet.y_m, fleet.vx_mps, fleet.vy_mps])
-        return changed(fleet, x_m=self._road.wrap(x), y_m=y, vx_mps=np.maximum(vx, 0), vy_mps=vy)
+        return changed(fleet, x_m=wrap(x, self._ring_length_m), y_m=y, vx_mps=np.maximum(vx, 0), vy_mps=vy)

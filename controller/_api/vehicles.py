@@ -2,12 +2,12 @@
 
 import cmath
 import math
-from bisect import bisect_left, bisect_right
 
 from controller._api.records import PublishedPlan
 from controller._api.seat import Seat
 from controller._api.world import World
 from controller._road import Fleet
+from controller._road.seam import signed_gap
 from controller._scenario.messages import suggest
 from controller._scenario.road import Ramp
 
@@ -121,25 +121,16 @@ class VehicleQueries:
 
     def get_all_neighbor_ids_front(self, vehicle: int, distance: float, cross_edge: bool = True) -> list[int]:
         """Those whose centres are up to `distance` ahead, at most half a ring, nearest first."""
-        world = self._world
-        ids, x, places = world.by_position()
-        place, ring = places[world.row(vehicle)], world.road.ring_length_m
-        limit = x[place] + min(distance, ring / 2)
-        ahead = ids[place + 1 : bisect_right(x, limit)]
-        return ahead + ids[: bisect_right(x, limit - ring)] if world.road.is_ring else ahead
+        return self._world.lineup.ids_within(self._world.row(vehicle), 1, distance)
 
     def get_all_neighbor_ids_back(self, vehicle: int, distance: float, cross_edge: bool = True) -> list[int]:
         """Those whose centres are up to `distance` behind, at most half a ring, nearest first."""
-        world = self._world
-        ids, x, places = world.by_position()
-        place, ring = places[world.row(vehicle)], world.road.ring_length_m
-        limit = x[place] - min(distance, ring / 2)
-        behind = ids[bisect_left(x, limit) : place][::-1]
-        return behind + ids[bisect_left(x, limit + ring) :][::-1] if world.road.is_ring else behind
+        return self._world.lineup.ids_within(self._world.row(vehicle), -1, distance)
 
     def get_relative_distance_x(self, ego: int, other: int) -> float:
         """Other's centre less the ego's; on a ring, the shorter way round."""
-        return self._world.road.gap(self.__true_position(ego)[0], self.get_position_x(other))
+        ring_length_m = self._world.road.ring_length_m
+        return signed_gap(self.__true_position(ego)[0], self.get_position_x(other), ring_length_m)
 
     def get_relative_position_x(self, ego: int, other: int) -> float:
         """The other's x, on the lap that is nearest to the ego."""

@@ -10,6 +10,7 @@ from controller._api.records import Event, PlanBoard, PublishedPlan
 from controller._api.sensors import Sensors
 from controller._road import Array, Fleet, Road, Rows
 from controller._road.fleet import new_fleet, select
+from controller._road.lineup import Lineup
 from controller._scenario import Scenario
 from fda_ext._planner import integrate
 
@@ -24,7 +25,7 @@ class World:
         self.scenario, self.road, self.backlog = scenario, road, backlog
         self.step = 0
         self.last_times_s = (0.0, 0.0)  # of the last step: in the strategies, and in the rest
-        self._sensors = Sensors(scenario, road) if any(scenario.perception.bounds) else None
+        self._sensors = Sensors(scenario) if any(scenario.perception.bounds) else None
         self.fleet = self.sensed = new_fleet()
         self.priorities = np.array([kind.priority for kind in scenario.vehicles.classes])
         self.broken_down: list[int] = []  # rows, while the strategies act
@@ -41,7 +42,7 @@ class World:
         self._commands = _no_commands(0)
         self._next_id = 0
         self._rows: dict[int, int] | None = None
-        self._sorted: tuple[list[int], list[float], list[int]] | None = None
+        self._lineup: Lineup | None = None
 
     @property
     def commands(self) -> Array:
@@ -80,16 +81,12 @@ class World:
         state = (column[row] for column in (f.x_m, f.y_m, f.vx_mps, f.vy_mps))
         return PublishedPlan(plan, integrate(state, plan, self.scenario.step_s))
 
-    def by_position(self) -> tuple[list[int], list[float], list[int]]:
-        """Ids and x in order of x, and each row's place in that order."""
-        if self._sorted is None:
-            order = np.argsort(self.fleet.x_m, kind="stable")
-            self._sorted = (
-                self.fleet.ids[order].tolist(),
-                self.fleet.x_m[order].tolist(),
-                np.argsort(order).tolist(),
-            )
-        return self._sorted
+    @property
+    def lineup(self) -> Lineup:
+        """Of the fleet as it is."""
+        if self._lineup is None:
+            self._lineup = Lineup(self.fleet, self.road.ring_length_m)
+        return self._lineup
 
     def advance(self, fleet: Fleet) -> None:
         """Move on one step, with the same vehicles."""
@@ -102,7 +99,7 @@ class World:
     def update(self, fleet: Fleet) -> None:
         """Replace the fleet, and what is sensed of it."""
         self._rows = self._rows if fleet.ids is self.fleet.ids else None
-        self.fleet, self._sorted, self.guidance = fleet, None, None
+        self.fleet, self._lineup, self.guidance = fleet, None, None
         self.sensed = self._sensors.read(fleet) if self._sensors else fleet
 
     def add(self, entering: Fleet, joined: Fleet) -> None:

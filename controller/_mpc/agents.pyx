@@ -7,7 +7,7 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 from controller._mpc.board cimport Board
 from controller._mpc.emergencies cimport ConflictTest, add_emergency_bounds, has_conflict
 from controller._mpc.messages cimport send
-from controller._mpc.track cimport Goal, Track, publish, show, wrapped
+from controller._mpc.track cimport Goal, Track, publish, show
 from controller._mpc.triggers cimport NEW_GOAL, NO_EVENT, Event, trigger
 from controller._mpc.zone cimport Zone, look
 from fda_ext._memory cimport grown
@@ -115,7 +115,7 @@ cdef class Agents:
         cdef const double* controls = ego.advice
         cdef Event event
         cdef double start
-        self.look_around(ego, self.board.ranks[row])
+        self.look_around(ego, row)
         if self.turns.overruled[row]:
             self.advise(ego, goal, row)
         else:
@@ -148,11 +148,10 @@ cdef class Agents:
     cdef double zone_length(self, const Track* ego, Goal goal) noexcept nogil:
         return (goal.vx if self.zone_by_desired_speed else ego.target_speed) * self.horizon
 
-    cdef void look_around(self, const Track* ego, int rank) noexcept nogil:
+    cdef void look_around(self, const Track* ego, Py_ssize_t row) noexcept nogil:
         """Without nudging, those behind count only while they are alongside."""
         cdef double length = max(ego.zone_length, self.min_zone)
-        cdef double origin = ego.seen.x + wrapped(&self.board.now, ego.x - ego.seen.x)
-        look(&self.board.lineup, rank, origin, length, length if self.nudging else ego.length, &self.zone)
+        look(self.board, row, length, length if self.nudging else ego.length, &self.zone)
 
     cdef void pose(self, Track* ego, Goal goal, Py_ssize_t row) noexcept nogil:
         ego.target_speed = adapted(goal, ego.vx, &self.zone, &self.limits)

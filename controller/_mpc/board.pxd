@@ -1,19 +1,17 @@
 from controller._mpc.messages cimport Channel
 from controller._mpc.track cimport Context, Track
-from controller._mpc.zone cimport Lineup
+from controller._road.lineup cimport Lineup
 
 
 cdef class Board:
     cdef Context now
     cdef Channel channel
-    cdef Lineup lineup  # of what is seen
+    cdef Lineup lineup  # of the fleet as it is sensed
     cdef Track** tracks  # in the order of the fleet's rows
+    cdef Track** seen  # likewise, what the others know of each
     cdef int count, capacity
-    cdef const Py_ssize_t[::1] ranks  # each row's place in the lineup
-    cdef const double[::1] sorted_x, sorted_vx
 
     cdef int match(self, const long long[:] ids) except -1
-    cdef void set_bodies(
-        self, const long long[:] kind, const double[:] length, const double[:] width) noexcept
+    cdef void set_bodies(self, Lineup cars) noexcept
     cdef Track* new_track(self, long long vehicle) except NULL
     cdef Track* with_mail(self, Track* track) except NULL

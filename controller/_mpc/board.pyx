@@ -34,50 +34,44 @@ cdef class Board:
         now.deviation_x, now.deviation_y = triggers.deviation_x_m, triggers.deviation_y_m
         now.deviation_steps = round(triggers.deviation_within_s / settings.step_s)
         now.watch_zone = triggers.obstacles == "zone"
-        now.ring_length = self.lineup.ring_length = ring_length
+        now.ring_length = ring_length
         now.step = -1
 
     def __dealloc__(self):
         for row in range(self.count):
             free_track(self.tracks[row])
         PyMem_Free(self.tracks)
-        PyMem_Free(self.lineup.tracks)
+        PyMem_Free(self.seen)
 
     def observe(self, fleet, sensed, long long step):
         """Start a step, unless that has been done."""
         if step == self.now.step:
             return
-        cdef const double[:] x = fleet.x_m, y = fleet.y_m, vx = fleet.vx_mps, vy = fleet.vy_mps
-        cdef const double[:] ax = fleet.ax_mps2
         cdef Context* now = &self.now
+        cdef Lineup cars = Lineup(fleet, now.ring_length)
+        cdef Lineup seen = cars if sensed is fleet else Lineup(sensed, now.ring_length)
         cdef Track* track
         cdef int row
-        self.match(fleet.ids)
-        self.set_bodies(fleet.vehicle_class, fleet.length_m, fleet.width_m)
-        order = np.argsort(sensed.x_m, kind="stable")
-        ranks = np.empty_like(order)
-        ranks[order] = np.arange(self.count)
-        self.ranks, self.sorted_x, self.sorted_vx = ranks, sensed.x_m[order], sensed.vx_mps[order]
-        self.lineup.count = self.count
-        if self.count:
-            self.lineup.x, self.lineup.vx = &self.sorted_x[0], &self.sorted_vx[0]
+        self.lineup = seen
+        self.match(cars.ids)
+        self.set_bodies(cars)
 
-        now.step, now.stamp, now.oldest_stamp = step, now.stamp + 1, LLONG_MAX
+        now.step, now.oldest_stamp = step, LLONG_MAX
+        now.stamp += 1
         for row in range(self.count):
             track = self.tracks[row]
-            self.lineup.tracks[self.ranks[row]] = track.seen
-            track.x, track.y, track.vx, track.vy = x[row], y[row], vx[row], vy[row]
-            track.previous_ax = ax[row]
+            self.seen[row] = track.seen
+            track.x, track.y, track.vx, track.vy = cars.x[row], cars.y[row], cars.vx[row], cars.vy[row]
+            track.previous_ax = cars.ax[row]
             catch_up(track, now)
             if track.planned and track.age < now.period:
                 now.oldest_stamp = min(now.oldest_stamp, track.history[0].stamp)
         for row in range(self.count):
             show(self.tracks[row], now)
         if not self.channel.perfect:
-            x, y, vx, vy = sensed.x_m, sensed.y_m, sensed.vx_mps, sensed.vy_mps
             for row in range(self.count):
                 track = self.tracks[row].seen
-                sense(track, x[row], y[row], vx[row], vy[row], &self.channel, now.stride)
+                sense(track, seen.x[row], seen.y[row], seen.vx[row], seen.vy[row], &self.channel, now.stride)
                 receive(self.tracks[row], &self.channel, now)
                 show(track, now)
 
@@ -121,7 +115,7 @@ cdef class Board:
         cdef int old, row = 0, count = ids.shape[0]
         if count > self.capacity:
             self.tracks = <Track**>grown(self.tracks, 2 * count * sizeof(Track*))
-            self.lineup.tracks = <Track**>grown(self.lineup.tracks, 2 * count * sizeof(Track*))
+            self.seen = <Track**>grown(self.seen, 2 * count * sizeof(Track*))
             self.capacity = 2 * count
         for old in range(self.count):
             if row < count and self.tracks[old].id == ids[row]:
@@ -137,16 +131,14 @@ cdef class Board:
                 self.with_mail(self.tracks[row])
         return 0
 
-    cdef void set_bodies(
-        self, const long long[:] kind, const double[:] length, const double[:] width
-    ) noexcept:
+    cdef void set_bodies(self, Lineup cars) noexcept:
         """Of new vehicles and of those whose class has changed. In doubt the others take it for longer."""
         cdef double doubt = self.channel.position_error + self.channel.speed_error * self.now.T
         cdef Track* t
         for row in range(self.count):
             t = self.tracks[row]
-            if t.kind != kind[row]:
-                t.kind, t.length, t.width = kind[row], length[row], width[row]
+            if t.kind != cars.kind[row]:
+                t.kind, t.length, t.width = cars.kind[row], cars.length[row], cars.width[row]
                 t.has_agent = t.planned = False
                 t.obstacle.length, t.obstacle.width = t.length, t.width
                 t.seen.obstacle.length, t.seen.obstacle.width = t.length + doubt, t.width

@@ -12,6 +12,7 @@ from controller._mpc.board import Board
 from controller._mpc.guidance import guidance_of
 from controller._mpc.terms import Terms
 from controller._road import Array, Indices
+from controller._road.fleet import order_of
 from fda_ext import Term
 
 
@@ -85,7 +86,11 @@ class _Memory:
 
 
 def _planning_order(world: World, rows: NDArray[np.bool_]) -> Indices:
-    fleet = world.fleet
-    keys = {"downstream_first": -fleet.x_m, "upstream_first": fleet.x_m, "by_id": fleet.ids}
-    order = np.argsort(keys[world.scenario.controller.planning_order], kind="stable")
+    match world.scenario.controller.planning_order:
+        case "downstream_first":
+            order = world.lineup.foremost_first()
+        case "upstream_first":
+            order = order_of(world.fleet)
+        case "by_id":
+            order = world.fleet.ids.argsort()
     return order[rows[order]]

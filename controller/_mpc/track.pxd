@@ -1,7 +1,8 @@
 # What is known of one vehicle: its state, and the plans that it has published.
 
-from libc.math cimport fabs, fabsf, remainder
+from libc.math cimport fabs, fabsf
 
+from controller._road.seam cimport shortest_gap
 from fda_ext._kernel cimport ROW_VX, ROW_VY, ROW_X, ROW_Y
 from fda_ext._obstacles cimport Obstacle, envelope_of, predict
 
@@ -51,10 +52,6 @@ cdef struct Track:
     long long advised_at
 
 
-cdef inline double wrapped(const Context* now, double gap) noexcept nogil:
-    return gap if fabs(gap) < now.ring_length / 2 else remainder(gap, now.ring_length)
-
-
 cdef inline void catch_up(Track* track, const Context* now) noexcept nogil:
     """After a step. If the plan did not lead to the new state, publish its rest from there."""
     cdef const float* rows = track.history[0].rows
@@ -100,7 +97,7 @@ cdef inline bint deviates(const Track* track, const Publication* earlier, const 
     cdef int k, last = min(now.deviation_steps, now.K), stride = now.stride
     cdef const float* old = earlier.rows + (now.step - earlier.step)
     cdef const float* new = track.obstacle.rows
-    cdef float shift = wrapped(now, track.x - earlier.x - old[0]) + old[0] - new[0]
+    cdef float shift = shortest_gap(track.x - earlier.x - old[0], now.ring_length) + old[0] - new[0]
     cdef float dx = 0, dy = 0, coasting = (now.deviation_steps - last) * now.T
     cdef int beyond = 0
     for k in range(last + 1):

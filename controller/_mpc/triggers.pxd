@@ -2,8 +2,9 @@
 
 from libc.math cimport fabs
 
-from controller._mpc.track cimport Context, Goal, Publication, Track, known_at, wrapped
+from controller._mpc.track cimport Context, Goal, Publication, Track, known_at
 from controller._mpc.zone cimport Zone
+from controller._road.seam cimport shortest_gap
 from fda_ext._solver cimport Solver
 
 cdef enum Event:
@@ -38,4 +39,5 @@ cdef inline Event news_of(const Track* other, const Track* ego, const Context* n
     if assumed.outdated:
         return DEVIATION
     cdef double x_then = assumed.x + assumed.rows[own.step - assumed.step]
-    return NEW_OBSTACLE if fabs(wrapped(now, x_then - own.x)) > ego.zone_at_plan else NO_EVENT
+    cdef double gap_then = shortest_gap(x_then - own.x, now.ring_length)
+    return NEW_OBSTACLE if fabs(gap_then) > ego.zone_at_plan else NO_EVENT

@@ -1,17 +1,12 @@
 # The paper's interaction zone: the vehicles within a length ahead and behind.
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport fabs
 
+from controller._mpc.board cimport Board
 from controller._mpc.track cimport Track
+from controller._road.lineup cimport AHEAD, BEHIND, Lineup, Walk, Way, walk_from, walk_on
+from controller._road.seam cimport on_lap_of
 from fda_ext._obstacles cimport Neighbour
-
-# All vehicles, sorted by x. The positions and speeds stand apart, so that a walk reads little memory.
-cdef struct Lineup:
-    Track** tracks
-    const double* x
-    const double* vx
-    int count
-    double ring_length
 
 cdef struct Zone:
     Track** tracks  # those ahead, then those behind, each nearest first
@@ -20,35 +15,32 @@ cdef struct Zone:
     double density_ahead, speed_ahead  # D_d in veh/km, and D_v
 
 
-cdef inline void look(
-    const Lineup* lineup, int rank, double origin, double ahead, double behind, Zone* zone
-) noexcept nogil:
-    """From the ego's true x, which is near its place in the lineup."""
-    cdef double reach = min(ahead, lineup.ring_length / 2)
+cdef inline void look(Board board, Py_ssize_t row, double ahead, double behind, Zone* zone) noexcept nogil:
+    """Fill the zone with what this vehicle sees, from where it truly is."""
+    cdef double origin = on_lap_of(board.lineup.x[row], board.tracks[row].x, board.lineup.ring_length)
+    cdef double reach = min(ahead, board.lineup.ring_length / 2)
     zone.count = 0
-    cdef double speeds = gather(lineup, rank, origin, 1, reach, zone)
+    cdef double speeds = gather(board.lineup, board.seen, row, origin, AHEAD, reach, zone)
     zone.density_ahead = 1000 * zone.count / reach
     zone.speed_ahead = speeds / zone.count if zone.count else 0
-    gather(lineup, rank, origin, -1, min(behind, reach), zone)
+    gather(board.lineup, board.seen, row, origin, BEHIND, min(behind, reach), zone)
 
 
 cdef inline double gather(
-    const Lineup* lineup, int rank, double origin, int way, double reach, Zone* zone
+    Lineup lineup, Track** seen, Py_ssize_t row, double origin, Way way, double reach, Zone* zone
 ) noexcept nogil:
     """Walk one way from the ego, adding to the zone. Returns the sum of the added speeds."""
+    cdef Walk walk = walk_from(lineup, row, way)
     cdef double gap, speeds = 0
     cdef int found = zone.count
-    while found < lineup.count - 1:
-        rank += way
-        if not 0 <= rank < lineup.count:
-            rank -= way * lineup.count
-            origin -= way * lineup.ring_length
-        gap = lineup.x[rank] - origin
-        if fabs(gap) > reach or fabs(gap) == INFINITY:
+    while found < lineup.count - 1 and walk_on(lineup, &walk):
+        gap = lineup.x[walk.row] - (origin - walk.shift)
+        if fabs(gap) > reach:
             break
-        zone.tracks[found] = lineup.tracks[rank]
-        zone.obstacles[found] = Neighbour(&lineup.tracks[rank].obstacle, gap, False, False)
-        speeds += lineup.vx[rank]
+        zone.tracks[found] = seen[walk.row]
+        zone.obstacles[found] = Neighbour(
+            obstacle=&seen[walk.row].obstacle, gap=gap, included=False, bounded=False)
+        speeds += lineup.vx[walk.row]
         found += 1
     zone.count = found
     return speeds

@@ -10,6 +10,7 @@ from controller._report.recording import Columns, Recording, joined, where
 from controller._report.style import INK, SPEED_COLOURS
 from controller._results.folder import TRAJECTORIES, read_scenario, read_summary, replacing, writing
 from controller._road import Road
+from controller._road.seam import signed_gap
 
 _WIDTH_PX, _VIEW_M, _CAPTION_PX = 880, 130.0, 30
 _OVERSAMPLING = 3
@@ -98,7 +99,7 @@ class _Painter:
     def _draw_vehicles(self, draw: ImageDraw.ImageDraw, now: Columns, camera: float, followed: int) -> None:
         levels = np.interp(now["vx_mps"], self._speeds, (0, len(SPEED_COLOURS) - 1)).astype(int)
         for row, x in enumerate(now["x_m"]):
-            dx, y = self._road.gap(camera, x), now["y_m"][row]
+            dx, y = signed_gap(camera, x, self._road.ring_length_m), now["y_m"][row]
             half_length, half_width = now["length_m"][row] / 2, now["width_m"][row] / 2
             if abs(dx) < _VIEW_M:
                 box = [

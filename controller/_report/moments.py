@@ -7,7 +7,8 @@ import numpy as np
 
 from controller._report.recording import Columns, Recording
 from controller._results.events import SavedEvent, read_events
-from controller._road import Road, Rows
+from controller._road import Rows
+from controller._road.seam import signed_gaps
 
 # In the order in which they get room, and how many of each are listed at most.
 _MOST = {"collision": 300, "departure": 100, "incident": 100, "missed_exit": 100, "emergency": 100}
@@ -47,10 +48,10 @@ def window_of(event: SavedEvent, step_s: float) -> Window:
     return Window(int(first), int(last), event.x_m, _REACH_M)
 
 
-def within(rows: Columns, windows: list[Window], road: Road) -> Rows:
+def within(rows: Columns, windows: list[Window], ring_length_m: float) -> Rows:
     """For rows in order of time."""
     marked = np.zeros(len(rows["step"]), bool)
     for first, last, x_m, reach_m in windows:
         span = slice(*rows["step"].searchsorted([first, last + 1]))
-        marked[span] |= np.abs(road.gaps(x_m, rows["x_m"][span])) <= reach_m
+        marked[span] |= np.abs(signed_gaps(x_m, rows["x_m"][span], ring_length_m)) <= reach_m
     return marked

@@ -71,12 +71,11 @@ def _motion(recording: Recording, most_rows: int, most_plans: int) -> dict[str, 
 
 def _kept_rows(recording: Recording, stride: int, most: int, windows: list[Window]) -> tuple[Columns, int]:
     """Those in the windows, and of the rest the last frames that fit; and the step where those begin."""
-    road = Road(recording.scenario.road)
     near: list[Columns] = []
     frames: list[Columns] = []
     offset = int(next(recording.groups())["step"][0])
     for group in recording.groups():
-        inside = within(group, windows, road)
+        inside = within(group, windows, recording.scenario.road.ring_length_m)
         near.append(where(group, inside))
         frames.append(where(group, ~inside & ((group["step"] - offset) % stride == 0)))
         while sum(len(part["step"]) for part in frames[1:]) > most:

@@ -6,12 +6,10 @@ from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from controller._api import Event, StepRecord
 from controller._results.folder import COLLISIONS, EVENTS, reading
 from controller._results.spreadsheet import Sheet
-from controller._road import Fleet, Road
+from controller._road import Fleet
 from controller._safety.checks import Contact
 
 _COLLISION_COLUMNS = ("time_s", "vehicle", "other", "x_m", "y_m", "closing_speed_mps")
@@ -35,8 +33,7 @@ class Episodes:
 class EventLog:
     """Without a folder it only counts."""
 
-    def __init__(self, folder: Path | None, road: Road) -> None:
-        self._road = road
+    def __init__(self, folder: Path | None) -> None:
         self.collisions, self._others, self.departures = Episodes(), Episodes(), 0
         with contextlib.ExitStack() as files:
             self._contacts, self._events = (
@@ -50,8 +47,7 @@ class EventLog:
         ids = step.before.ids
         by_pair: dict[Hashable, Contact] = {frozenset(ids[[c.striking, c.struck]]): c for c in contacts}
         for contact in sorted(by_pair[pair] for pair in self.collisions.update(by_pair)):
-            x = float(self._road.wrap(np.array(contact.x_m)))
-            place = (round(value, 3) for value in (x, contact.y_m, contact.closing_speed_mps))
+            place = (round(value, 3) for value in (contact.x_m, contact.y_m, contact.closing_speed_mps))
             self._contacts.add(
                 [[round(time_s + contact.after_s, 4), *ids[[contact.striking, contact.struck]], *place]]
             )

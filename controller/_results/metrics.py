@@ -3,7 +3,7 @@
 import numpy as np
 
 from controller._results.distribution import Distribution
-from controller._road import Array, Fleet, Indices, Road
+from controller._road import Array, Fleet, Indices
 from controller._safety.closeness import gaps_ahead, times_to_collision
 from controller._scenario import Scenario
 
@@ -36,9 +36,9 @@ class Standstill:
 class Metrics:
     """Flow, speed, time gap, comfort, emissions and time to collision, over the steps after the warm-up."""
 
-    def __init__(self, scenario: Scenario, road: Road) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self._step_s = scenario.step_s
-        self._road = road
+        self._road = scenario.road
         self._across = np.array([not loop.ramp for loop in scenario.loops], np.int64)  # the whole road
         self._steps = self._vehicle_steps = self._crossings = 0
         self._speed_sum = self._ax_squares = self._distance_m = 0.0

@@ -14,7 +14,7 @@ from controller._results.events import Episodes, EventLog
 from controller._results.folder import DETECTORS, PLANS, TRAJECTORIES, TRIPS, replacing
 from controller._results.metrics import Metrics, Standstill, ratio
 from controller._results.trips import Trips
-from controller._road import Array, Indices, Road
+from controller._road import Array, Indices
 from controller._safety.checks import Contact
 from controller._scenario import Scenario
 
@@ -26,21 +26,20 @@ class Recorder:
         self,
         folder: Path | None,
         scenario: Scenario,
-        road: Road,
         trajectories: bool,
         plans: tuple[float, float] | None,
     ) -> None:
         self._scenario, self._warmup_steps = scenario, scenario.warmup_steps
         self._steps = self._vehicle_steps = self._interventions = self._emergencies = 0
         self._human_steps = self._human_interventions = 0
-        self._metrics, self._standstill = Metrics(scenario, road), Standstill(scenario.step_s)
+        self._metrics, self._standstill = Metrics(scenario), Standstill(scenario.step_s)
         self._sumo_collisions, self._plan_times = Episodes(), Distribution()
         self._trajectories = self._plans = None
         with contextlib.ExitStack() as files:
             self._detectors = DetectorLog(folder and folder / DETECTORS, scenario)
             files.callback(self._detectors.close)
             self.trips = files.enter_context(contextlib.closing(Trips(folder and folder / TRIPS, scenario)))
-            self._events = files.enter_context(contextlib.closing(EventLog(folder, road)))
+            self._events = files.enter_context(contextlib.closing(EventLog(folder)))
             if folder and (trajectories or plans):
                 # Imported here, because loading Arrow would slow every run of a sweep.
                 from controller._results.trajectories import PlanLog, TrajectoryLog

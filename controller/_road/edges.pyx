@@ -1,6 +1,6 @@
 """One edge of the road, as a smooth curve through points."""
 
-from libc.math cimport INFINITY, floor
+from controller._road.seam cimport on_first_lap
 
 import numpy as np
 
@@ -29,9 +29,7 @@ cdef class Edge:
     cdef double innermost(self, double start, double end) noexcept:
         if self.x.shape[0] == 1:
             return self.y[0]
-        if self.ring_length == INFINITY:
-            return self.innermost_unwrapped(start, end)
-        cdef double laps = floor(start / self.ring_length) * self.ring_length
+        cdef double laps = start - on_first_lap(start, self.ring_length)
         cdef double first = self.innermost_unwrapped(start - laps, end - laps)
         if end - laps <= self.ring_length:
             return first

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from controller._road.seam import wrap
+
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Rows = NDArray[np.bool_]
@@ -13,8 +15,14 @@ Rows = NDArray[np.bool_]
 _UNSET: Any = None
 
 
+class _Ordered:
+    """Room for a fleet's order along the road, apart from its columns."""
+
+    __slots__ = ("_order",)
+
+
 @dataclass(frozen=True, eq=False)
-class Fleet:
+class Fleet(_Ordered):
     """Read-only arrays with a row per vehicle, in order of entry.
 
     The accelerations are those of the step that led here. `vehicle_class` indexes the scenario's
@@ -42,7 +50,13 @@ class Fleet:
 
     def __post_init__(self) -> None:
         for name, column in vars(self).items():
-            vars(self)[name] = _read_only(np.full(len(self), _BLANK[name]) if column is _UNSET else column)
+            if column is _UNSET:
+                column = np.full(len(self), _BLANK[name])
+            vars(self)[name] = _read_only(column)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the columns, and finds its own order."""
+        return vars(self)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -67,17 +81,49 @@ def changed(fleet: Fleet, **columns: NDArray[Any]) -> Fleet:
     """As dataclasses.replace, in a fifth of its time."""
     new = object.__new__(Fleet)
     vars(new).update(vars(fleet), **{name: _read_only(column) for name, column in columns.items()})
-    return new
+    return new if "x_m" in columns else _in_order(new, _known_order(fleet))
+
+
+def changed_in(fleet: Fleet, rows: Rows, **values: float) -> Fleet:
+    """With new values in the marked rows alone."""
+    columns = {name: np.where(rows, value, getattr(fleet, name)) for name, value in values.items()}
+    return changed(fleet, **columns)
 
 
 def select(fleet: Fleet, rows: Rows) -> Fleet:
     """The vehicles that the mask marks."""
-    return changed(fleet, **{name: column[rows] for name, column in vars(fleet).items()})
+    selected = changed(fleet, **{name: column[rows] for name, column in vars(fleet).items()})
+    order, new_rows = order_of(fleet), rows.cumsum() - 1
+    return _in_order(selected, new_rows[order[rows[order]]])
 
 
-def join(first: Fleet, second: Fleet) -> Fleet:
-    """One fleet after the other."""
-    return changed(first, **{n: np.concatenate([a, getattr(second, n)]) for n, a in vars(first).items()})
+def join(fleet: Fleet, vehicle: Fleet) -> Fleet:
+    """With one more vehicle, as the last row."""
+    columns = {name: np.concatenate([old, getattr(vehicle, name)]) for name, old in vars(fleet).items()}
+    order = order_of(fleet)
+    rank = fleet.x_m[order].searchsorted(vehicle.x_m.item(), side="right")
+    return _in_order(changed(fleet, **columns), np.concatenate([order[:rank], [len(fleet)], order[rank:]]))
+
+
+def order_of(fleet: Fleet) -> Indices:
+    """The rows from the rearmost to the foremost.
+
+    This is the only sort by x. The functions above hand the order on, so that it is needed once a step.
+    """
+    order = _known_order(fleet)
+    if order is None:
+        order = fleet.x_m.argsort(kind="stable")
+        _in_order(fleet, order)
+    return order
+
+
+def _known_order(fleet: Fleet) -> Indices | None:
+    return getattr(fleet, "_order", None)
+
+
+def _in_order(fleet: Fleet, order: Indices | None) -> Fleet:
+    object.__setattr__(fleet, "_order", order)
+    return fleet
 
 
 def advanced(fleet: Fleet, ax: Array, ay: Array, step_s: float, ring_length_m: float) -> Fleet:
@@ -85,7 +131,7 @@ def advanced(fleet: Fleet, ax: Array, ay: Array, step_s: float, ring_length_m: f
     vx = np.maximum(fleet.vx_mps + step_s * ax, 0.0)  # Rounding could leave it a hair below.
     x = fleet.x_m + step_s / 2 * (fleet.vx_mps + vx)
     y = fleet.y_m + step_s * (fleet.vy_mps + step_s / 2 * ay)
-    x = x % ring_length_m if ring_length_m < np.inf else x
+    x = wrap(x, ring_length_m)
     return changed(fleet, x_m=x, y_m=y, vx_mps=vx, vy_mps=fleet.vy_mps + step_s * ay, ax_mps2=ax, ay_mps2=ay)
 
 

@@ -1,11 +1,10 @@
 """Speed limits by stretch, and how fast a vehicle may be on its way to them."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from controller._road.fleet import Array, Fleet
+from controller._road.seam import wrap
 from controller._scenario.road import RoadSettings
 
 _COMFORTABLE_MPS2 = 1.0
@@ -16,7 +15,7 @@ class Limits:
 
     def __init__(self, settings: RoadSettings) -> None:
         stretches = [(limit.start_m, limit.end_m, limit.speed_mps) for limit in settings.speed_limits]
-        self._length_m = settings.length_m if settings.kind == "ring" else math.inf
+        self._length_m = settings.ring_length_m
         if settings.kind == "ring":  # The next lap's lie ahead too.
             stretches += [(a + self._length_m, b + self._length_m, speed) for a, b, speed in stretches]
         self._start, self._end, self._speed = np.reshape(stretches, (-1, 3)).T
@@ -26,8 +25,7 @@ class Limits:
 
     def at(self, x: ArrayLike) -> Array:
         """Infinite where there is none."""
-        x = np.asarray(x, float)[..., None]
-        x = x % self._length_m if self._length_m < math.inf else x
+        x = wrap(x, self._length_m)[..., None]
         within = (self._start <= x) & (x <= self._end)
         return np.asarray(np.where(within, self._speed, np.inf).min(axis=-1, initial=np.inf))
 

@@ -18,7 +18,7 @@ class Road:
     def __init__(self, settings: RoadSettings) -> None:
         self.length_m = settings.length_m
         self.is_ring = settings.kind == "ring"
-        self.ring_length_m = self.length_m if self.is_ring else math.inf
+        self.ring_length_m = settings.ring_length_m
 
         left = [(x, settings.width_m - inset) for x, inset in settings.left_inset_m or [(0.0, 0.0)]]
         main = list(settings.right_inset_m) or [(0.0, 0.0)]
@@ -53,19 +53,6 @@ class Road:
         """The fleet's columns for a vehicle between these edges."""
         ends = {"origin": origin, "destination": destination}
         return ends | {"exiting": destination > 0, "exit_m": self.exits_m[destination, 0]}
-
-    def wrap(self, x: Array) -> Array:
-        """Positions brought onto the ring's first lap."""
-        return x % self.length_m if self.is_ring else x
-
-    def gap(self, ego_x: float, other_x: float) -> float:
-        """Other less ego. The shorter way round, because a ring wraps."""
-        return math.remainder(other_x - ego_x, self.ring_length_m)
-
-    def gaps(self, ego_x: ArrayLike, other_x: ArrayLike) -> Array:
-        """Likewise for arrays."""
-        gaps = np.subtract(other_x, ego_x)
-        return np.asarray(gaps - np.round(gaps / self.length_m) * self.length_m if self.is_ring else gaps)
 
     def edges_over(self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True) -> tuple[Array, Array]:
         """The innermost y of the right and the left edge on each stretch."""

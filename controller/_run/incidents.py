@@ -6,6 +6,7 @@ import numpy as np
 
 from controller._api import Event, World
 from controller._errors import InputError
+from controller._road.seam import signed_gaps
 from controller._scenario.faults import Incident
 
 
@@ -64,7 +65,8 @@ class Incidents:
                     f"{incident.at_s:g} s; it then has {there}. Or give x_m"
                 )
             return incident.vehicle
-        step_s, past = world.scenario.step_s, world.road.gaps(incident.x_m, fleet.x_m)
+        step_s = world.scenario.step_s
+        past = signed_gaps(incident.x_m, fleet.x_m, world.road.ring_length_m)
         passing = np.abs(past) < step_s * fleet.vx_mps
         if not world.road.is_ring:  # One that has just entered may be beyond it already.
             passing |= (past >= 0) & (fleet.x_m - fleet.length_m / 2 <= step_s * fleet.vx_mps + 1e-9)

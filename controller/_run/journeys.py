@@ -5,7 +5,7 @@ import numpy as np
 from controller._api import Event, World
 from controller._results.metrics import ratio
 from controller._road import Fleet, Rows
-from controller._road.fleet import changed
+from controller._road.fleet import changed_in
 
 
 class Journeys:
@@ -75,8 +75,7 @@ class Journeys:
             self._missed.update(ids)
             world.events += [Event("missed_exit", vehicle) for vehicle in ids]
             to_end = {name: value for name, value in world.road.route(0, 0).items() if name != "origin"}
-            columns = {name: np.where(missed, value, getattr(fleet, name)) for name, value in to_end.items()}
-            world.update(changed(fleet, **columns))
+            world.update(changed_in(fleet, missed, **to_end))
         return taken
 
     @property

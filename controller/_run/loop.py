@@ -45,7 +45,7 @@ class Loop:
         strategies_s = backlog.lap("strategy")
 
         applied = asked.copy()
-        corrected = setup.shield.correct(before, world.sensed, *applied) if setup.shielded else []
+        corrected = setup.shield.correct(world.road, before, world.sensed, *applied) if setup.shielded else []
         backlog.lap("shield")
 
         world.advance(after := self._moved(before, applied))

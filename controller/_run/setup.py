@@ -59,7 +59,7 @@ def set_up(asked: Scenario, choice: Choice = None) -> Setup:
     )
     if len(fleet) and scenario.vehicles.start == "moving":
         fleet = set_moving(scenario, road, fleet, cast.lanes)
-    return Setup(asked, choice, scenario, cast, road, fleet, Shield(road, scenario), kernel)
+    return Setup(asked, choice, scenario, cast, road, fleet, Shield(scenario), kernel)
 
 
 def _check_lanes(scenario: Scenario, road: Road, count: int) -> None:

@@ -132,9 +132,7 @@ class Simulation(Api):
         with self._writing():
             if self._out:
                 write_scenario(self._out, setup.scenario)
-            self._recorder = Recorder(
-                self._out, setup.scenario, setup.road, options.trajectories, options.plans
-            )
+            self._recorder = Recorder(self._out, setup.scenario, options.trajectories, options.plans)
         backlog = Backlog(put_off=options.overlaps and not self._sumo.gui)
         self._setup, self._loop = setup, Loop(setup, self._simulator, self._recorder, backlog)
         self._world = self._loop.world

@@ -74,7 +74,7 @@ class Traffic:
 
     def _try_to_enter(self, vehicle: Fleet, only_if_safe: bool = True) -> bool:
         joined = join(self._world.fleet, vehicle)
-        if only_if_safe and self._setup.shield.unsafe_rows(joined, len(joined) - 1):
+        if only_if_safe and not self._setup.shield.is_safe(self._world.road, joined, len(joined) - 1):
             return False
         self._add(vehicle, joined)
         self._announce(vehicle)
@@ -93,7 +93,7 @@ class Traffic:
 
 def _refitted(setup: Setup, fleet: Fleet, row: int) -> Fleet:
     fleet = setup.cast.with_drivers(fleet)
-    if setup.shielded and row in setup.shield.unsafe_rows(fleet, row):
+    if setup.shielded and not setup.shield.is_safe(setup.road, fleet, row):
         raise ValueError(
             f"in that class, vehicle {fleet.ids[row]} could not stop clear of others and the edges"
         )

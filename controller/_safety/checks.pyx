@@ -4,11 +4,11 @@ from libc.math cimport copysign, fabs, sqrt
 from libc.stdlib cimport qsort
 
 from controller._road.edges cimport Edge, before_exit
-from controller._safety.motion cimport Motion, clears, position, swept, turning_time
+from controller._road.lineup cimport AHEAD, Lineup, Walk, walk_from, walk_on
+from controller._road.seam cimport on_first_lap
+from controller._safety.motion cimport Motion, clears, position, relative, swept, turning_time
 
 from collections import namedtuple
-
-import numpy as np
 
 # When in the step two rows first overlap, the centre of the one that struck, and how fast they close.
 Contact = namedtuple("Contact", "after_s striking struck x_m y_m closing_speed_mps")
@@ -16,74 +16,85 @@ Contact = namedtuple("Contact", "after_s striking struck x_m y_m closing_speed_m
 # Bodies that touch, or an edge driven on exactly, must not count through rounding.
 cdef double TOLERANCE_M = 1e-6
 
+cdef struct Body:
+    Motion x, y
+    double length, width
+
 
 def overlapping_pairs(before, after, double T, double ring_length):
     """A Contact for each pair of rows whose bodies overlap at any instant between two states of one fleet."""
-    if len(before) < 2:
-        return []
-    cdef const double[:] x = before.x_m, y = before.y_m, length = before.length_m, width = before.width_m
-    cdef const double[:] vx = before.vx_mps, ax = after.ax_mps2, ay = after.ay_mps2
-    cdef const double[:] vy = lateral_speeds(before, after, T)
-    cdef const Py_ssize_t[:] order = np.argsort(before.x_m)
-    cdef double longest = before.length_m.max(), gap, lap, reach, t, along, across
+    cdef Lineup start = Lineup(before, ring_length), end = Lineup(after, ring_length)
+    cdef Body ego, other
     cdef Motion dx, dy
-    cdef Py_ssize_t n = x.shape[0], rank, ahead, i, j, a, b
-    pairs = []
-    for rank in range(n):
-        i = order[rank]
-        reach = (length[i] + longest) / 2 + position(Motion(0, vx[i], ax[i]), T)
-        ahead = rank
-        while True:  # round a short ring, as many times as that takes
-            ahead += 1
-            j, lap = order[ahead % n], 0.0 if ahead < n else ring_length * (ahead // n)
-            gap = x[j] + lap - x[i]
-            if gap >= reach:
-                break
-            dx = Motion(gap, vx[j] - vx[i], ax[j] - ax[i])
-            dy = Motion(y[j] - y[i], vy[j] - vy[i], ay[j] - ay[i])
-            along, across = (length[i] + length[j]) / 2 - TOLERANCE_M, (width[i] + width[j]) / 2 - TOLERANCE_M
-            t = first_overlap(dx, along, dy, across, T) if i != j else -1
-            if t >= 0:
-                # They meet on the axis with the lesser overlap. The one faster towards the other strikes.
-                if along - fabs(position(dx, t)) <= across - fabs(position(dy, t)):
-                    way = copysign(1, position(dx, t))
-                    towards = way * (vx[i] + t * ax[i]), -way * (vx[j] + t * ax[j])
-                else:
-                    way = copysign(1, position(dy, t))
-                    towards = way * (vy[i] + t * ay[i]), -way * (vy[j] + t * ay[j])
-                a, b = (i, j) if towards[0] >= towards[1] else (j, i)
-                place = position(Motion(x[a], vx[a], ax[a]), t), position(Motion(y[a], vy[a], ay[a]), t)
-                pairs.append(Contact(t, a, b, *place, max(sum(towards), 0.0)))
-    return pairs
+    cdef Walk walk
+    cdef double reach, t, along, across
+    cdef Py_ssize_t rank, row
+    contacts = []
+    for rank in range(start.count):
+        row = start.order[rank]
+        ego = body_of(row, start, end, T)
+        reach = (ego.length + start.longest) / 2 + position(Motion(0, ego.x.v, ego.x.a), T)
+        walk = walk_from(start, row, AHEAD, many_laps=True)
+        while walk_on(start, &walk) and start.x[walk.row] + walk.shift - ego.x.p < reach:
+            other = body_of(walk.row, start, end, T)
+            dx, dy = relative(other.x, ego.x, walk.shift), relative(other.y, ego.y, 0)
+            along = (ego.length + other.length) / 2 - TOLERANCE_M
+            across = (ego.width + other.width) / 2 - TOLERANCE_M
+            t = first_overlap(dx, along, dy, across, T)
+            if t < 0:
+                continue
+            # They meet on the axis with the lesser overlap.
+            if along - fabs(position(dx, t)) <= across - fabs(position(dy, t)):
+                closing = closing_speeds(ego.x, other.x, dx, t)
+            else:
+                closing = closing_speeds(ego.y, other.y, dy, t)
+            # The one that moves faster towards the other strikes.
+            if closing[0] >= closing[1]:
+                contacts.append(contact(t, row, walk.row, ego, sum(closing), ring_length))
+            else:
+                contacts.append(contact(t, walk.row, row, other, sum(closing), ring_length))
+    return contacts
 
 
 def off_road(before, after, double T, road):
     """The rows whose bodies are past an edge at the end of the step or at their outermost."""
-    cdef const double[:] x = before.x_m, y = before.y_m, length = before.length_m, width = before.width_m
-    cdef const double[:] vx = before.vx_mps, ax = after.ax_mps2, ay = after.ay_mps2
-    cdef const double[:] vy = lateral_speeds(before, after, T)
-    cdef const double[:] exit = before.exit_m
+    cdef Lineup start = Lineup(before, road.ring_length_m), end = Lineup(after, road.ring_length_m)
     cdef Edge left = road.left, right = road.right
-    cdef Motion across
-    cdef double t, rear, centre
-    cdef Py_ssize_t i
+    cdef Body body
+    cdef double t, rear, front, centre
+    cdef Py_ssize_t row
     rows = []
-    for i in range(x.shape[0]):
-        across = Motion(y[i], vy[i], ay[i])
-        for t in (T, turning_time(across, T)):
-            rear, centre = position(Motion(x[i], vx[i], ax[i]), t) - length[i] / 2, position(across, t)
+    for row in range(start.count):
+        body = body_of(row, start, end, T)
+        for t in (T, turning_time(body.y, T)):
+            rear, centre = position(body.x, t) - body.length / 2, position(body.y, t)
+            front = rear + body.length
             if (
-                centre - width[i] / 2 < before_exit(right, rear, rear + length[i], exit[i]) - TOLERANCE_M
-                or centre + width[i] / 2 > left.innermost(rear, rear + length[i]) + TOLERANCE_M
+                centre - body.width / 2 < before_exit(right, rear, front, start.exit[row]) - TOLERANCE_M
+                or centre + body.width / 2 > left.innermost(rear, front) + TOLERANCE_M
             ):
-                rows.append(i)
+                rows.append(row)
                 break
     return rows
 
 
-cdef lateral_speeds(before, after, double T):
-    """Those that join the two positions. They differ from `before`'s only for SUMO's own drivers."""
-    return (after.y_m - before.y_m) / T - after.ay_mps2 * (T / 2)
+cdef inline Body body_of(Py_ssize_t row, Lineup start, Lineup end, double T) noexcept:
+    """Its lateral speed is the one that joins the two positions, as a simulator may report another."""
+    cdef double vy = (end.y[row] - start.y[row]) / T - end.ay[row] * (T / 2)
+    return Body(
+        x=Motion(start.x[row], start.vx[row], end.ax[row]), y=Motion(start.y[row], vy, end.ay[row]),
+        length=start.length[row], width=start.width[row])
+
+
+cdef tuple closing_speeds(Motion ego, Motion other, Motion offset, double t):
+    """How fast each of the two moves towards the other at that time."""
+    cdef double way = copysign(1, position(offset, t))
+    return way * (ego.v + t * ego.a), -way * (other.v + t * other.a)
+
+
+cdef contact(double t, striking, struck, Body striker, double closing_speed, double ring_length):
+    cdef double x = on_first_lap(position(striker.x, t), ring_length)
+    return Contact(t, striking, struck, x, position(striker.y, t), max(closing_speed, 0.0))
 
 
 cdef double first_overlap(Motion dx, double along, Motion dy, double across, double T) noexcept nogil:

@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
+from controller._road.lineup cimport AHEAD, Lineup, Walk, walk_from, walk_on
 from controller._safety.motion cimport Span
 
 import numpy as np
@@ -9,22 +10,22 @@ import numpy as np
 
 def gaps_ahead(fleet, double ring_length, double reach):
     """For each vehicle, the bumper gap to the nearest one in its path; infinite past `reach`."""
-    cdef const double[:] x = fleet.x_m, y = fleet.y_m, length = fleet.length_m, width = fleet.width_m
-    cdef const Py_ssize_t[:] order = np.argsort(fleet.x_m)
-    cdef Py_ssize_t n = x.shape[0], rank, ahead, i, j
-    cdef double lap
-    result = np.full(n, INFINITY)
-    cdef double[::1] gaps = result
-    for rank in range(n):
-        i = order[rank]
-        for ahead in range(rank + 1, rank + n):
-            j, lap = order[ahead % n], 0.0 if ahead < n else ring_length
-            if x[j] + lap - x[i] > reach:
+    cdef Lineup cars = Lineup(fleet, ring_length)
+    cdef double[::1] gaps = np.full(cars.count, INFINITY)
+    cdef Walk walk
+    cdef Py_ssize_t i, j
+    cdef double distance
+    for i in range(cars.count):
+        walk = walk_from(cars, i, AHEAD)
+        while walk_on(cars, &walk):
+            j = walk.row
+            distance = cars.x[j] + walk.shift - cars.x[i]
+            if distance > reach:
                 break
-            if fabs(y[j] - y[i]) < (width[i] + width[j]) / 2:
-                gaps[i] = x[j] + lap - x[i] - (length[i] + length[j]) / 2
+            if fabs(cars.y[j] - cars.y[i]) < (cars.width[i] + cars.width[j]) / 2:
+                gaps[i] = distance - (cars.length[i] + cars.length[j]) / 2
                 break
-    return result
+    return gaps.base
 
 
 def times_to_collision(fleet, double ring_length, double within):
@@ -32,30 +33,29 @@ def times_to_collision(fleet, double ring_length, double within):
 
     It is 0 during an overlap, and infinite if it would be longer than `within`.
     """
-    cdef const double[:] x = fleet.x_m, y = fleet.y_m, vx = fleet.vx_mps, vy = fleet.vy_mps
-    cdef const double[:] length = fleet.length_m, width = fleet.width_m
-    cdef const Py_ssize_t[:] order = np.argsort(fleet.x_m)
-    cdef Py_ssize_t n = x.shape[0], rank, ahead, i, j
-    cdef double slowest = INFINITY, longest = 0, reach, gap, first
+    cdef Lineup cars = Lineup(fleet, ring_length)
+    cdef double[::1] times = np.full(cars.count, INFINITY)
+    cdef double slowest = INFINITY, reach, gap, first
     cdef Span along, across
-    result = np.full(n, INFINITY)
-    cdef double[::1] times = result
-    for i in range(n):
-        slowest, longest = min(slowest, vx[i]), max(longest, length[i])
-    for rank in range(n):
-        i = order[rank]
-        reach = (length[i] + longest) / 2 + (vx[i] - slowest) * within
-        for ahead in range(rank + 1, rank + n):
-            j = order[ahead if ahead < n else ahead - n]
-            gap = x[j] - x[i] + (0.0 if ahead < n else ring_length)
+    cdef Walk walk
+    cdef Py_ssize_t i, j
+    for i in range(cars.count):
+        slowest = min(slowest, cars.vx[i])
+    for i in range(cars.count):
+        reach = (cars.length[i] + cars.longest) / 2 + (cars.vx[i] - slowest) * within
+        walk = walk_from(cars, i, AHEAD)
+        while walk_on(cars, &walk):
+            j = walk.row
+            gap = cars.x[j] - cars.x[i] + walk.shift
             if gap > reach:
                 break
-            along = while_within(gap, vx[j] - vx[i], (length[i] + length[j]) / 2)
-            across = while_within(y[j] - y[i], vy[j] - vy[i], (width[i] + width[j]) / 2)
+            along = while_within(gap, cars.vx[j] - cars.vx[i], (cars.length[i] + cars.length[j]) / 2)
+            across = while_within(
+                cars.y[j] - cars.y[i], cars.vy[j] - cars.vy[i], (cars.width[i] + cars.width[j]) / 2)
             first = max(along.low, across.low, 0.0)
             if first < min(along.high, across.high) and first <= within:
                 times[i], times[j] = min(times[i], first), min(times[j], first)
-    return result
+    return times.base
 
 
 cdef inline Span while_within(double offset, double speed, double size) noexcept nogil:

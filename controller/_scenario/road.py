@@ -1,5 +1,6 @@
 """Settings of the road."""
 
+import math
 from itertools import pairwise
 from typing import Annotated, Literal, Self, TypeVar
 
@@ -99,6 +100,11 @@ class RoadSettings(Section):
     lanes: Annotated[Whole, Field(ge=1, le=30)] | None = None
     origin_m: tuple[_Coordinate, _Coordinate] = (0.0, 0.0)
     heading_deg: Number = 0.0
+
+    @property
+    def ring_length_m(self) -> float:
+        """After which the road comes back to its start: infinite, if it is open."""
+        return self.length_m if self.kind == "ring" else math.inf
 
     @property
     def entries(self) -> dict[str, Ramp]:

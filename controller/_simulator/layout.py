@@ -9,6 +9,7 @@ import numpy as np
 
 from controller._road import Array, Road
 from controller._road.lanes import Lane, lanes_over
+from controller._road.seam import wrap
 from controller._scenario import Scenario
 from controller._scenario.vehicles import TOP_SPEED_MPS
 
@@ -46,9 +47,7 @@ class Layout:
         self.road, self.sumo_drives = road, lanes is not None
         run_out = 0 if road.is_ring else TOP_SPEED_MPS * scenario.step_s + 50
         self.length_m = road.length_m + run_out
-        self.loops_m = [max(x - _LOOP_EARLY_M, 0) for x in scenario.detectors_m]
-        if road.is_ring:
-            self.loops_m = [(x - _LOOP_EARLY_M) % road.length_m for x in scenario.detectors_m]
+        self.loops_m = wrap(np.subtract(scenario.detectors_m, _LOOP_EARLY_M), road.ring_length_m).clip(0)
         right, left = road.outermost_m
         self.whole_width = Lane((right + left) / 2, left - right)
         count = max(2, round(self.length_m / (_EDGE_WITH_LANES_M if lanes else _EDGE_M)))
@@ -73,7 +72,8 @@ class Layout:
 
     def locate(self, x: float) -> tuple[int, float]:
         """The piece, and the position on it."""
-        index = bisect_right(self._starts_m, x := x % self.length_m) - 1
+        x = float(wrap(x, self.length_m))
+        index = bisect_right(self._starts_m, x) - 1
         return index, min(x - self._starts_m[index], self.pieces[index].length_m)
 
     def point(self, x: Array, y: Array | float) -> tuple[Array, Array]:

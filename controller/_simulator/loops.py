@@ -3,6 +3,7 @@
 import numpy as np
 
 from controller._road import Array, Fleet, Indices
+from controller._road.seam import wrap
 from controller._scenario import Scenario
 from controller._scenario.vehicles import LONGEST_M, TOP_SPEED_MPS
 from controller._simulator.backends import Backend
@@ -14,7 +15,7 @@ class Loops:
 
     def __init__(self, scenario: Scenario, layout: Layout, backend: Backend) -> None:
         self._step_s, self._layout, self._backend = scenario.step_s, layout, backend
-        self._loops_m, self._classes = np.array(layout.loops_m), len(scenario.vehicles.classes)
+        self._loops_m, self._classes = layout.loops_m, len(scenario.vehicles.classes)
         self._ids = [
             [f"d{i}_{lane}" for lane in range(len(layout.pieces[layout.locate(x)[0]].lanes))]
             for i, x in enumerate(layout.loops_m)
@@ -34,7 +35,7 @@ class Loops:
             origin, front = entering.origin[row], x + length / 2
             gate = self._gates_m[origin]
             came_in = not road.is_ring and x - length / 2 - gate <= entering.vx_mps[row] * self._step_s + 1e-9
-            for loop, past in enumerate(road.wrap(front - self._loops_m).tolist()):
+            for loop, past in enumerate(wrap(front - self._loops_m, road.ring_length_m).tolist()):
                 if 0 <= past <= length:
                     self._on_loops[loop].add(str(entering.ids[row]))
                 if came_in and past >= 0 and self._ramps[loop] == origin and loops_m[loop] >= gate - 1e-6:

@@ -7,6 +7,7 @@ import numpy as np
 from controller._errors import RunError
 from controller._road import Array, Fleet, Rows
 from controller._road.fleet import changed
+from controller._road.seam import wrap
 from controller._scenario import Scenario
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._simulator.backends import Backend
@@ -78,7 +79,7 @@ class Vehicles:
         self._backend.step()
         self._steps += 1
         odometers, lateral = self._backend.read(self.names)
-        x, self._known[0] = road.wrap(fleet.x_m + odometers - self._known[0]), odometers
+        x, self._known[0] = wrap(fleet.x_m + odometers - self._known[0], road.ring_length_m), odometers
         y = lateral + [self._centres[lane] for lane in map(vehicle.getLaneID, self.names)]
         vx, vy = np.array(list(map(vehicle.getSpeed, self.names)), float), (y - fleet.y_m) / step_s
         ax, ay = (vx - fleet.vx_mps) / step_s, (vy - fleet.vy_mps) / step_s

@@ -5,7 +5,8 @@ Written from the equations of TUM-VT/LaneFreeDrive (arXiv 2501.01189).
 
 from libc.math cimport INFINITY, ceil, copysign, exp, fabs, floor, sqrt
 
-import numpy as np
+from controller._road.lineup cimport AHEAD, BEHIND, Lineup, Walk, Way, walk_from, walk_on
+from controller._road.seam cimport shortest_gap
 
 # Strips looked at on each side. At this distance a strip's weight, exp(-0.1 n), is under 0.2%.
 cdef enum:
@@ -25,18 +26,12 @@ cdef struct Body:
 cdef class Moves:
     """For one state of the fleet. A driver knows his own state, and senses the others'."""
 
-    cdef const double[:, :] own, seen
-    cdef const Py_ssize_t[:] order, ranks
-    cdef double ring_length, T, acceleration, braking, hardest, min_gap, look_ahead, strip, patience
+    cdef Lineup own, seen
+    cdef double T, acceleration, braking, hardest, min_gap, look_ahead, strip, patience
 
     def __init__(self, fleet, sensed, double ring_length, double step_s, double hardest, parameters):
-        self.own, self.seen = [
-            np.array([f.x_m, f.y_m, f.vx_mps, f.vy_mps, f.length_m, f.width_m, f.reaction_s])
-            for f in (fleet, sensed)
-        ]
-        order = np.argsort(sensed.x_m, kind="stable")
-        self.order, self.ranks = order, np.argsort(order)
-        self.ring_length, self.T = ring_length, step_s
+        self.own, self.seen = Lineup(fleet, ring_length), Lineup(sensed, ring_length)
+        self.T = step_s
         self.acceleration, self.braking = parameters["acceleration_mps2"], parameters["braking_mps2"]
         self.min_gap, self.look_ahead = parameters["min_gap_m"], parameters["look_ahead_m"]
         self.strip, self.patience = parameters["strip_m"], parameters["patience"]
@@ -82,13 +77,12 @@ cdef class Moves:
         """The safe speed on each strip, from the rightmost. He looks at least as far as he needs to stop."""
         cdef double reach = max(self.look_ahead, ego.vx * (ego.reaction + ego.vx / (2 * self.braking)) + 30)
         cdef double across, gap, speed
-        cdef Py_ssize_t places = 1
+        cdef Walk walk = self.start_walk(row, AHEAD)
         cdef int n
         cdef Body other
         for n in range(2 * STRIPS + 1):
             speeds[n] = INFINITY
-        while self.neighbour(row, places, &other) and other.x - ego.x <= reach:
-            places += 1
+        while self.meet_next(&walk, &other) and other.x - ego.x <= reach:
             across, gap = (ego.width + other.width) / 2, other.x - ego.x - (ego.length + other.length) / 2
             if gap < 0 and fabs(other.y - ego.y) >= across - SIDE_GAP_M:
                 continue  # alongside
@@ -122,13 +116,12 @@ cdef class Moves:
     cdef bint has_room(self, Py_ssize_t row, const Body* ego, double side) noexcept:
         """Of those whose path he would newly enter, none is alongside, and all keep a safe speed."""
         cdef double moved = 2 * self.strip * max(self.T / BEAT_S, 1.0), across, dy, gap
-        cdef Py_ssize_t places
-        cdef int way
+        cdef Walk walk
+        cdef Way way
         cdef Body other
-        for way in range(-1, 2, 2):
-            places = way
-            while self.neighbour(row, places, &other) and fabs(other.x - ego.x) <= self.look_ahead:
-                places += way
+        for way in (BEHIND, AHEAD):
+            walk = self.start_walk(row, way)
+            while self.meet_next(&walk, &other) and fabs(other.x - ego.x) <= self.look_ahead:
                 across, dy = (ego.width + other.width) / 2, side * (other.y - ego.y)
                 gap = fabs(other.x - ego.x) - (ego.length + other.length) / 2
                 if dy <= 0 or (dy < across and gap > 0):
@@ -136,7 +129,7 @@ cdef class Moves:
                 if dy - moved + 2 * self.T * min(side * other.vy, 0.0) >= across + SIDE_GAP_M:
                     continue
                 if gap < self.min_gap or not (
-                    self.can_follow(ego, &other, gap) if way > 0 else self.can_follow(&other, ego, gap)
+                    self.can_follow(ego, &other, gap) if way == AHEAD else self.can_follow(&other, ego, gap)
                 ):
                     return False
         return True
@@ -145,18 +138,23 @@ cdef class Moves:
         cdef double reaction = behind.reaction or AUTOMATED_REACTION_S
         return behind.vx - self.braking * BEAT_S <= self.safe_speed(reaction, gap, ahead.vx)
 
-    cdef bint neighbour(self, Py_ssize_t row, Py_ssize_t places, Body* other) noexcept:
-        """So many places ahead or behind, with its x on the ego's lap. False if there is none."""
-        cdef Py_ssize_t count = self.order.shape[0], rank = self.ranks[row] + places
-        cdef int lap = (rank >= count) - (rank < 0)
-        if places >= count or -places >= count or (lap and self.ring_length == INFINITY):
+    cdef Walk start_walk(self, Py_ssize_t row, Way way) noexcept:
+        """Among the readings. Noise may have put the driver's own on the other side of the seam."""
+        cdef Walk walk = walk_from(self.seen, row, way)
+        cdef double error = self.own.x[row] - self.seen.x[row]
+        walk.shift = error - shortest_gap(error, self.seen.ring_length)
+        return walk
+
+    cdef bint meet_next(self, Walk* walk, Body* other) noexcept:
+        """Fill in the walk's next vehicle, with its x on the driver's lap. False if there is none."""
+        if not walk_on(self.seen, walk):
             return False
-        other[0] = body(self.seen, self.order[rank - lap * count])
-        if self.ring_length < INFINITY:  # Noise may have put the ego's own reading across the seam.
-            other.x += self.ring_length * (
-                lap + floor((self.own[0, row] - self.seen[0, row]) / self.ring_length + 0.5))
+        other[0] = body(self.seen, walk.row)
+        other.x += walk.shift
         return True
 
 
-cdef inline Body body(const double[:, :] f, Py_ssize_t i) noexcept:
-    return Body(f[0, i], f[1, i], f[2, i], f[3, i], f[4, i], f[5, i], f[6, i])
+cdef inline Body body(Lineup cars, Py_ssize_t row) noexcept:
+    return Body(
+        x=cars.x[row], y=cars.y[row], vx=cars.vx[row], vy=cars.vy[row], length=cars.length[row],
+        width=cars.width[row], reaction=cars.reaction[row])

@@ -4,7 +4,6 @@ Each vehicle aims at a lateral line that its desired speed decides. Neighbours p
 through an elliptic force field, and a safe speed keeps it behind its leader.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from pydantic import Field
 
 from controller._api import Driver
 from controller._road import Array, Fleet, Indices
+from controller._road.seam import signed_gaps
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from fda_ext._solver import damping_gain
 
@@ -63,8 +63,8 @@ class PotentialLines(Driver):
         fleet, sensed, p, step_s = self.true_fleet, self.sensed_fleet, self.parameters, self.scenario.step_s
         force_x, force_y = np.zeros((2, len(fleet)))
         safe_speed = np.full(len(fleet), np.inf)
-        error = self._world.road.gaps(fleet.x_m, sensed.x_m)
-        for behind, ahead, dx in self.__pairs():
+        error = signed_gaps(fleet.x_m, sensed.x_m, self._world.road.ring_length_m)
+        for behind, ahead, dx in self._world.lineup.pairs_within(p["look_ahead_m"]):
             pair = _Pair(fleet, behind, sensed, ahead, dx + error[ahead])
             push_x, push_y = self.__force(pair)
             force_x[behind] -= p["repulse"] * push_x
@@ -79,19 +79,6 @@ class PotentialLines(Driver):
         ax = np.minimum(cruise + force_x, (safe_speed - fleet.vx_mps) / step_s)
         ay = self.__kept_on_road(_LATERAL_DAMPING * (lateral_speeds - fleet.vy_mps) + force_y)
         np.copyto(self._world.commands[:2], [np.maximum(ax, -p["braking_mps2"]), ay], where=rows)
-
-    def __pairs(self) -> Iterator[tuple[Indices, Indices, Array]]:
-        """Rows behind, rows ahead and their distances: first each one's next neighbour, and so on."""
-        road, count = self.scenario.road, len(self.true_fleet)
-        order = np.argsort(self.true_fleet.x_m, kind="stable")
-        x = self.true_fleet.x_m[order]
-        two_laps = np.append(x, x + (road.length_m if road.kind == "ring" else np.inf))
-        for places in range(1, count):
-            dx = two_laps[places : places + count] - x
-            near = np.flatnonzero(dx <= self.parameters["look_ahead_m"])
-            if not len(near):
-                return
-            yield order[near], order[(near + places) % count], dx[near]
 
     def __force(self, pair: _Pair) -> tuple[Array, Array]:
         """1 / ([(2dx/a)² + (2dy/c)²]⁶ + 1), along the line from the centre behind to that ahead."""

@@ -5,6 +5,9 @@ from gymnasium.spaces import Box
 from numpy.typing import NDArray
 
 from controller import Fleet, Simulation
+from controller._road import Indices, Rows
+from controller._road.lineup import Lineup
+from controller._road.seam import signed_gaps
 
 NEIGHBOURS = 8
 SIGHT_M = 100.0
@@ -12,7 +15,6 @@ SIGHT_M = 100.0
 _CANDIDATES = 16
 # In that choice a metre across counts as so many along, which favours those in the way.
 _ACROSS = 4.0
-_OFFSETS = np.outer(np.arange(1, _CANDIDATES + 1), [1, -1]).ravel()
 # vx, vy, desired speed, its excess over vx, the limit ahead, four distances to edges, the one to the exit
 _OWN_SCALES = np.array([50, 5, 50, 10, 50, 10, 10, 10, 10, 2000])
 # the mask, then dx, dy, dvx, dvy, length and width
@@ -43,16 +45,10 @@ def _own(sim: Simulation, fleet: Fleet, rows: NDArray[np.int64]) -> NDArray[np.f
 
 
 def _neighbours(sim: Simulation, fleet: Fleet, sensed: Fleet, rows: NDArray[np.int64]) -> NDArray[np.float64]:
-    count, road = len(fleet), sim.scenario.road
-    order = sensed.x_m.argsort(kind="stable")
-    places = order.argsort()[rows, None] + _OFFSETS
-    others = order[places % max(count, 1)]
-    dx, dy = sensed.x_m[others] - fleet.x_m[rows, None], sensed.y_m[others] - fleet.y_m[rows, None]
-    if road.kind == "ring":
-        dx -= np.round(dx / road.length_m) * road.length_m
-        exists = np.arange(1, len(_OFFSETS) + 1) < count  # Further round, they would come twice.
-    else:
-        exists = (places >= 0) & (places < count)
+    ring_length_m = sim.scenario.road.ring_length_m
+    others, exists = _candidates(sensed, rows, ring_length_m)
+    dx = signed_gaps(fleet.x_m[rows, None], sensed.x_m[others], ring_length_m)
+    dy = sensed.y_m[others] - fleet.y_m[rows, None]
     distances = np.where(exists & (np.abs(dx) <= SIGHT_M), dx**2 + (_ACROSS * dy) ** 2, np.inf)
     nearest = np.arange(len(rows))[:, None], distances.argsort(axis=1)[:, :NEIGHBOURS]
     others, seen = others[nearest], distances[nearest] < np.inf
@@ -62,3 +58,15 @@ def _neighbours(sim: Simulation, fleet: Fleet, sensed: Fleet, rows: NDArray[np.i
     )
     columns = seen, dx[nearest], dy[nearest], dvx, dvy, fleet.length_m[others], fleet.width_m[others]
     return np.asarray((np.array(columns) * seen).transpose(1, 2, 0))
+
+
+def _candidates(sensed: Fleet, rows: Indices, ring_length_m: float) -> tuple[Indices, Rows]:
+    """For each row: the rows of the next ahead, the next behind, and so on; and which of these exist."""
+    lineup = Lineup(sensed, ring_length_m)
+    others = np.empty((len(rows), 2 * _CANDIDATES), np.int64)
+    shifts = np.empty(others.shape)
+    others[:, 0::2], shifts[:, 0::2] = lineup.nearest(rows, 1, _CANDIDATES)
+    others[:, 1::2], shifts[:, 1::2] = lineup.nearest(rows, -1, _CANDIDATES)
+    exists = np.isfinite(shifts)
+    # Further round a ring, the same vehicles would come twice.
+    return others, exists & (exists.cumsum(axis=1) < len(sensed))

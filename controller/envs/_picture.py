@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
 from controller import Simulation
+from controller._road.seam import signed_gaps
 
 _WIDTH_PX, _HEIGHT_PX, _LEAST_VIEW_M = 960, 144, 120.0
 _GROUND, _ROAD, _AGENT, _OTHER = "#f4f5f7", "#2b303a", "#e69f00", "#56b4e9"
@@ -26,8 +27,7 @@ def picture(sim: Simulation, camera_m: float, agents: NDArray[np.int64]) -> NDAr
     for post in np.arange(along[0] - camera_m % 25, along[-1], 25):  # They show the motion.
         edge = np.interp(post, along, left)
         draw.rectangle([point(post, edge + 0.8), point(post + 0.4, edge)], _ROAD)
-    gaps = fleet.x_m - camera_m
-    gaps -= np.round(gaps / road.length_m) * road.length_m * (road.kind == "ring")
+    gaps = signed_gaps(camera_m, fleet.x_m, road.ring_length_m)
     for row in np.flatnonzero(np.abs(gaps) < along[-1] + fleet.length_m):
         dx, y, length, width = gaps[row], fleet.y_m[row], fleet.length_m[row], fleet.width_m[row]
         corners = point(dx - length / 2, y + width / 2), point(dx + length / 2, y - width / 2)

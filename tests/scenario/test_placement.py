@@ -5,6 +5,7 @@ import pytest
 from helpers import TRUCKS, scenario
 
 from controller import InputError
+from controller._road import Road
 from controller._run.setup import set_up
 
 
@@ -29,7 +30,8 @@ def test_the_highest_density_that_a_refusal_names_fits_without_overlap(length, w
     for density in (highest, highest / 3):
         setup = set_up(scenario(density_veh_per_km=density, **keys))
         assert len(setup.fleet) == round(density * length / 1000)
-        assert setup.shield.unsafe_rows(setup.fleet) == []
+        road = Road(setup.scenario.road)
+        assert all(setup.shield.is_safe(road, setup.fleet, row) for row in range(len(setup.fleet)))
     with pytest.raises(InputError, match="does not fit"):
         set_up(scenario(density_veh_per_km=highest + 1000 / length, **keys))
 

@@ -1,0 +1,73 @@
+"""Who is ahead of whom. lineup.pxd has the walk from one vehicle to the next."""
+
+import numpy as np
+
+from controller._road.fleet import order_of
+
+
+cdef class Lineup:
+    """A fleet as compiled code reads it: its columns, and its order along the road."""
+
+    def __cinit__(self, fleet, double ring_length):
+        self.x, self.y = fleet.x_m, fleet.y_m
+        self.vx, self.vy = fleet.vx_mps, fleet.vy_mps
+        self.ax, self.ay = fleet.ax_mps2, fleet.ay_mps2
+        self.length, self.width = fleet.length_m, fleet.width_m
+        self.desired_speed, self.reaction = fleet.desired_speed_mps, fleet.reaction_s
+        self.exit, self.destination = fleet.exit_m, fleet.destination
+        self.ids, self.kind = fleet.ids, fleet.vehicle_class
+        self.count, self.ring_length = self.x.shape[0], ring_length
+        self.order = order_of(fleet)
+        self.ranks = np.empty(self.count, np.intp)
+        for rank in range(self.count):
+            self.ranks[self.order[rank]] = rank
+            self.longest = max(self.longest, self.length[rank])
+
+    def ids_within(self, Py_ssize_t row, Way way, double distance):
+        """Those up to so far ahead (1) or behind (-1), nearest first, and within half a ring."""
+        cdef double limit = self.x[row] + way * min(distance, self.ring_length / 2)
+        cdef Walk walk = walk_from(self, row, way)
+        ids = []
+        while walk_on(self, &walk) and way * self.x[walk.row] <= way * (limit - walk.shift):
+            ids.append(self.ids[walk.row])
+        return ids
+
+    def nearest(self, const Py_ssize_t[:] rows, Way way, Py_ssize_t most):
+        """For each row, the rows of so many next vehicles that way, and each one's shift, as in a walk.
+
+        Where there is no such vehicle, the shift is infinite.
+        """
+        cdef Py_ssize_t[:, ::1] others = np.zeros((rows.shape[0], most), np.intp)
+        cdef double[:, ::1] shifts = np.full((rows.shape[0], most), INFINITY)
+        cdef Walk walk
+        for i in range(rows.shape[0]):
+            walk = walk_from(self, rows[i], way)
+            for place in range(most):
+                if not walk_on(self, &walk):
+                    break
+                others[i, place], shifts[i, place] = walk.row, walk.shift
+        return others.base, shifts.base
+
+    def pairs_within(self, double reach):
+        """Yields rows behind, rows ahead and their distances: first each one's next neighbour, and so on."""
+        x, order = np.asarray(self.x), np.asarray(self.order)
+        two_laps = np.append(x[order], x[order] + self.ring_length)
+        for places in range(1, self.count):
+            distances = two_laps[places : places + self.count] - two_laps[: self.count]
+            near = np.flatnonzero(distances <= reach)
+            if not len(near):
+                return
+            yield order[near], order[(near + places) % self.count], distances[near]
+
+    def foremost_first(self):
+        """The rows. Those that are level with one another stay in the fleet's order."""
+        cdef Py_ssize_t[::1] rows = np.empty(self.count, np.intp)
+        cdef Py_ssize_t first, end = self.count
+        while end:
+            first = end - 1
+            while first and self.x[self.order[first - 1]] == self.x[self.order[first]]:
+                first -= 1
+            for rank in range(first, end):
+                rows[self.count - end + rank - first] = self.order[rank]
+            end = first
+        return rows.base
