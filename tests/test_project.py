@@ -1,6 +1,5 @@
 """The rules of docs/architecture.md, and that the reference pages are complete."""
 
-import ast
 import re
 
 import pytest
@@ -10,43 +9,40 @@ import controller
 import fda_ext
 from controller._scenario.messages import _model_in
 
-LAYERS = [
-    "_cli",
-    "envs",
-    "_report",
-    "_sweep",
-    "_import",
-    "_run",
-    "_results",
-    "_strategies",
-    "_mpc",
-    "_api",
-    "_simulator",
-]
-LAYERS += ["_safety", "_road", "_scenario", "_resources", "_errors"]
+# From the top. A room imports only from those after it.
+LAYERS = re.findall(
+    r"(?m)^\| `(\w+)` \|", (ROOT / "docs/architecture.md").read_text().split("| in `controller/`")[1]
+)
+LAYERS += ["_resources", "_errors"]
 
 
 def imports():
-    for path in [*ROOT.glob("controller/*/*.py"), *ROOT.glob("fda_ext/*.py")]:
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                for name in (
-                    [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
-                ):
-                    yield path.relative_to(ROOT).parts[:2], name.split(".")
+    """Of the Python and the Cython files alike."""
+    for path in [*ROOT.glob("controller/*/**/*.*"), *ROOT.glob("fda_ext/*.*")]:
+        if path.suffix in (".py", ".pyi", ".pyx", ".pxd"):
+            for found in re.finditer(
+                r"(?m)^\s*(?:from ([\w.]+) c?import|c?import ([\w.]+))", path.read_text()
+            ):
+                yield path, (found[1] or found[2]).split(".")
 
 
 def test_imports_point_one_way():
-    for (package, part), module in imports():
+    checked = set()
+    for path, module in imports():
+        package, part = path.relative_to(ROOT).parts[:2]
         if module[0] in ("libsumo", "traci", "sumolib"):
-            assert part == ("_import" if module[0] == "sumolib" else "_simulator")
-        if module[0] == "controller" and part == "envs":
-            assert module[1:2] in ([], ["envs"], ["_road"])  # They step a run by its public names.
-        elif module[0] == "controller":
-            assert package == "controller"
-            assert LAYERS.index(module[1]) >= LAYERS.index(part)
-            assert part != "_import" or module[1] not in ("_run", "_simulator")
-            assert part not in ("_strategies", "_mpc", "_api") or module[1] != "_simulator"
+            assert part == ("_import" if module[0] == "sumolib" else "_simulator"), path
+        if module[0] != "controller":
+            continue
+        checked.add(path.suffix)
+        if part == "envs":  # They step a run by its public names.
+            assert module[1:2] in ([], ["envs"], ["_road"], ["_simulator"]), path
+        else:
+            assert package == "controller", path
+            assert LAYERS.index(module[1]) >= LAYERS.index(part), path
+            assert part != "_import" or module[1] not in ("_run", "_simulator"), path
+            assert part not in ("_strategies", "_mpc", "_api") or module[1] != "_simulator", path
+    assert checked == {".py", ".pyi", ".pyx", ".pxd"}
 
 
 def documented(page):

@@ -15,6 +15,7 @@ from controller._results.folder import DETECTORS, PLANS, TRAJECTORIES, TRIPS, re
 from controller._results.metrics import Metrics, Standstill, ratio
 from controller._results.trips import Trips
 from controller._road import Array, Indices
+from controller._road.fleet import distances_driven
 from controller._safety.checks import Contact
 from controller._scenario import Scenario
 
@@ -99,7 +100,7 @@ class Recorder:
 
     def add_trips(self, step: StepRecord, grams: Array) -> None:
         """Rows of the fuel and CO2 that it took."""
-        distances = (step.before.vx_mps + step.after.vx_mps) * (self._scenario.step_s / 2)
+        distances = distances_driven(step.before.vx_mps, step.after.vx_mps, self._scenario.step_s)
         self.trips.add(step.after, distances, grams)
         if self._steps > self._warmup_steps:
             self._metrics.add_trips(step.after, distances, grams)

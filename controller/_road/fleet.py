@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from controller._road.seam import wrap
-
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Rows = NDArray[np.bool_]
@@ -126,13 +124,9 @@ def _in_order(fleet: Fleet, order: Indices | None) -> Fleet:
     return fleet
 
 
-def advanced(fleet: Fleet, ax: Array, ay: Array, step_s: float, ring_length_m: float) -> Fleet:
-    """After a step of the double integrator."""
-    vx = np.maximum(fleet.vx_mps + step_s * ax, 0.0)  # Rounding could leave it a hair below.
-    x = fleet.x_m + step_s / 2 * (fleet.vx_mps + vx)
-    y = fleet.y_m + step_s * (fleet.vy_mps + step_s / 2 * ay)
-    x = wrap(x, ring_length_m)
-    return changed(fleet, x_m=x, y_m=y, vx_mps=vx, vy_mps=fleet.vy_mps + step_s * ay, ax_mps2=ax, ay_mps2=ay)
+def distances_driven(speeds_before: Array, speeds_after: Array, step_s: float) -> Array:
+    """In one step."""
+    return step_s / 2 * (speeds_before + speeds_after)
 
 
 def _read_only(column: NDArray[Any]) -> NDArray[Any]:

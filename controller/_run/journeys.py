@@ -5,7 +5,7 @@ import numpy as np
 from controller._api import Event, World
 from controller._results.metrics import ratio
 from controller._road import Fleet, Rows
-from controller._road.fleet import changed_in
+from controller._road.fleet import changed_in, distances_driven
 
 
 class Journeys:
@@ -38,7 +38,7 @@ class Journeys:
             if (due := fleet.x_m >= fleet.exit_m).any():
                 leaving |= self._take_exits(due)
         elif world.on_last_lap:
-            driven = (before.vx_mps + fleet.vx_mps) * (world.scenario.step_s / 2)
+            driven = distances_driven(before.vx_mps, fleet.vx_mps, world.scenario.step_s)
             leaving = np.isin(fleet.ids, list(world.on_last_lap)) & (
                 before.x_m + driven >= world.road.length_m
             )

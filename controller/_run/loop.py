@@ -5,15 +5,11 @@ import numpy as np
 from controller._api import Backlog, Event, StepRecord, World
 from controller._results.recorder import Recorder
 from controller._road import Array, Fleet
-from controller._road.fleet import advanced
 from controller._run.incidents import Incidents
 from controller._run.setup import Setup
 from controller._run.traffic import Traffic
 from controller._safety.checks import Contact, off_road, overlapping_pairs
-from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._simulator import AnySimulator
-
-_LOWEST_MPS = np.array([[0], [-TOP_SPEED_MPS]])
 
 
 class Loop:
@@ -74,22 +70,14 @@ class Loop:
         self._setup.cast.tell("simulation_finalize")
 
     def _possible_commands(self) -> Array:
-        """No vehicle reverses, or passes the top speed on either axis."""
-        fleet, step_s, commands = self.world.fleet, self._setup.scenario.step_s, self.world.given_commands()
+        commands = self.world.given_commands()
         commands[np.isnan(commands)] = 0
-        speeds = np.array([fleet.vx_mps, fleet.vy_mps])
-        return np.asarray(
-            np.minimum(
-                np.maximum(commands, (_LOWEST_MPS - speeds) / step_s), (TOP_SPEED_MPS - speeds) / step_s
-            )
-        )
+        return self._setup.model.feasible(self.world.fleet, commands)
 
     def _moved(self, fleet: Fleet, commands: Array) -> Fleet:
         if self._setup.cast.lanes:
             return self._simulator.let_sumo_drive(fleet)
-        return advanced(
-            fleet, commands[0], commands[1], self._setup.scenario.step_s, self.world.road.ring_length_m
-        )
+        return self._setup.model.move(fleet, commands)
 
     def _check(self, before: Fleet, after: Fleet) -> list[Contact]:
         """Adds the collisions and departures to the step's events."""

@@ -15,6 +15,7 @@ from controller._scenario import Scenario, load_scenario
 from controller._scenario.road import LEAST_OPENING_M
 from controller._strategies.cast import Cast
 from controller._strategies.loading import Choice
+from controller._vehicles import VehicleModel, model_for
 from fda_ext._solver import chosen_kernel
 
 
@@ -28,6 +29,7 @@ class Setup:
     cast: Cast
     road: Road
     fleet: Fleet
+    model: VehicleModel
     shield: Shield
     kernel: str
 
@@ -59,7 +61,7 @@ def set_up(asked: Scenario, choice: Choice = None) -> Setup:
     )
     if len(fleet) and scenario.vehicles.start == "moving":
         fleet = set_moving(scenario, road, fleet, cast.lanes)
-    return Setup(asked, choice, scenario, cast, road, fleet, Shield(scenario), kernel)
+    return Setup(asked, choice, scenario, cast, road, fleet, model_for(scenario), Shield(scenario), kernel)
 
 
 def _check_lanes(scenario: Scenario, road: Road, count: int) -> None:
