@@ -12,7 +12,7 @@ from time import perf_counter
 
 from controller import Scenario
 from controller._run.setup import set_up
-from controller._simulator import find_sumo
+from controller._simulator.installation import find_sumo
 
 _OPTIONS = (
     "--step-method.ballistic --lanechange.duration 1 --collision.action warn --collision.mingap-factor 0 "

@@ -97,7 +97,7 @@ def _draw(density: int, count: int) -> list[Problem]:
             obstacles = [
                 replace(other, x_m=self.get_relative_distance_x(ego, v)) for v, other in zone.items()
             ]
-            speed, previous = self._world.commands[2, ego], self.fleet.ax_mps2[ego]
+            speed, previous = self._world.commands.target_speeds[ego], self.fleet.ax_mps2[ego]
             return Problem(density, "warm", before[ego], obstacles, speed, previous, self.get_edge_width(0))
 
     controller.run(scenario, strategy=Recording)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from controller._api.seat import Seat
+from controller._api.step_commands import Accelerations
 from controller._api.vehicles import class_index, lies_on
 from controller._api.world import World
 from controller._road import Array
@@ -35,8 +36,7 @@ class Commands:
             raise ValueError(
                 f"vehicle {vehicle} was given the acceleration ({ax}, {ay}), which is not finite"
             )
-        commands = self.__commands()
-        commands[0, row], commands[1, row] = ax, ay
+        self.__accelerations().give(row, ax, ay)
 
     def apply_accelerations(self, ax: ArrayLike, ay: ArrayLike) -> None:
         """For all vehicles: an array in the order of the fleet's rows, or one number, per axis."""
@@ -44,15 +44,15 @@ class Commands:
         both = np.array([self.__per_vehicle("ax", ax), self.__per_vehicle("ay", ay)])
         for row in np.flatnonzero(~np.isfinite(both).all(axis=0)):
             self.apply_acceleration(world.fleet.ids[row], *both[:, row])
-        np.copyto(self.__commands(), both, where=rows)
+        self.__accelerations().give(rows, *both[:, rows])
 
     def set_desired_speed(self, vehicle: int, speed: float) -> None:
         """Takes effect at once, also for an inserted vehicle that has yet to enter."""
         _check_speed(f"vehicle {vehicle}'s desired speed", speed)
         world = self._world
-        for place, request in enumerate(world.requests):
+        for place, request in enumerate(world.traffic.requests):
             if request.ids[0] == vehicle and vehicle not in world.fleet.ids:
-                world.requests[place] = changed(request, desired_speed_mps=np.full(1, speed, float))
+                world.traffic.requests[place] = changed(request, desired_speed_mps=np.full(1, speed, float))
                 return
         row = world.row(vehicle)
         if self._seat.commands_class[world.fleet.vehicle_class[row]]:
@@ -75,11 +75,12 @@ class Commands:
             raise ValueError(
                 "no vehicle can go round an open road; set road.kind to ring, or import the road with --ring"
             )
-        if all(request.ids[0] != vehicle for request in world.requests):
-            kind = world.fleet.vehicle_class[world.row(vehicle)]
-            circular = circular if self._seat.commands_class[kind] else vehicle not in world.on_last_lap
-        if world.road.is_ring:
-            (world.on_last_lap.discard if circular else world.on_last_lap.add)(vehicle)
+        is_waiting = any(request.ids[0] == vehicle for request in world.traffic.requests)
+        is_ours = is_waiting or self._seat.commands_class[world.fleet.vehicle_class[world.row(vehicle)]]
+        if is_ours and circular:
+            world.traffic.on_last_lap.discard(vehicle)
+        elif is_ours and world.road.is_ring:
+            world.traffic.on_last_lap.add(vehicle)
 
     def insert_new_vehicle(
         self,
@@ -113,8 +114,8 @@ class Commands:
 
         ends = world.road.route(*self.__ends_of(route, x, y))
         vehicle = world.new_id()
-        world.names[vehicle] = str(name)
-        world.requests.append(
+        world.traffic.names[vehicle] = str(name)
+        world.traffic.requests.append(
             new_fleet(
                 vehicle,
                 x_m=x,
@@ -135,26 +136,25 @@ class Commands:
     def report_target_speeds(self, speeds: ArrayLike) -> None:
         """The speeds aimed at in this step, to be recorded and drawn beside the desired ones."""
         own = self._seat.own_rows(self._world.fleet)
-        np.copyto(self._world.commands[2], self.__per_vehicle("speeds", speeds), where=own)
+        np.copyto(self._world.commands.target_speeds, self.__per_vehicle("speeds", speeds), where=own)
 
     def report_plans(self, times_us: ArrayLike, emergencies: int = 0) -> None:
         """How long each plan of this step took, and how many were emergencies, for the summary."""
         times = np.array(times_us, float).ravel()
         if not np.isfinite(times).all():
             raise ValueError("times_us must be finite")
-        self._world.plan_times_us.append(times)
-        self._world.emergencies += int(emergencies)
+        self._world.report.plan_times_us.append(times)
+        self._world.report.emergencies += int(emergencies)
 
     def _admit(self) -> None:
         """Let requested vehicles in at once, which only a Simulation can."""
         raise NotImplementedError
 
-    def __commands(self) -> Array:
-        if self._world.scenario.strategy.name == "lanes":
-            raise ValueError(
-                "under the strategy lanes SUMO's own drivers drive, and they take no accelerations"
-            )
-        return self._world.overrides if self._seat.prevails else self._world.commands[:2]
+    def __accelerations(self) -> Accelerations:
+        if self._world.refuses_commands:
+            raise ValueError(self._world.refuses_commands)
+        commands = self._world.commands
+        return commands.overriding if self._seat.prevails else commands.advised
 
     def __ends_of(self, route: str, x: float, y: float) -> tuple[int, int]:
         """The edge ids of origin and destination. "exit" is the next one ahead."""

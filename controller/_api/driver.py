@@ -38,7 +38,7 @@ class Driver(Strategy):
         if (own := seat.own_rows(world.fleet)).any():
             speeds = self.__asked(self.target_speeds, "target_speeds", own, 0)
             lateral = self.__asked(self.lateral_target_speeds, "lateral_target_speeds", own, -TOP_SPEED_MPS)
-            rows, limits = own & np.isnan(world.commands[0]), world.road.limits
+            rows, limits = own & ~world.commands.advised.given, world.road.limits
             if limits:
                 speeds = np.minimum(speeds, limits.highest_speeds(world.fleet, _EASING_OFF_S))
             self._drive_rows(rows, speeds, lateral)
@@ -49,7 +49,8 @@ class Driver(Strategy):
         """A target is only a wish: those behind could nudge a vehicle past it."""
         world, step_s = self._world, self._world.scenario.step_s
         highest = (world.road.limits.highest_speeds(world.fleet, step_s) - world.fleet.vx_mps) / step_s
-        np.minimum(world.commands[0], np.maximum(highest, -_FIRM_MPS2), out=world.commands[0], where=rows)
+        ax = world.commands.advised.ax
+        np.minimum(ax, np.maximum(highest, -_FIRM_MPS2), out=ax, where=rows)
 
     def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:
         raise NotImplementedError

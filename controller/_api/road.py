@@ -53,7 +53,7 @@ class RoadQueries:
 
     def get_detectors_ids(self) -> list[int]:
         """In order along the road."""
-        return list(range(len(self._world.crossings)))
+        return list(range(len(self._world.traffic.crossings)))
 
     def get_detector_name(self, detector: int) -> str:
         """As in detectors.csv."""
@@ -73,13 +73,16 @@ class RoadQueries:
 
     def __read(self, detector: int, kind: int | None) -> int:
         self._world.backlog.work()
-        counts, read = self._world.crossings[self.__checked_detector(detector)], self._seat.crossings_read
+        counts, read = (
+            self._world.traffic.crossings[self.__checked_detector(detector)],
+            self._seat.crossings_read,
+        )
         total = int(counts.sum() if kind is None else counts[kind])
         count, read[detector, kind] = total - read.get((detector, kind), 0), total
         return count
 
     def __checked_detector(self, detector: int) -> int:
-        if detector not in range(len(self._world.crossings)):
+        if detector not in range(len(self._world.traffic.crossings)):
             raise KeyError(f"no detector has id {detector}")
         return detector
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import JsonValue
 
+from controller._api.memories import Memories
 from controller._road import Fleet
 
 
@@ -15,11 +16,13 @@ class Seat:
     """Whom the party commands, and what it keeps for the length of a run."""
 
     commands_class: NDArray[np.bool_]  # by the index of the class
-    parameters: Mapping[str, Any]
+    parameters: Mapping[str, JsonValue]
     prevails: bool = False  # over the vehicles' strategies
     crossings_read: dict[tuple[int, int | None], int] = field(default_factory=dict)
     driven_step: int = -1
-    memory: Any = None  # a built-in driver's, where no subclass can overwrite it
+    memories: Memories = field(
+        default_factory=Memories
+    )  # a built-in driver's, where no subclass can overwrite it
 
     def own_rows(self, fleet: Fleet) -> NDArray[np.bool_]:
         """Marks the vehicles that it commands."""

@@ -36,11 +36,11 @@ class Api(VehicleQueries, RoadQueries, SegmentQueries, Commands):
 
     def get_last_step_time(self) -> float:
         """The seconds that the strategies took in the last step."""
-        return self._world.last_times_s[0]
+        return self._world.stopwatch.last_step_s["strategy"]
 
     def get_last_step_app_time(self) -> float:
         """The seconds that the rest of it took."""
-        return self._world.last_times_s[1]
+        return sum(self._world.stopwatch.last_step_s.values()) - self.get_last_step_time()
 
     def get_seed(self) -> int:
         """The scenario's seed."""

@@ -55,7 +55,7 @@ class VehicleQueries:
     def get_vehicle_name(self, vehicle: int) -> str:
         """The name given to `insert_new_vehicle`, or else the id as text."""
         self._world.row(vehicle)
-        return self._world.names.get(vehicle, str(vehicle))
+        return self._world.traffic.names.get(vehicle, str(vehicle))
 
     def get_veh_type_id(self, vehicle: int) -> int:
         """The index of the vehicle's class."""

@@ -16,7 +16,6 @@ from controller._run.run import run_to_end
 from controller._run.setup import set_up
 from controller._run.simulation import start_simulation
 from controller._scenario import load_scenario
-from controller._simulator import find_sumo
 
 
 def run(
@@ -49,19 +48,18 @@ def run(
     )
     how = Options(trajectories or report, _window(plans), threads)
     asked = load_scenario(source(scenario), changes)
-    setup = set_up(asked)
+    setup = set_up(asked, backend=backend, gui=gui)
     if asked.safety.shield and not setup.shielded:
-        complain("the shield is off, because SUMO's own drivers take no commands")
+        complain(f"the shield is off: {setup.simulator.refuses_commands}")
     if "density_veh_per_km" in changes and not setup.scenario.is_placed:
         raise typer.BadParameter(
             "it applies to a ring; an open road takes --set demand.veh_per_h=N", param_hint="--density"
         )
-    sumo = find_sumo(setup.scenario, backend, gui)
     folder = out or new_run_folder(setup.scenario)
     place = folder.absolute()  # A strategy may change the working folder.
     try:
         with progress_bar("steps") as progress:
-            summary = run_to_end(start_simulation(setup, sumo, place, how), progress)
+            summary = run_to_end(start_simulation(setup, place, how), progress)
     except KeyboardInterrupt:
         kept = f"; what was finished is in {folder}, marked as partial" * (place / SUMMARY).exists()
         complain(f"interrupted{kept}")

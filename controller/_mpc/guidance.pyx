@@ -33,11 +33,16 @@ cdef double WEAVING_REACH_M = 60
 cdef double PASSING_SHARE = 5.0 / 6
 
 
+class _Latest:
+    fleet = guidance = None
+
+
 def guidance_of(world):
     """Worked out once for each state of the fleet."""
-    if world.guidance is None:
-        world.guidance = Guidance(world)
-    return world.guidance
+    latest = world.controller.recall(_Latest)
+    if latest.fleet is not world.fleet:
+        latest.fleet, latest.guidance = world.fleet, Guidance(world)
+    return latest.guidance
 
 
 cdef class Guidance:
@@ -57,13 +62,13 @@ cdef class Guidance:
         self.fallback_braking, self.braking = scenario.safety.braking_mps2, settings.merge_braking_mps2
         self.preview, self.exit_distance = settings.preview_m, settings.exit_distance_m
         self.weaving = settings.weaving
-        self.load(world.fleet, world.priorities, road.exits_m)
+        self.load(world.fleet, np.array([kind.priority for kind in scenario.vehicles.classes]), road.exits_m)
         ranks = scenario.vehicles.speed_rank(world.fleet.desired_speed_mps)
         self.sort(ranks, settings.sorting_gain, settings.files or 0)
         for i in range(0 if self.is_plain else self.count):
             self.follow_road(&self.vehicles[i])
         passing_speed = PASSING_SHARE * sum(scenario.vehicles.desired_speed_mps) / 2
-        self.make_room(world.sensed, world.broken_down, settings.make_way_s, passing_speed)
+        self.make_room(world.sensed, world.traffic.broken_down, settings.make_way_s, passing_speed)
         if self.weaving:
             self.open_gaps(world.sensed)
         self.publish(settings.merge_speed_mps, settings.merge_emphasis)

@@ -39,15 +39,15 @@ class Mpc(Driver):
         return {}
 
     def _drive_rows(self, rows: NDArray[np.bool_], speeds: Array, lateral_speeds: Array) -> None:
-        world, memory = self._world, self.__memory()
+        world, memory = self._world, self._seat.memories.recall(_Memory, lambda: _Memory(self._world))
         memory.load(self.terms, type(self).__name__)
         values, new_values = memory.terms.values(self.term_values, world.fleet, rows)
         memory.board.observe(world.fleet, world.sensed, world.step)
-        overruled = ~np.isnan(world.overrides[0])
+        overruled = world.commands.overriding.given
         if (commanded := self._seat.own_rows(world.fleet) & (overruled | ~rows)).any():
-            ax, ay = world.given_commands().tolist()
+            ax, ay = world.commands.prevailing().tolist()
             for row in np.flatnonzero(commanded).tolist():
-                memory.board.announce(row, ax[row], ay[row], row in world.broken_down)
+                memory.board.announce(row, ax[row], ay[row], row in world.traffic.broken_down)
         guidance, order = guidance_of(world), _planning_order(world, rows)
         goals = np.array([speeds, lateral_speeds, guidance.emphasis, guidance.urgent])
         edges = guidance.edges_ahead(world.scenario.controller.horizon_steps + 2)
@@ -56,15 +56,12 @@ class Mpc(Driver):
             memory.agents.take_turns(turns, world.backlog.work if world.backlog else None)
         except ValueError as fault:
             raise Misuse(f"{type(self).__name__}.{fault}") from None
-        world.commands[:, order] = turns.commands
-        world.plan_times_us.append(np.asarray(turns.plan_times_us)[np.asarray(turns.events) > 0])
+        ax, ay, world.commands.target_speeds[order] = np.asarray(turns.commands)
+        world.commands.advised.give(order, ax, ay)
+        world.report.plan_times_us.append(np.asarray(turns.plan_times_us)[np.asarray(turns.events) > 0])
         in_emergency = world.fleet.ids[order[np.asarray(turns.emergencies) > 0]].tolist()
-        world.emergencies += len(in_emergency)
-        world.events += [Event("emergency", vehicle) for vehicle in in_emergency]
-
-    def __memory(self) -> "_Memory":
-        self._seat.memory = memory = self._seat.memory or _Memory(self._world)
-        return memory
+        world.report.emergencies += len(in_emergency)
+        world.report.events += [Event("emergency", vehicle) for vehicle in in_emergency]
 
 
 class _Memory:

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from controller._api import Event, StepRecord, World
+from controller._api import StepRecord, World
+from controller._api.world import StepReport
 from controller._results.detectors import DetectorLog
 from controller._results.distribution import Distribution
 from controller._results.events import Episodes, EventLog
 from controller._results.folder import DETECTORS, PLANS, TRAJECTORIES, TRIPS, replacing
 from controller._results.metrics import Metrics, Standstill, ratio
 from controller._results.trips import Trips
-from controller._road import Array, Indices
+from controller._road import Array, Fleet, Indices
 from controller._road.fleet import distances_driven
 from controller._safety.checks import Contact
 from controller._scenario import Scenario
@@ -64,11 +65,7 @@ class Recorder:
         self._files.close()
 
     def add_plans(self, world: World) -> None:
-        """Once the strategies have acted. It takes over what they have reported."""
-        for times in world.plan_times_us:
-            self._plan_times.add(times)
-        self._emergencies += world.emergencies
-        world.plan_times_us, world.emergencies = [], 0
+        """Once the strategies have acted."""
         if self._plans:
             self._plans.add(self._time_s(self._steps), world)
 
@@ -105,9 +102,12 @@ class Recorder:
         if self._steps > self._warmup_steps:
             self._metrics.add_trips(step.after, distances, grams)
 
-    def add_events(self, step: StepRecord, events: Iterable[Event]) -> None:
+    def add_report(self, before: Fleet, report: StepReport) -> None:
         """Once vehicles have left, so that missed exits are known."""
-        self._events.add_others(self._time_s(self._steps - 1), step.before, events)
+        for times in report.plan_times_us:
+            self._plan_times.add(times)
+        self._emergencies += report.emergencies
+        self._events.add_others(self._time_s(self._steps - 1), before, report.events)
 
     def _time_s(self, steps: int) -> float:
         return round(steps * self._scenario.step_s, 3)

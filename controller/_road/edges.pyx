@@ -15,8 +15,12 @@ cdef class Edge:
         self.x, self.y = np.array(points, float).T.copy()
         self.inward, self.ring_length = inward, ring_length
 
+    def between(self, double start, double end):
+        """The edge's innermost y on the stretch from start to end."""
+        return self.innermost(start, end)
+
     def over(self, start, end):
-        """The edge's innermost y on each stretch from start to end, for arrays of any shape."""
+        """Likewise for arrays of any shape."""
         start, end = np.broadcast_arrays(np.asarray(start, float), np.asarray(end, float))
         result = np.empty(start.size)
         cdef const double[:] starts = start.ravel(), ends = end.ravel()

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from controller._errors import InputError
 from controller._road.fleet import Array, Fleet, Indices, changed, new_fleet
+from controller._road.formation import STANDING_SIDE_GAP_M, Formation
 from controller._road.road import Road
 from controller._scenario import Scenario
 from controller._scenario.scenario import MAX_VEHICLES
@@ -15,7 +16,6 @@ from controller._scenario.vehicles import VehicleClass, Vehicles
 
 _PAPER_STRIP_M = 10.2 / 4
 _CLEARANCE_X_M = 0.5
-_CLEARANCE_Y_M = 0.02
 
 
 def pick(shares: ArrayLike, draws: ArrayLike) -> Indices:
@@ -51,10 +51,10 @@ def check_width(scenario: Scenario, road: Road) -> None:
         )
 
 
-def place_on_ring(scenario: Scenario, road: Road, lanes: int | None = None) -> Fleet:
-    """Vehicle i stands in strip i mod strips. With `lanes`, the strips are those, and centred on."""
+def place_on_ring(scenario: Scenario, road: Road, formation: Formation) -> Fleet:
+    """Vehicle i stands in strip i mod strips."""
     right, left = road.through_m
-    strips = _count_strips(scenario, left - right, lanes)
+    strips = _count_strips(scenario, road, formation)
     strip_width = (left - right) / strips
 
     # A row of draws per vehicle, so that vehicle i is the same at every density.
@@ -72,14 +72,14 @@ def place_on_ring(scenario: Scenario, road: Road, lanes: int | None = None) -> F
         rows = slice(first, None, strips)
         cells = _cells(room[rows], road.length_m)
         x[rows] = np.cumsum(cells) - cells / 2 + jitter * (x_draw[rows] - 0.5) * (cells - room[rows])
-    slack = 0 if lanes else np.maximum(strip_width - fleet.width_m - _CLEARANCE_Y_M, 0)
+    slack = formation.play_in_strip(strip_width, fleet.width_m)
     y = right + (strip + 0.5) * strip_width + jitter * (y_draw - 0.5) * slack
     return changed(fleet, x_m=x, y_m=y)
 
 
-def set_moving(scenario: Scenario, road: Road, fleet: Fleet, lanes: int | None) -> Fleet:
+def set_moving(scenario: Scenario, road: Road, fleet: Fleet, formation: Formation) -> Fleet:
     """One speed for all: the highest that each wants, and that leaves each its time gap in its strip."""
-    strips, speed = _count_strips(scenario, np.diff(road.through_m)[0], lanes), np.inf
+    strips, speed = _count_strips(scenario, road, formation), np.inf
     time_gaps = np.maximum(fleet.reaction_s + scenario.step_s, scenario.demand.entry_time_gap_s)
     for first in range(min(strips, len(fleet))):
         x, length = fleet.x_m[first::strips], fleet.length_m[first::strips]
@@ -95,18 +95,21 @@ def _with_counted(scenario: Scenario, kind: Indices, strips: int) -> Indices:
     random = Stream.COUNTED_CLASSES.of(scenario.seed)
     for index, counted in enumerate(vehicles.classes):
         if counted.count:
-            home = np.minimum(vehicles.speed_rank(counted.desired_speed_mps or 0) * strips, strips - 1) // 1
-            away = np.abs(np.arange(len(kind)) % strips - home) * bool(counted.desired_speed_mps)
+            away = np.zeros(len(kind))
+            if counted.desired_speed_mps:
+                home = min(int(vehicles.speed_rank(counted.desired_speed_mps) * strips), strips - 1)
+                away = np.abs(np.arange(len(kind)) % strips - home)
             rows = np.lexsort((random.random(len(kind)), away, ~free))[: counted.count]
             kind[rows], free[rows] = index, False
     return kind
 
 
-def _count_strips(scenario: Scenario, width_m: float, lanes: int | None) -> int:
-    most = max(1, math.floor(width_m / (scenario.widest_m + _CLEARANCE_Y_M)))
-    strips = lanes or scenario.vehicles.strips or min(most, max(1, round(width_m / _PAPER_STRIP_M)))
+def _count_strips(scenario: Scenario, road: Road, formation: Formation) -> int:
+    right, left = road.through_m
+    most = max(1, math.floor((left - right) / (scenario.widest_m + STANDING_SIDE_GAP_M)))
+    key, asked = formation.strips_asked()
+    strips = asked or min(most, max(1, round((left - right) / _PAPER_STRIP_M)))
     if strips > most:
-        key = "strategy.parameters.lanes" if lanes else "vehicles.strips"
         raise InputError(f"{key} is {strips}, but only {most} of the widest vehicle fit abreast")
     return strips
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from controller._road.edges import Edge
 from controller._road.fleet import Array
 from controller._road.limits import Limits
-from controller._scenario.road import END, START, RoadSettings
+from controller._scenario.road import RoadSettings
 
 
 class Road:
@@ -37,7 +37,7 @@ class Road:
         self.left = Edge(left, -1, self.ring_length_m)
         self.right = Edge(ramps or main, 1, self.ring_length_m)
         self.right_without_ramps = Edge(main, 1, self.ring_length_m)
-        self.edge_ids = {START: 0, END: 0} | {name: i for i, name in enumerate(settings.ramps, 1)}
+        self.edge_ids = settings.edge_ids
         # By edge id, for the off-ramps: the exit, where the lane before its own ends, and its opening.
         self.exits_m = np.full((1 + len(settings.ramps), 3), math.inf)
         for name, ramp in settings.exits.items():

@@ -1,112 +1,141 @@
 """One step of the closed loop."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from controller._api import Backlog, Event, StepRecord, World
+from controller._api.world import StepReport
 from controller._results.recorder import Recorder
 from controller._road import Array, Fleet
 from controller._run.incidents import Incidents
 from controller._run.setup import Setup
 from controller._run.traffic import Traffic
+from controller._run.wrappers import catches_up, put_off, timed
 from controller._safety.checks import Contact, off_road, overlapping_pairs
-from controller._simulator import AnySimulator
+from controller._simulator import Decision
+
+
+class _Shielded(NamedTuple):
+    """A step's accelerations, the rows that the shield has changed, and the speeds that were aimed at."""
+
+    decision: Decision
+    corrected: list[int]
+    target_speeds: Array
 
 
 class Loop:
-    """Joins the strategies to SUMO.
+    """Joins the strategies to the simulator. wrappers.py explains the decorators."""
 
-    The next state follows from the commands, so the next plans need not wait for SUMO. Its step, the
-    check that it got there too, and the recording go to the backlog.
-    """
-
-    def __init__(self, setup: Setup, simulator: AnySimulator, recorder: Recorder, backlog: Backlog) -> None:
-        self._setup, self._simulator, self._recorder = setup, simulator, recorder
-        self.world = World(setup.scenario, setup.road, backlog)
+    def __init__(self, setup: Setup, recorder: Recorder, backlog: Backlog) -> None:
+        self._setup, self._recorder = setup, recorder
+        self.world = World(setup.scenario, backlog, setup.simulator.refuses_commands)
         setup.cast.seat(self.world)
-        self.traffic = Traffic(setup, self.world, simulator, recorder.trips)
+        self.traffic = Traffic(setup, self.world, recorder.trips)
         self.incidents = Incidents(self.world)
         self.last_step: StepRecord | None = None
 
     def step(self) -> None:
-        """Let the strategies act, shield, move, check and record, then let vehicles come and go."""
-        setup, world, backlog = self._setup, self.world, self.world.backlog
-        backlog.lap(None)
-        spent_s = sum(backlog.time_split_s.values())
-        if setup.scenario.incidents:
-            self.incidents.act()
-        setup.cast.act()
-        before, advised, asked = world.fleet, world.commands, self._possible_commands()
-        backlog.finish()
-        self._recorder.add_plans(world)
-        strategies_s = backlog.lap("strategy")
-
-        applied = asked.copy()
-        corrected = setup.shield.correct(world.road, before, world.sensed, *applied) if setup.shielded else []
-        backlog.lap("shield")
-
-        world.advance(after := self._moved(before, applied))
-        backlog.lap("sumo")
-
-        contacts = self._check(before, after)
-        if setup.cast.lanes:
-            advised[:2] = asked = applied = np.array([after.ax_mps2, after.ay_mps2])
-        step = StepRecord(before, after, _rows(advised[:2]), _rows(asked), _rows(applied), world.events)
-        backlog.lap("checks")
-
-        backlog.add("sumo", self._follow_in_sumo, step)
-        backlog.add("recording", self._recorder.add_step, step, contacts, corrected, advised[2])
-        backlog.add("trips", self._add_trips, step)
+        """Everything that happens in a step, in its order."""
+        self._ask_strategies()
+        self._record_plans()
+        commands = self._shield_commands()
+        step = self._move_vehicles(commands.decision)
+        contacts = self._find_faults(step)
+        self._measure(step)
+        self._record_motion(step, commands, contacts)
+        self._record_trips(step)
         try:
-            self._tell(step.events)
-            self.traffic.update(before)
+            self._tell_strategies_of_faults(step.events)
+            self.traffic.let_leave_and_enter(step.before)
         finally:  # Raising in a callback is a way to stop at the first fault, which must be on record.
-            backlog.add("recording", self._recorder.add_events, step, tuple(step.events))
-        self.last_step, world.events = step, []
-        backlog.lap("entries_and_exits")
-        world.last_times_s = strategies_s, sum(backlog.time_split_s.values()) - spent_s - strategies_s
+            self._close_report(step)
 
     def finalize(self) -> None:
         """After the last step."""
         self._setup.cast.tell("simulation_finalize")
 
-    def _possible_commands(self) -> Array:
-        commands = self.world.given_commands()
-        commands[np.isnan(commands)] = 0
-        return self._setup.model.feasible(self.world.fleet, commands)
+    @catches_up
+    @timed("strategy")
+    def _ask_strategies(self) -> None:
+        """Breakdowns come first, so that the strategies know of them."""
+        self.incidents.act()
+        self._setup.cast.act()
 
-    def _moved(self, fleet: Fleet, commands: Array) -> Fleet:
-        if self._setup.cast.lanes:
-            return self._simulator.let_sumo_drive(fleet)
-        return self._setup.model.move(fleet, commands)
+    @timed("strategy")
+    def _record_plans(self) -> None:
+        self._recorder.add_plans(self.world)
 
-    def _check(self, before: Fleet, after: Fleet) -> list[Contact]:
+    @timed("shield")
+    def _shield_commands(self) -> _Shielded:
+        world, commands = self.world, self.world.commands
+        advised = np.array([commands.advised.ax, commands.advised.ay])
+        asked = self._setup.model.feasible(world.fleet, commands.prevailing())
+        applied, corrected = asked.copy(), []
+        if self._setup.shielded:
+            corrected = self._setup.shield.correct(world.road, world.fleet, world.sensed, *applied)
+        return _Shielded(Decision(advised, asked, applied), corrected, commands.target_speeds)
+
+    @timed("sumo")
+    def _move_vehicles(self, decision: Decision) -> StepRecord:
+        world, before = self.world, self.world.fleet
+        after, decision = self._setup.simulator.move(world.road, before, self._setup.model, decision)
+        world.advance(after)
+        advised, asked, applied = map(_row_per_vehicle, decision)
+        return StepRecord(before, after, advised, asked, applied, world.report.events)
+
+    @timed("checks")
+    def _find_faults(self, step: StepRecord) -> list[Contact]:
         """Adds the collisions and departures to the step's events."""
-        world, step_s, ids = self.world, self._setup.scenario.step_s, before.ids
-        contacts = overlapping_pairs(before, after, step_s, world.road.ring_length_m)
-        world.events += [Event("collision", ids.item(c.striking), ids.item(c.struck)) for c in contacts]
-        world.events += [
-            Event("departure", ids.item(row)) for row in off_road(before, after, step_s, world.road)
-        ]
+        road, step_s, ids = self.world.road, self._setup.scenario.step_s, step.before.ids
+        contacts = overlapping_pairs(step.before, step.after, step_s, road.ring_length_m)
+        for contact in contacts:
+            step.events.append(Event("collision", ids.item(contact.striking), ids.item(contact.struck)))
+        for row in off_road(step.before, step.after, step_s, road):
+            step.events.append(Event("departure", ids.item(row)))
         return contacts
 
-    def _tell(self, events: list[Event]) -> None:
-        pairs = {tuple(sorted((e.vehicle, e.other))) for e in events if e.other is not None}
+    @put_off
+    @timed("sumo")
+    def _measure(self, step: StepRecord) -> None:
+        """Have the simulator count the crossings of the loops, and the collisions that it sees."""
+        crossings, collisions = self._setup.simulator.measure(step.before, step.after)
+        self.world.traffic.crossings += crossings
+        self._recorder.add_reading(crossings.sum(axis=1), collisions)
+
+    @put_off
+    @timed("recording")
+    def _record_motion(self, step: StepRecord, commands: _Shielded, contacts: list[Contact]) -> None:
+        self._recorder.add_step(step, contacts, commands.corrected, commands.target_speeds)
+
+    @put_off
+    @timed("trips")
+    def _record_trips(self, step: StepRecord) -> None:
+        self._recorder.add_trips(step, self._setup.simulator.emissions(step.after))
+
+    @timed("entries_and_exits")
+    def _tell_strategies_of_faults(self, events: list[Event]) -> None:
+        pairs = {tuple(sorted((event.vehicle, event.other))) for event in events if event.other is not None}
         for pair in sorted(pairs):
             self._setup.cast.tell("event_vehicles_collide", *pair)
         for vehicle in [event.vehicle for event in events if event.kind == "departure"]:
             self._setup.cast.tell("event_vehicle_out_of_bounds", vehicle)
 
-    def _follow_in_sumo(self, step: StepRecord) -> None:
-        crossings, collisions = self._simulator.step(step.before, step.after)
-        self.world.crossings += crossings
-        self._recorder.add_reading(crossings.sum(axis=1), collisions)
+    def _close_report(self, step: StepRecord) -> None:
+        """The recorder gets a copy of the events, because the user gets the list itself."""
+        self._record_report(step.before, replace(self.world.report, events=step.events.copy()))
+        self.world.report = StepReport()
+        self.last_step = step
 
-    def _add_trips(self, step: StepRecord) -> None:
-        self._recorder.add_trips(step, self._simulator.emissions(step.after))
+    @put_off
+    @timed("recording")
+    def _record_report(self, before: Fleet, report: StepReport) -> None:
+        self._recorder.add_report(before, report)
 
 
-def _rows(commands: Array) -> Array:
+def _row_per_vehicle(commands: Array) -> Array:
     """Read-only, because the backlog may have yet to read them."""
-    rows = np.where(np.isnan(commands), 0.0, commands).T
+    rows = commands.T
     rows.setflags(write=False)
     return rows

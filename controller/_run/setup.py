@@ -2,19 +2,18 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from controller._errors import InputError
 from controller._road import Fleet, Road
 from controller._road.fleet import new_fleet
-from controller._road.lanes import lanes_over
 from controller._road.placement import check_width, place_on_ring, set_moving
 from controller._run.arrivals import sources_by_origin
 from controller._safety.shield import Shield
 from controller._scenario import Scenario, load_scenario
+from controller._scenario.overrides import plain
 from controller._scenario.road import LEAST_OPENING_M
+from controller._simulator import Simulator, simulator_for
 from controller._strategies.cast import Cast
-from controller._strategies.loading import Choice
+from controller._strategies.loading import Choice, name_of
 from controller._vehicles import VehicleModel, model_for
 from fda_ext._solver import chosen_kernel
 
@@ -27,8 +26,8 @@ class Setup:
     choice: Choice
     scenario: Scenario
     cast: Cast
-    road: Road
     fleet: Fleet
+    simulator: Simulator
     model: VehicleModel
     shield: Shield
     kernel: str
@@ -39,9 +38,12 @@ class Setup:
         return self.scenario.safety.shield
 
 
-def set_up(asked: Scenario, choice: Choice = None) -> Setup:
-    """Raises InputError."""
-    cast = Cast(asked, choice)
+def set_up(asked: Scenario, choice: Choice = None, backend: str | None = None, gui: bool = False) -> Setup:
+    """`choice` replaces the scenario's strategy. Raises InputError."""
+    choice = plain(choice)
+    scenario = asked if choice is None else load_scenario(asked, {"strategy.name": name_of(choice)})
+    simulator_class = simulator_for(scenario)
+    cast = Cast(simulator_class.adapted(scenario), choice)
     scenario = cast.scenario
     try:
         kernel = chosen_kernel()
@@ -50,31 +52,15 @@ def set_up(asked: Scenario, choice: Choice = None) -> Setup:
     road = Road(scenario.road)
     check_width(scenario, road)
     _check_exits(scenario)
-    if cast.lanes:
-        _check_lanes(scenario, road, cast.lanes)
-    if cast.lanes:  # SUMO's own drivers take no commands, so there is nothing to shield.
-        scenario = load_scenario(scenario, {"safety.shield": False})
-    if cast.lanes and scenario.incidents:
-        raise InputError("the strategy lanes cannot have incidents: SUMO's own drivers take no commands")
-    fleet = (
-        cast.with_drivers(place_on_ring(scenario, road, cast.lanes)) if scenario.is_placed else new_fleet()
+    simulator = simulator_class(scenario, backend, gui)
+    fleet = new_fleet()
+    if scenario.is_placed:
+        fleet = cast.with_drivers(place_on_ring(scenario, road, simulator.formation))
+        if scenario.vehicles.start == "moving":
+            fleet = set_moving(scenario, road, fleet, simulator.formation)
+    return Setup(
+        asked, choice, scenario, cast, fleet, simulator, model_for(scenario), Shield(scenario), kernel
     )
-    if len(fleet) and scenario.vehicles.start == "moving":
-        fleet = set_moving(scenario, road, fleet, cast.lanes)
-    return Setup(asked, choice, scenario, cast, road, fleet, model_for(scenario), Shield(scenario), kernel)
-
-
-def _check_lanes(scenario: Scenario, road: Road, count: int) -> None:
-    if road.is_ring and not road.is_plain:
-        raise InputError("on a ring, the strategy lanes needs one width throughout")
-    if road.is_ring:
-        return
-    (through,) = lanes_over(scenario, road, count, np.zeros(1), np.full(1, road.length_m))
-    if scenario.road.width_m / count < scenario.widest_m or not through:
-        raise InputError(
-            f"strategy.parameters.lanes is {count}, but then no lane is wide enough for the widest vehicle "
-            f"({scenario.widest_m:g} m) all along the road"
-        )
 
 
 def _check_exits(scenario: Scenario) -> None:

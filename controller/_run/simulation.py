@@ -6,6 +6,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import Self
@@ -23,7 +24,7 @@ from controller._run.setup import Setup, set_up
 from controller._run.signals import deferred_interrupts
 from controller._run.summary import summarise
 from controller._scenario import Source, load_scenario
-from controller._simulator import Installation, WindowClosed, find_sumo, open_simulator
+from controller._simulator import WindowClosed
 from controller._strategies.loading import Choice
 
 
@@ -46,8 +47,8 @@ class Simulation(Api):
         plans: tuple[float, float] | None = None,
         threads: int | None = None,
     ) -> None:
-        options, setup = Options(trajectories, plans, threads), set_up(load_scenario(scenario), strategy)
-        self._open(setup, find_sumo(setup.scenario, backend, gui), out, options)
+        options = Options(trajectories, plans, threads)
+        self._open(set_up(load_scenario(scenario), strategy, backend, gui), out, options)
 
     @property
     def done(self) -> bool:
@@ -67,7 +68,7 @@ class Simulation(Api):
     def step(self) -> None:
         """Let the strategies drive those that have no command, and move on one step."""
         with deferred_interrupts(), self._running("step"):
-            self._loop.step()
+            self._world.stopwatch.run_step(self._loop.step)
             if self._world.step == self.scenario.steps:
                 self._loop.finalize()
                 self._end(f"has reached its end at {self.time_s:g} s; reset() starts it again")
@@ -80,9 +81,8 @@ class Simulation(Api):
             raise InputError(
                 f"{self._out} holds results, which reset() would overwrite; start a new Simulation"
             )
-        setup = set_up(
-            load_scenario(self._setup.asked, {} if seed is None else {"seed": seed}), self._setup.choice
-        )
+        scenario = load_scenario(self._setup.asked, {} if seed is None else {"seed": seed})
+        setup = replace(set_up(scenario, self._setup.choice), simulator=self._setup.simulator)
         with deferred_interrupts():
             self._stop("was reset", finalize=True)
             self._start(setup)
@@ -102,27 +102,27 @@ class Simulation(Api):
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        with contextlib.suppress(*[RunError] * bool(kind)):  # The first cause is the one to report.
-            self._close(finalize=not kind)
+        if kind is None:
+            self._close(finalize=True)
+        else:
+            with contextlib.suppress(RunError):  # The first cause is the one to report.
+                self._close(finalize=False)
 
     def _admit(self) -> None:
         with self._running("insert a vehicle"):
             self._loop.traffic.admit_requests()
 
-    def _open(
-        self, setup: Setup, sumo: Installation, out: str | os.PathLike[str] | None, options: Options
-    ) -> None:
-        self._sumo, self._options, self._started = sumo, options, perf_counter()
+    def _open(self, setup: Setup, out: str | os.PathLike[str] | None, options: Options) -> None:
+        self._options, self._started = options, perf_counter()
         self._out = None if out is None else Path(out).absolute()  # A strategy may change the working folder.
         if self._out:
             claim(self._out, setup.scenario)
         with contextlib.ExitStack() as held, self._writing():
-            if not (folder := self._out):
-                held.callback(
-                    shutil.rmtree, folder := Path(tempfile.mkdtemp()).absolute(), ignore_errors=True
-                )
-            self._simulator = open_simulator(setup.scenario, sumo, folder / SUMO, setup.cast.lanes)
-            held.callback(self._simulator.close)
+            folder = self._out or Path(tempfile.mkdtemp()).absolute()
+            if not self._out:
+                held.callback(shutil.rmtree, folder, ignore_errors=True)
+            setup.simulator.open(folder / SUMO)
+            held.callback(setup.simulator.close)
             self._start(setup)
             # One that is dropped unclosed must leave no SUMO behind either.
             self._release = weakref.finalize(self, _release, held.pop_all(), os.getpid())
@@ -133,8 +133,8 @@ class Simulation(Api):
             if self._out:
                 write_scenario(self._out, setup.scenario)
             self._recorder = Recorder(self._out, setup.scenario, options.trajectories, options.plans)
-        backlog = Backlog(put_off=options.overlaps and not self._sumo.gui)
-        self._setup, self._loop = setup, Loop(setup, self._simulator, self._recorder, backlog)
+        backlog = Backlog(put_off=options.overlaps and not setup.simulator.is_watched)
+        self._setup, self._loop = setup, Loop(setup, self._recorder, backlog)
         self._world = self._loop.world
         self._seat = Seat(
             np.ones(len(setup.scenario.vehicles.classes), bool), setup.scenario.strategy.parameters, True
@@ -142,7 +142,7 @@ class Simulation(Api):
         self._summary: Summary | None = None
         self._ending: str | None = None
         with self._running("start"):
-            self._simulator.start(setup.scenario.seed)
+            setup.simulator.start(setup.scenario.seed)
             self._loop.traffic.start()
             backlog.finish()
 
@@ -185,7 +185,7 @@ class Simulation(Api):
         with self._writing():
             try:
                 with contextlib.closing(self._recorder), contextlib.ExitStack() as afterwards:
-                    afterwards.callback(self._simulator.stop)
+                    afterwards.callback(self._setup.simulator.stop)
                     self._world.backlog.finish()
             except BaseException:
                 with contextlib.suppress(OSError):
@@ -199,18 +199,16 @@ class Simulation(Api):
             write_summary(self._out, self._summary)
 
     def _summarise(self, failed: bool) -> Summary:
-        return summarise(
-            self._setup, self._sumo, self._loop, self._recorder, perf_counter() - self._started, failed
-        )
+        return summarise(self._setup, self._loop, self._recorder, perf_counter() - self._started, failed)
 
     def _writing(self) -> contextlib.AbstractContextManager[None]:
         return writing(self._out or Path(tempfile.gettempdir()))
 
 
-def start_simulation(setup: Setup, sumo: Installation, out: Path, options: Options) -> Simulation:
+def start_simulation(setup: Setup, out: Path, options: Options) -> Simulation:
     """From what has been checked already."""
     simulation = Simulation.__new__(Simulation)
-    simulation._open(setup, sumo, out, options)
+    simulation._open(setup, out, options)
     return simulation
 
 

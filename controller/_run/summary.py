@@ -10,14 +10,11 @@ from controller._results.summary import Summary
 from controller._results.warnings import warnings_about
 from controller._run.loop import Loop
 from controller._run.setup import Setup
-from controller._simulator import Installation, misleading_outputs
 
 _version = functools.cache(version)
 
 
-def summarise(
-    setup: Setup, sumo: Installation, loop: Loop, recorder: Recorder, wall_time_s: float, failed: bool
-) -> Summary:
+def summarise(setup: Setup, loop: Loop, recorder: Recorder, wall_time_s: float, failed: bool) -> Summary:
     """Of the steps taken so far."""
     scenario = setup.scenario
     figures: dict[str, Any] = recorder.figures() | loop.traffic.journeys.figures()
@@ -30,20 +27,21 @@ def summarise(
         strategy=setup.cast.name,
         seed=scenario.seed,
         warmup_s=round(scenario.warmup_steps * scenario.step_s, 3),
-        vehicles_demanded=loop.traffic.demanded,
+        vehicles_demanded=figures["vehicles_left"] + figures["vehicles_on_road"] + loop.traffic.waiting,
         wall_time_s=wall_time_s,
-        time_split_s=dict(loop.world.backlog.time_split_s),
+        time_split_s=dict(loop.world.stopwatch.whole_run_s),
         kernel=setup.kernel,
-        backend=sumo.backend,
+        backend=setup.simulator.backend,
         versions={
             "lanefree": _version("lanefree"),
-            "sumo": sumo.version,
+            **setup.simulator.versions,
             "python": platform.python_version(),
             "numpy": _version("numpy"),
         },
         **figures,
     )
     warnings = warnings_about(scenario, summary, recorder.standstill_s)
-    warnings += [] if summary.partial else loop.incidents.warnings()
-    warnings += [] if setup.cast.lanes else misleading_outputs(scenario.sumo.options)
+    if not summary.partial:
+        warnings += loop.incidents.warnings()
+    warnings += setup.simulator.warnings()
     return summary.model_copy(update={"warnings": warnings})

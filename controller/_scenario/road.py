@@ -122,6 +122,11 @@ class RoadSettings(Section):
         return {**self.entries, **self.exits}
 
     @property
+    def edge_ids(self) -> dict[str, int]:
+        """By name. The road's own ends are 0."""
+        return {START: 0, END: 0} | {name: i for i, name in enumerate(self.ramps, 1)}
+
+    @property
     def ramp_lanes(self) -> list[Ramp]:
         """Ramps that run into one another are one lane, as wide as the widest of them."""
         lanes: list[Ramp] = []

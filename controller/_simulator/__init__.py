@@ -1,15 +1,15 @@
-"""The only code that knows SUMO."""
+"""What carries out a run's steps and measures them. This is the only code that knows SUMO."""
 
-from controller._simulator.child import AnySimulator, open_simulator
-from controller._simulator.installation import Installation, find_sumo
-from controller._simulator.outputs import misleading_outputs
-from controller._simulator.simulator import WindowClosed
+from controller._scenario import Scenario
+from controller._simulator.simulator import Decision, Simulator, WindowClosed
+from controller._simulator.sumo_drives import SumoDrives
+from controller._simulator.sumo_follows import SumoFollows
 
-__all__ = [
-    "AnySimulator",
-    "Installation",
-    "WindowClosed",
-    "find_sumo",
-    "misleading_outputs",
-    "open_simulator",
-]
+__all__ = ["Decision", "Simulator", "WindowClosed", "simulator_for"]
+
+
+def simulator_for(scenario: Scenario) -> type[Simulator]:
+    """The one place that chooses the implementation."""
+    if any(strategy.name == "lanes" for strategy in scenario.class_strategies):
+        return SumoDrives
+    return SumoFollows

@@ -73,6 +73,7 @@ class InProcess:
         self._compiled.simulation_step(0.0)
 
     def command(self, names: list[str], speeds: list[float], lateral_positions: list[float]) -> None:
+        # A deque of no length makes the calls with no loop in Python.
         deque(map(self._compiled.vehicle_setSpeed, names, speeds), maxlen=0)
         deque(map(self._compiled.vehicle_setLateralLanePosition, names, lateral_positions), maxlen=0)
 

@@ -1,4 +1,4 @@
-"""A simulator in a process of its own, for when SUMO would disturb this one. It opens no port."""
+"""A session in a process of its own, for when SUMO would disturb this one. It opens no port."""
 
 import contextlib
 import functools
@@ -12,21 +12,22 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from controller._errors import RunError
 from controller._scenario import Scenario
 from controller._simulator import library
 from controller._simulator.installation import Installation
-from controller._simulator.simulator import Simulator, WindowClosed
+from controller._simulator.session import Session
+from controller._simulator.simulator import WindowClosed
 
 _PATIENCE_S = 15
 
 
 class Child:
-    """Has a Simulator's methods. Its process works in SUMO's folder, and ends with ours however that ends."""
+    """Has a Session's methods. Its process works in SUMO's folder, and ends with ours however that ends."""
 
-    def __init__(self, scenario: Scenario, sumo: Installation, folder: Path, lanes: int | None) -> None:
+    def __init__(self, kind: type[Session], scenario: Scenario, sumo: Installation, folder: Path) -> None:
         folder.mkdir(exist_ok=True)
         path = [os.path.abspath(entry) for entry in sys.path]  # noqa: PTH100
         program = f"import sys; sys.path[:] = {path!r}; from {__name__} import serve; serve({os.getpid()})"
@@ -39,7 +40,7 @@ class Child:
             process_group=0,  # Ctrl-C reaches us alone, and we close SUMO in order.
         )
         try:
-            self._call("open", scenario, sumo, folder, lanes)
+            self._call("open", kind, scenario, sumo, folder)
         except BaseException:
             self.close()
             raise
@@ -72,21 +73,18 @@ class Child:
         return answer
 
 
-AnySimulator = Simulator | Child
-
-
-def open_simulator(scenario: Scenario, sumo: Installation, folder: Path, lanes: int | None) -> AnySimulator:
+def open_session(kind: type[Session], scenario: Scenario, sumo: Installation, folder: Path) -> Session:
     """In this process, if SUMO can neither disturb it nor be disturbed."""
-    if _needs_own_process(scenario, sumo, folder):
-        return Child(scenario, sumo, folder, lanes)
-    if sumo.backend != "libsumo":
-        return Simulator(scenario, sumo, folder, lanes)
-    if not library.in_use.acquire(blocking=False):
-        return Child(scenario, sumo, folder, lanes)
+    uses_library = sumo.backend == "libsumo"
+    if _needs_own_process(scenario, sumo, folder) or (
+        uses_library and not library.in_use.acquire(blocking=False)
+    ):
+        return cast(Session, Child(kind, scenario, sumo, folder))
     try:
-        return Simulator(scenario, sumo, folder, lanes)
+        return kind(scenario, sumo, folder)
     except BaseException:
-        library.in_use.release()
+        if uses_library:
+            library.in_use.release()
         raise
 
 
@@ -115,10 +113,11 @@ def serve(parent: int) -> None:
             method, arguments = call
             try:
                 if method == "open":
-                    simulator, answer = Simulator(*arguments), None
-                    closing.callback(simulator.close)
+                    kind, *arguments = arguments
+                    session, answer = kind(*arguments), None
+                    closing.callback(session.close)
                 else:
-                    answer = getattr(simulator, method)(*arguments)
+                    answer = getattr(session, method)(*arguments)
             except (RunError, WindowClosed, OSError) as error:
                 answer = error
             answers.write(pickle.dumps(answer, 5))

@@ -1,13 +1,14 @@
 """Writes the files that SUMO loads."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import cycle
 from pathlib import Path
 
 import numpy as np
 
 from controller._resources import resource
+from controller._road import Road
 from controller._scenario import Scenario
 from controller._scenario.vehicles import CLASS_COLOURS, TOP_SPEED_MPS
 from controller._simulator.installation import CONFIGURATION, Installation
@@ -17,19 +18,18 @@ from controller._simulator.xml_files import Row, shape, write_xml
 POINT = "lanefree.point"
 _BY_SPEED, _BY_TYPE = b'vehicleMode="8"', b'vehicleMode="0"'
 _PETROL_CAR = "HBEFA4/PC_petrol_Euro-4"
-# SUMO's driver looks a stopping distance ahead even where we overrule it. Hard braking makes that short.
-# It looks only as far as it could itself get in a step, and stops a vehicle that we send further.
-_OVERRULED_DRIVER = {"accel": 1e5, "decel": 1000, "emergencyDecel": 1000, "tau": 0.01, "minGap": 0}
 
 
-def write_files(folder: Path, scenario: Scenario, layout: Layout, sumo: Installation) -> None:
-    """The configuration, and all that it names but the network."""
+def write_files(
+    folder: Path, scenario: Scenario, layout: Layout, sumo: Installation, driver: Mapping[str, float]
+) -> None:
+    """The configuration, and all that it names but the network. `driver` goes into every vType."""
     (folder / CONFIGURATION).write_bytes(resource("_data", "sumo_configs", CONFIGURATION).read_bytes())
     if sumo.gui:
         view = resource("_data", "sumo_configs", "view.xml").read_bytes()
         (folder / "view.xml").write_bytes(view.replace(_BY_SPEED, _BY_TYPE) if scenario.has_kinds else view)
-    write_xml(folder / "vehicles.rou.xml", "routes", _types(scenario, layout))
-    write_xml(folder / "detectors.add.xml", "additional", [*_loops(scenario, layout), *_verges(layout)])
+    write_xml(folder / "vehicles.rou.xml", "routes", _types(scenario, driver))
+    write_xml(folder / "detectors.add.xml", "additional", [*_loops(scenario, layout), *layout.shapes])
 
 
 def type_names(scenario: Scenario) -> list[str]:
@@ -43,11 +43,8 @@ def type_names(scenario: Scenario) -> list[str]:
     return names
 
 
-def _types(scenario: Scenario, layout: Layout) -> Iterable[Row]:
-    driver, speed = (
-        {} if layout.sumo_drives else _OVERRULED_DRIVER,
-        {"maxSpeed": TOP_SPEED_MPS, "speedDev": 0},
-    )
+def _types(scenario: Scenario, driver: Mapping[str, float]) -> Iterable[Row]:
+    speed = {"maxSpeed": TOP_SPEED_MPS, "speedDev": 0}
     for name, kind, colour in zip(type_names(scenario), scenario.vehicles.classes, cycle(CLASS_COLOURS)):
         body = {
             "length": kind.length_m,
@@ -68,12 +65,16 @@ def _loops(scenario: Scenario, layout: Layout) -> Iterable[Row]:
             yield "inductionLoop", {"id": f"d{i}_{lane}", **place, "period": period, "file": "loops.xml"}
 
 
-def _verges(layout: Layout) -> Iterable[Row]:
+def verges(layout: Layout, road: Road) -> list[Row]:
     """Shapes in the background's colour over the part of SUMO's road that is not road."""
-    if layout.road.is_plain or layout.sumo_drives:
-        return
-    x, right, left = layout.road.outline()
-    outer_right, outer_left = layout.road.outermost_m
+    if road.is_plain:
+        return []
+    x, right, left = road.outline()
+    outer_right, outer_left = road.outermost_m
+    shapes: list[Row] = []
     for name, edge, outer in (("right", right, outer_right - 1), ("left", left, outer_left + 1)):
-        outline = layout.point(np.append(x, x[::-1]), np.append(edge, np.full_like(x, outer)))
-        yield "poly", {"id": name, "color": "244,245,247", "fill": 1, "layer": 10, "shape": shape(outline)}
+        outline = shape(layout.point(np.append(x, x[::-1]), np.append(edge, np.full_like(x, outer))))
+        shapes.append(
+            ("poly", {"id": name, "color": "244,245,247", "fill": 1, "layer": 10, "shape": outline})
+        )
+    return shapes

@@ -73,7 +73,7 @@ def find_sumo(scenario: Scenario, backend: str | None = None, gui: bool = False)
         )
 
     home = Path(settings.home) if settings.home else _wheel_home()
-    for name in ["sumo", "netconvert"] + ["sumo-gui"] * gui:
+    for name in ("sumo", "netconvert", "sumo-gui") if gui else ("sumo", "netconvert"):
         if not os.access(home / "bin" / name, os.X_OK):
             raise InputError(f"sumo.home: {home} has no program bin/{name}")
     # Asking the program takes a tenth of a second. For libsumo, loading it shows what is missing.

@@ -21,22 +21,24 @@ class Loops:
             [f"d{i}_{lane}" for lane in range(len(layout.pieces[layout.locate(x)[0]].lanes))]
             for i, x in enumerate(layout.loops_m)
         ]
-        self._ramps = [layout.road.edge_ids[loop.ramp] if loop.ramp else 0 for loop in scenario.loops]
+        self._ramps = [scenario.road.edge_ids[loop.ramp] if loop.ramp else 0 for loop in scenario.loops]
         self._gates_m = [0.0, *(ramp.start_m for ramp in scenario.road.entries.values())]  # by edge id
         self._on_loops: list[set[str]] = [set() for _ in self._ids]
         self._counts = self._no_counts()
-        self._can_be_lapped = layout.road.ring_length_m <= 2 * self._step_s * TOP_SPEED_MPS + LONGEST_M
+        self._can_be_lapped = layout.ring_length_m <= 2 * self._step_s * TOP_SPEED_MPS + LONGEST_M
 
     def note_entry(self, entering: Fleet) -> None:
         """One that starts on a loop has not crossed it, unless it just came in by that loop's entrance."""
-        road, loops_m = self._layout.road, self._layout.loops_m
+        layout, loops_m = self._layout, self._loops_m
         for row, (x, length) in enumerate(
             zip(entering.x_m.tolist(), entering.length_m.tolist(), strict=True)
         ):
             origin, front = entering.origin[row], x + length / 2
             gate = self._gates_m[origin]
-            came_in = not road.is_ring and x - length / 2 - gate <= entering.vx_mps[row] * self._step_s + 1e-9
-            for loop, past in enumerate(wrap(front - self._loops_m, road.ring_length_m).tolist()):
+            came_in = (
+                not layout.is_ring and x - length / 2 - gate <= entering.vx_mps[row] * self._step_s + 1e-9
+            )
+            for loop, past in enumerate(wrap(front - loops_m, layout.ring_length_m).tolist()):
                 if 0 <= past <= length:
                     self._on_loops[loop].add(str(entering.ids[row]))
                 if came_in and past >= 0 and self._ramps[loop] == origin and loops_m[loop] >= gate - 1e-6:

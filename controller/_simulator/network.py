@@ -4,6 +4,7 @@ import contextlib
 import signal
 import subprocess
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -42,8 +43,9 @@ def converting(folder: Path, layout: Layout, sumo: Installation) -> Iterator[Non
 
 
 def _write_plain_files(folder: Path, layout: Layout) -> None:
-    pieces, is_ring = layout.pieces, layout.road.is_ring
-    links = [(piece, after) for piece, after in zip(pieces, pieces[1:] + pieces[:is_ring], strict=False)]
+    pieces, is_ring = layout.pieces, layout.is_ring
+    links = list(pairwise([*pieces, pieces[0]] if is_ring else pieces))
+    points_per_piece = 2 + 300 // len(pieces) if is_ring else 2
     links += [(pieces[before], branch) for before, branch in layout.branches.values()]
     # A node is named after the edge that ends there.
     starts = {after.name: piece.name for piece, after in links}
@@ -51,7 +53,7 @@ def _write_plain_files(folder: Path, layout: Layout) -> None:
     for piece in layout.edges:
         first, last = piece.lanes[0], piece.lanes[-1]
         middle = (first.centre_m - first.width_m / 2 + last.centre_m + last.width_m / 2) / 2
-        along = piece.start_m + np.linspace(0, piece.length_m, 2 + is_ring * (300 // len(pieces)))
+        along = piece.start_m + np.linspace(0, piece.length_m, points_per_piece)
         x, y = layout.point(along, middle)
         add(nodes, "node", {"id": piece.name, "x": x[-1], "y": y[-1], "radius": 0})
         if piece.name not in starts:

@@ -11,12 +11,10 @@ from controller._api import Driver, Seat, Strategy, World
 from controller._errors import InputError, Misuse, RunError
 from controller._road import Fleet
 from controller._road.fleet import changed
-from controller._scenario import Scenario, load_scenario
-from controller._scenario.overrides import plain
+from controller._scenario import Scenario
 from controller._scenario.vehicles import StrategySettings
 from controller._strategies.human import draw_reaction_s
-from controller._strategies.lanes import Lanes
-from controller._strategies.loading import Choice, instance_of, load_strategy, name_of, users_traceback
+from controller._strategies.loading import Choice, instance_of, load_strategy, users_traceback
 
 
 @dataclass(frozen=True)
@@ -28,17 +26,10 @@ class _Role:
 class Cast:
     """The run's strategies. Classes with equal settings share one, and every one hears every event.
 
-    `choice` replaces the scenario's own strategy. Raises InputError.
+    `choice` is what the name of the scenario's own strategy stands for. Raises InputError.
     """
 
     def __init__(self, scenario: Scenario, choice: Choice = None) -> None:
-        if (choice := plain(choice)) is not None:
-            scenario = load_scenario(scenario, {"strategy.name": name_of(choice)})
-        if scenario.strategy.name == "lanes" and scenario.road.lanes:
-            given = {"lanes": scenario.road.lanes} | scenario.strategy.parameters
-            scenario = scenario.model_copy(
-                update={"strategy": scenario.strategy.model_copy(update={"parameters": given})}
-            )
         self._roles: list[_Role] = []
         own = self._fill(scenario.strategy, None if isinstance(choice, str) else choice, "strategy")
         classes = [
@@ -58,7 +49,6 @@ class Cast:
                     f"the strategy {_short(own)} would drive no vehicle: every class has its own"
                 )
             del self._roles[0]
-        self.lanes = self._lanes()
         self._has_humans = any(role.settings.name == "human" for role in self._roles)
 
     @property
@@ -109,16 +99,6 @@ class Cast:
         if all(settings != role.settings for role in self._roles):
             self._roles.append(_Role(settings, instance_of(choice)))
         return settings
-
-    def _lanes(self) -> int | None:
-        """Their number, where SUMO's own drivers drive."""
-        role = next((role for role in self._roles if isinstance(role.strategy, Lanes)), None)
-        if role and len(self._roles) > 1:
-            raise InputError(
-                f"the strategy {_short(role.settings)} cannot be mixed with another: "
-                "it hands the whole road to SUMO's own drivers"
-            )
-        return int(str(role.settings.parameters["lanes"])) if role else None
 
     @contextlib.contextmanager
     def _users_code(self) -> Iterator[None]:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from controller._api import Driver
 from controller._mpc.guidance import guidance_of
-from controller._road import Array, Rows
+from controller._road import Array, Indices, Rows
 from controller._scenario import Scenario
 from controller._scenario.streams import Stream
 from controller._strategies.human_moves import Moves
@@ -39,22 +39,27 @@ class Human(Driver):
 
     def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:
         world, guidance = self._world, guidance_of(self._world)
-        ids, old_urges = self._seat.memory or ((), np.zeros((2, 0)))
-        urges = np.zeros((2, len(world.fleet)))
-        kept = old_urges if ids is world.fleet.ids else old_urges[:, np.isin(ids, world.fleet.ids)]
-        urges[:, : kept.shape[1]] = kept  # Those that stay come first, in order.
-        self._seat.memory = world.fleet.ids, urges
-
+        urges = self._seat.memories.recall(_Urges).of(world.fleet.ids)
         edges = np.vstack([guidance.edges_ahead(1)[:, :, 0], guidance.road_to_come])
-        hardest = self.scenario.safety.braking_mps2
-        Moves(
-            world.fleet,
-            world.sensed,
-            world.road.ring_length_m,
-            self.scenario.step_s,
-            hardest,
-            self.parameters,
-        ).drive(np.flatnonzero(rows), np.array([speeds, lateral_speeds]), edges, urges, world.commands)
+        moves = Moves(world.fleet, world.sensed, self.scenario, self.parameters)
+        ax, ay = moves.drive(np.flatnonzero(rows), np.array([speeds, lateral_speeds]), edges, urges)
+        world.commands.advised.give(rows, ax, ay)
+
+
+class _Urges:
+    """How much each driver has come to want a move: a row for the right, and one for the left."""
+
+    def __init__(self) -> None:
+        self._ids: Indices = np.zeros(0, np.int64)
+        self._urges = np.zeros((2, 0))
+
+    def of(self, ids: Indices) -> Array:
+        """To be updated in place. In a fleet, those that stay come first, in their old order."""
+        if ids is not self._ids:
+            kept = self._urges[:, np.isin(self._ids, ids)]
+            self._ids, self._urges = ids, np.zeros((2, len(ids)))
+            self._urges[:, : kept.shape[1]] = kept
+        return self._urges
 
 
 def draw_reaction_s(scenario: Scenario, parameters: Mapping[str, Any], vehicle: int) -> float:

@@ -2,15 +2,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from controller._road import Array, Fleet, Indices
+from controller._scenario import Scenario
 
 class Moves:
     def __init__(
-        self,
-        fleet: Fleet,
-        sensed: Fleet,
-        ring_length: float,
-        step_s: float,
-        hardest: float,
-        parameters: Mapping[str, Any],
+        self, fleet: Fleet, sensed: Fleet, scenario: Scenario, parameters: Mapping[str, Any]
     ) -> None: ...
-    def drive(self, rows: Indices, goals: Array, edges: Array, urges: Array, commands: Array) -> None: ...
+    def drive(self, rows: Indices, goals: Array, edges: Array, urges: Array) -> tuple[Array, Array]: ...

@@ -8,6 +8,8 @@ from libc.math cimport INFINITY, ceil, copysign, exp, fabs, floor, sqrt
 from controller._road.lineup cimport AHEAD, BEHIND, Lineup, Walk, Way, walk_from, walk_on
 from controller._road.seam cimport shortest_gap
 
+import numpy as np
+
 # Strips looked at on each side. At this distance a strip's weight, exp(-0.1 n), is under 0.2%.
 cdef enum:
     STRIPS = 64
@@ -29,23 +31,25 @@ cdef class Moves:
     cdef Lineup own, seen
     cdef double T, acceleration, braking, hardest, min_gap, look_ahead, strip, patience
 
-    def __init__(self, fleet, sensed, double ring_length, double step_s, double hardest, parameters):
+    def __init__(self, fleet, sensed, scenario, parameters):
+        ring_length = scenario.road.ring_length_m
         self.own, self.seen = Lineup(fleet, ring_length), Lineup(sensed, ring_length)
-        self.T = step_s
+        self.T = scenario.step_s
         self.acceleration, self.braking = parameters["acceleration_mps2"], parameters["braking_mps2"]
         self.min_gap, self.look_ahead = parameters["min_gap_m"], parameters["look_ahead_m"]
         self.strip, self.patience = parameters["strip_m"], parameters["patience"]
-        self.hardest = max(hardest, self.braking)
+        self.hardest = max(scenario.safety.braking_mps2, self.braking)
 
     def drive(
         self, const Py_ssize_t[:] rows, const double[:, :] goals, const double[:, :] edges,
-        double[:, :] urges, double[:, :] commands,
+        double[:, :] urges,
     ):
-        """Fill in these rows' commands, and update their urges to the right and to the left.
+        """Returns these rows' ax and ay, and updates their urges to the right and to the left.
 
         `goals` has the desired speed and a side that the driver must move to, or 0. `edges` has the
         right and left edge that he must keep, then those within which he moves of his own accord.
         """
+        cdef double[::1] ax = np.empty(rows.shape[0]), ay = np.empty(rows.shape[0])
         cdef double[2 * STRIPS + 1] speeds
         cdef double side, vy, most = self.strip / BEAT_S
         cdef Py_ssize_t turn, row
@@ -60,8 +64,9 @@ cdef class Moves:
             # Slow enough to stop at the edge, by the end of the step after this one.
             vy = min(vy, (edges[1, row] - ego.width / 2 - ego.y) / self.T - ego.vy / 2)
             vy = max(vy, (edges[0, row] + ego.width / 2 - ego.y) / self.T - ego.vy / 2)
-            commands[0, row] = self.pedal(&ego, speeds[STRIPS], goals[0, row])
-            commands[1, row] = (min(max(vy, -2 * most), 2 * most) - ego.vy) / self.T
+            ax[turn] = self.pedal(&ego, speeds[STRIPS], goals[0, row])
+            ay[turn] = (min(max(vy, -2 * most), 2 * most) - ego.vy) / self.T
+        return ax.base, ay.base
 
     cdef double pedal(self, const Body* ego, double safe, double desired) noexcept:
         """Only the safe speed calls for more than the usual braking."""

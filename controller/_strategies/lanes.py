@@ -6,6 +6,6 @@ from controller._api import Strategy
 
 
 class Lanes(Strategy):
-    """Gives no commands: the run divides the road into lanes and lets SUMO's own drivers drive."""
+    """Gives no commands: its name chooses the simulator in which SUMO's own drivers drive."""
 
     defaults = {"lanes": Field(3, ge=1, le=30)}

@@ -78,7 +78,7 @@ class PotentialLines(Driver):
         cruise = np.minimum(p["acceleration_mps2"] * step_s, speeds - fleet.vx_mps)
         ax = np.minimum(cruise + force_x, (safe_speed - fleet.vx_mps) / step_s)
         ay = self.__kept_on_road(_LATERAL_DAMPING * (lateral_speeds - fleet.vy_mps) + force_y)
-        np.copyto(self._world.commands[:2], [np.maximum(ax, -p["braking_mps2"]), ay], where=rows)
+        self._world.commands.advised.give(rows, np.maximum(ax[rows], -p["braking_mps2"]), ay[rows])
 
     def __force(self, pair: _Pair) -> tuple[Array, Array]:
         """1 / ([(2dx/a)² + (2dy/c)²]⁶ + 1), along the line from the centre behind to that ahead."""

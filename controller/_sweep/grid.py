@@ -18,7 +18,6 @@ from controller._scenario import Scenario, Source, load_scenario
 from controller._scenario.overrides import plain
 from controller._scenario.scenario import DENSITY
 from controller._scenario.yaml_text import resolve_plain
-from controller._simulator import find_sumo
 from controller._strategies.loading import strategy_files
 
 MAX_RUNS = 10_000
@@ -72,8 +71,6 @@ def plan_grid(
         checked = set_up(load_scenario(scenario, overrides)).scenario
         job = new_job(checked, {key: resolve_plain(overrides[key]) for key in varied})
         jobs[job.name] = job
-    for job in jobs.values():
-        find_sumo(job.scenario)
     defaults = Scenario()
     base = scenario.model_copy(update={DENSITY: defaults.density_veh_per_km, "seed": defaults.seed})
     return Grid(base, varied, list(jobs.values()))

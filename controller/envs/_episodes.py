@@ -10,6 +10,7 @@ from gymnasium.spaces import Box
 from numpy.typing import ArrayLike, NDArray
 
 from controller import InputError, Scenario, Simulation, load_scenario
+from controller._simulator import simulator_for
 from controller.envs._observation import observe
 from controller.envs._picture import picture
 from controller.envs._reward import Array, Flags, Outcome, Reward, default_reward, reward_parts
@@ -76,10 +77,8 @@ class Episodes:
             raise InputError(f"classes is {classes!r}, but must name some of: {', '.join(names)}")
         if render_mode not in (None, "rgb_array"):
             raise InputError(f"render_mode is {render_mode!r}, but must be 'rgb_array' or None")
-        if any(strategy.name == "lanes" for strategy in self.scenario.class_strategies):
-            raise InputError(
-                "the strategy lanes has no place for an agent: SUMO's own drivers take no commands"
-            )
+        if refusal := simulator_for(self.scenario).refuses_commands:
+            raise InputError(f"there is no place for an agent: {refusal}")
         self._may_learn, self._reward = np.isin(names, chosen), reward or default_reward
         self._sim: Simulation | None = None
         self._last_step, self._camera_m = 0, 0.0

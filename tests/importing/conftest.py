@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import controller
-from controller._simulator import find_sumo
+from controller._simulator.installation import find_sumo
 
 # Three lanes, an on-ramp with a lane of its own, an off-ramp without, and a drop to two lanes.
 MOTORWAY = (

@@ -70,7 +70,7 @@ def test_reset_equals_a_fresh_start_and_reuses_the_network(settings, backend, mo
     with Simulation(controller.load_scenario(settings, {"seed": 2}), backend=backend) as fresh:
         expected = state(advanced(fresh, settings.steps))
     with Simulation(settings, backend=backend) as sim:
-        monkeypatch.delattr("controller._simulator.simulator.write_files")
+        monkeypatch.delattr("controller._simulator.session.write_files")
         for steps in (5, 0, 0):
             advanced(sim, steps).reset(seed=np.int64(2))
             assert (sim.time_s, sim.done, sim.get_seed()) == (0, False, 2)

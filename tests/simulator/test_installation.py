@@ -6,7 +6,7 @@ from helpers import finish, lanefree, refused, small, start, summary
 
 import controller
 from controller import InputError, RunError
-from controller._simulator import find_sumo
+from controller._simulator.installation import find_sumo
 
 BRIEF = ["--duration", 2, "--density", 20]
 

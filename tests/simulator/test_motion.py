@@ -62,7 +62,7 @@ def test_a_vehicle_drives_further_than_any_route_and_routes_do_not_grow_with_the
     with controller.Simulation(scenario(**keys), strategy=controller.Strategy) as sim:
         sim.insert_new_vehicle("car", "main", "IV", 10, 5, 100)
         assert advanced(sim, 1003).get_position_x(0) == pytest.approx(310)
-        assert len(sim._simulator._backend.api.vehicle.getRoute("0")) < 1000
+        assert len(sim._setup.simulator._session.backend.api.vehicle.getRoute("0")) < 1000
 
 
 def test_vehicles_that_start_across_two_of_sumos_edges_do_not_collide_there():

@@ -80,8 +80,8 @@ def test_the_ssm_device_is_warned_of_and_its_files_stay_in_the_runs_folder():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_sumo_that_does_not_obey_ends_the_run_and_names_the_vehicle(threads):
     with controller.Simulation(small("capacity"), "out", threads=threads) as sim:
-        sim._simulator._backend.api.vehicle.setSpeedMode("7", 31)
-        sim._simulator._backend.api.vehicle.setAccel("7", 0.1)
+        sim._setup.simulator._session.backend.api.vehicle.setSpeedMode("7", 31)
+        sim._setup.simulator._session.backend.api.vehicle.setAccel("7", 0.1)
         with pytest.raises(RunError, match="did not move vehicle 7 as commanded at 0 s"):
             for _ in range(threads):  # On two, SUMO's step is checked while the next is planned.
                 sim.step()

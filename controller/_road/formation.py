@@ -1,0 +1,66 @@
+"""Where across the road vehicles start and enter, and how they leave it."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from controller._road.fleet import Array, Fleet, Rows
+from controller._road.road import Road
+from controller._scenario import Scenario
+
+# How far ahead an entering vehicle looks.
+SIGHT_M = 300.0
+# Between two bodies that stand abreast on a ring, and that enter abreast.
+STANDING_SIDE_GAP_M = 0.02
+_ENTERING_SIDE_GAP_M = 0.15
+_NARROWEST_STRIP_M = 2.0
+
+
+class Gate(NamedTuple):
+    """Where a vehicle's rear enters, and between which edges."""
+
+    x_m: float
+    right_m: float
+    left_m: float
+
+
+class Formation:
+    """That of lane-free traffic. A simulator whose vehicles keep to another brings a subclass."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+
+    def strips_asked(self) -> tuple[str, int | None]:
+        """The key that says in how many strips a ring's vehicles start, and its value."""
+        return "vehicles.strips", self.scenario.vehicles.strips
+
+    def play_in_strip(self, strip_width_m: float, widths_m: Array) -> Array:
+        """How wide a range each vehicle's starting place is drawn from."""
+        return np.maximum(strip_width_m - widths_m - STANDING_SIDE_GAP_M, 0)
+
+    def entry_places(self, road: Road, gate: Gate, width_m: float) -> Array:
+        """The lateral positions at which a vehicle of this width may enter."""
+        return _evenly_across(gate, width_m)
+
+    def entry_time_gap_s(self, vehicle: Fleet) -> float:
+        """The least that its driver needs."""
+        return float(vehicle.reaction_s[0])
+
+    def side_distances(self, width_m: float, others_widths_m: Array) -> Array:
+        """From centre to centre: within these, the others are in an entering vehicle's way."""
+        return (others_widths_m + (width_m + _ENTERING_SIDE_GAP_M)) / 2
+
+    def on_off_ramp(self, fleet: Fleet) -> Rows:
+        """Those that would leave, if they were at their exit now."""
+        return fleet.y_m + fleet.width_m / 2 <= 0
+
+
+@functools.lru_cache
+def _evenly_across(gate: Gate, width_m: float) -> Array:
+    strip_m = max(width_m + _ENTERING_SIDE_GAP_M, _NARROWEST_STRIP_M)
+    count = math.floor((gate.left_m - gate.right_m) / strip_m)
+    if count < 2:
+        return np.array([(gate.right_m + gate.left_m) / 2])
+    return np.linspace(gate.right_m + width_m / 2, gate.left_m - width_m / 2, count)

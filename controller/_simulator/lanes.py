@@ -1,0 +1,99 @@
+"""The lanes that SUMO's own drivers get on a road."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from controller._errors import InputError
+from controller._road import Array, Fleet, Road, Rows
+from controller._road.formation import SIGHT_M, Formation, Gate
+from controller._scenario import Scenario
+from controller._simulator.layout import Lane, Layout, Piece
+
+# Each edge that a driver looks across costs time, and SUMO's own drivers look far.
+_EDGE_M = 125.0
+# Lanes begin and end at multiples of this.
+_CELL_M = 5.0
+# The time gap that SUMO's own drivers keep.
+_TIME_GAP_S = 1.0
+
+
+class InLanes(Formation):
+    """The road's width is divided into equal lanes, and a ramp is one more."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._count = int(str(scenario.class_strategies[0].parameters["lanes"]))
+        self._lane_width_m = scenario.road.width_m / self._count
+
+    def check(self, road: Road) -> None:
+        """Raise InputError unless a lane leads all along the road."""
+        if road.is_ring:
+            if not road.is_plain:
+                raise InputError("on a ring, the strategy lanes needs one width throughout")
+        elif self._lane_width_m < self.scenario.widest_m or not self._lanes_over(road, 0, road.length_m):
+            raise InputError(
+                f"strategy.parameters.lanes is {self._count}, but then no lane is wide enough for the widest "
+                f"vehicle ({self.scenario.widest_m:g} m) all along the road"
+            )
+
+    def strips_asked(self) -> tuple[str, int | None]:
+        return "strategy.parameters.lanes", self._count
+
+    def play_in_strip(self, strip_width_m: float, widths_m: Array) -> Array:
+        return np.zeros(len(widths_m))
+
+    def entry_places(self, road: Road, gate: Gate, width_m: float) -> Array:
+        if gate.right_m < 0:
+            return np.array([lane.centre_m for lane in self._lanes_over(road, gate.x_m, gate.x_m)[:1]])
+        return np.array([lane.centre_m for lane in self._lanes_over(road, 0, SIGHT_M) if lane.centre_m >= 0])
+
+    def entry_time_gap_s(self, vehicle: Fleet) -> float:
+        return _TIME_GAP_S
+
+    def side_distances(self, width_m: float, others_widths_m: Array) -> Array:
+        """One that has begun to change into the lane is in the way too."""
+        return np.maximum(super().side_distances(width_m, others_widths_m), self._lane_width_m - 0.01)
+
+    def on_off_ramp(self, fleet: Fleet) -> Rows:
+        """SUMO's drivers follow their routes, and so cannot miss an exit."""
+        return np.ones(len(fleet), bool)
+
+    def lay_out(self, road: Road) -> Layout:
+        """Cut at the exits, where a lane begins or ends, and evenly between. Each exit gets a branch."""
+        layout, exits = Layout(self.scenario, road, _EDGE_M), self.scenario.road.exits
+        cells = np.arange(0, layout.length_m, _CELL_M)
+        lanes = self._lanes_by_stretch(road, cells, cells + _CELL_M)
+        changes = [x for x, (old, new) in zip(cells[1:].tolist(), pairwise(lanes), strict=True) if old != new]
+        cuts = {0.0, layout.length_m, *(ramp.exit_m for ramp in exits.values())}
+        cuts |= _apart_from(cuts, changes, _CELL_M / 2)
+        cuts |= _apart_from(cuts, [piece.start_m for piece in layout.pieces], 4 * _CELL_M)
+        layout.pieces = [
+            Piece(f"e{i}", start, round(end - start, 9), lanes[int((start + end) / 2 // _CELL_M)])
+            for i, (start, end) in enumerate(pairwise(sorted(cuts)))
+        ]
+        for name, ramp in exits.items():
+            layout.add_branch(road.edge_ids[name], ramp.exit_m)
+        return layout
+
+    def _lanes_over(self, road: Road, start_m: float, end_m: float) -> tuple[Lane, ...]:
+        return self._lanes_by_stretch(road, np.array([start_m]), np.array([end_m]))[0]
+
+    def _lanes_by_stretch(self, road: Road, starts: Array, ends: Array) -> list[tuple[Lane, ...]]:
+        """On each stretch, from the right: a ramp's, and those of the equal lanes that have room."""
+        right, left = road.edges_over(starts, ends)
+        lanes = [Lane((i + 0.5) * self._lane_width_m, self._lane_width_m) for i in range(self._count)]
+        beside = [np.ones(len(starts), bool)] * self._count
+        for ramp in self.scenario.road.ramp_lanes:
+            lanes.insert(0, Lane(-ramp.width_m / 2, ramp.width_m))
+            beside.insert(0, (ends > ramp.extent_m[0]) & (starts < ramp.extent_m[1]))
+        present = []
+        for lane, near in zip(lanes, beside, strict=True):
+            half = min(max(self.scenario.widest_m / 2, 0.4 * lane.width_m), lane.width_m / 2) - 1e-9
+            present.append(near & (right <= lane.centre_m - half) & (lane.centre_m + half <= left))
+        return [tuple(lanes[i] for i in np.flatnonzero(column)) for column in np.transpose(present)]
+
+
+def _apart_from(cuts: set[float], places: list[float], room_m: float) -> set[float]:
+    taken = np.array(list(cuts))
+    return {x for x in places if np.abs(taken - x).min() > room_m}

@@ -1,0 +1,143 @@
+"""A connection to SUMO, with its files, vehicles and loops."""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from controller._errors import RunError
+from controller._road import Array, Fleet, Road, Rows
+from controller._scenario import Scenario
+from controller._simulator import library
+from controller._simulator.backends import LOG, Backend, InProcess, Socket, is_sumos
+from controller._simulator.emissions import Meter
+from controller._simulator.files import write_files
+from controller._simulator.installation import Installation
+from controller._simulator.layout import Layout
+from controller._simulator.loops import Loops
+from controller._simulator.network import converting
+from controller._simulator.outputs import check_whole
+from controller._simulator.simulator import Reading, WindowClosed
+from controller._simulator.vehicles import Vehicles
+
+_VIEW_M = 140.0
+
+
+class Session(ABC):
+    """One network, on which runs can be started one after another. Raises RunError.
+
+    Its methods are those of a `Simulator`. For libsumo, the caller has taken `library.in_use`, which
+    `close` gives back.
+    """
+
+    # What every vType says of its driver.
+    driver: ClassVar[dict[str, float]] = {}
+
+    def __init__(self, scenario: Scenario, sumo: Installation, folder: Path) -> None:
+        self.scenario, self._sumo, self._folder = scenario, sumo, folder
+        self.layout = self.lay_out(Road(scenario.road))
+        folder.mkdir(exist_ok=True)
+        with converting(folder, self.layout, sumo):
+            write_files(folder, scenario, self.layout, sumo, self.driver)
+            self.backend: Backend = InProcess(folder) if sumo.backend == "libsumo" else Socket(folder, sumo)
+        engines = [kind.emission_class for kind in scenario.vehicles.classes]
+        self._meter = Meter([list(dict.fromkeys(engines)).index(engine) for engine in engines])
+        self._running = False
+
+    @abstractmethod
+    def lay_out(self, road: Road) -> Layout:
+        """The road as SUMO gets it."""
+
+    def prepare_driver(self, name: str) -> None:  # noqa: B027
+        """Called for each vehicle that is put in."""
+
+    def start(self, seed: int) -> None:
+        scenario, sumo = self.scenario, self._sumo
+        self.vehicles = Vehicles(scenario, self.layout, self.backend, self.prepare_driver)
+        self._loops = Loops(scenario, self.layout, self.backend)
+        options = ["--step-length", str(scenario.step_s), "--seed", str(seed), *scenario.sumo.options]
+        if sumo.gui:
+            options += ["--gui-settings-file", "view.xml", "--start", "--quit-on-end"]
+            options += ["--window-size", "1240,620", "--window-pos", "20,40"]
+        self._running = True
+        with self.explained(starting=True):
+            self.backend.start(options)
+            if sumo.gui:
+                self._aim_camera()
+
+    def insert(self, entering: Fleet) -> None:
+        with self.explained():
+            self.vehicles.insert(entering)
+        self._loops.note_entry(entering)
+
+    def remove(self, leaving: Rows) -> None:
+        with self.explained():
+            self.vehicles.remove(leaving)
+
+    def measure(self, before: Fleet, after: Fleet) -> Reading:
+        with self.explained():
+            collisions = self.backend.api.simulation.getCollisions()
+            pairs = {frozenset((c.collider, c.victim)) for c in collisions}
+            return Reading(self._loops.count(before, after), pairs)
+
+    def emissions(self, fleet: Fleet) -> Array:
+        with self.explained():
+            return self._meter.rates(fleet, self._ask_engine) * (self.scenario.step_s / 1000)
+
+    def stop(self) -> None:
+        """It sees that SUMO's outputs are whole."""
+        if self._running:
+            self._running = False
+            try:
+                self.backend.close()
+            except Exception as error:
+                if not is_sumos(error):
+                    raise
+            check_whole(self._folder, self.scenario.sumo.options)
+
+    def close(self) -> None:
+        try:
+            with contextlib.suppress(RunError, OSError):
+                self.stop()
+        finally:
+            if self._sumo.backend == "libsumo":
+                library.in_use.release()
+
+    def _ask_engine(self, row: int, points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        """Its fuel and CO2 in mg/s at each speed and acceleration. Its state is put back afterwards."""
+        vehicle, name = self.backend.api.vehicle, self.vehicles.names[row]
+        state, answers = (vehicle.getSpeed(name), vehicle.getAcceleration(name)), []
+        for point in points:
+            vehicle.setPreviousSpeed(name, *point)
+            answers.append((vehicle.getFuelConsumption(name), vehicle.getCO2Emission(name)))
+        vehicle.setPreviousSpeed(name, *state)
+        return answers
+
+    def _aim_camera(self) -> None:
+        """Close enough to see vehicles, and on the first place where the road changes."""
+        settings, layout = self.scenario.road, self.layout
+        places = [ramp.end_m + ramp.taper_m / 2 for ramp in settings.ramps.values()]
+        places += [x for x, inset in settings.left_inset_m + settings.right_inset_m if inset]
+        centre = min(places, default=0 if layout.is_ring else _VIEW_M / 2)
+        (x,), (y,) = layout.point(np.array([float(centre)]), settings.width_m / 2)
+        self.backend.api.gui.setBoundary("View #0", x - _VIEW_M / 2, y - 15, x + _VIEW_M / 2, y + 15)
+
+    @contextlib.contextmanager
+    def explained(self, starting: bool = False) -> Iterator[None]:
+        """Turn SUMO's errors into ours, with the end of its log."""
+        try:
+            if not starting:
+                self.backend.check_ownership()
+            yield
+        except Exception as error:
+            if not is_sumos(error):
+                raise
+            if self.backend.closed_by_user():
+                raise WindowClosed from None
+            log = self._folder / LOG
+            lines = log.read_text(errors="replace").strip().splitlines()[-10:] if log.exists() else []
+            tail = "".join(f"\n  {line}" for line in lines) or " nothing"
+            raise RunError(f"SUMO stopped: {error}\nThe end of {log} says:{tail}") from None

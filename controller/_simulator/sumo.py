@@ -1,0 +1,47 @@
+"""What the two simulators on SUMO share."""
+
+from pathlib import Path
+from typing import ClassVar
+
+from controller._road import Array, Fleet, Rows
+from controller._scenario import Scenario
+from controller._simulator.child import open_session
+from controller._simulator.installation import find_sumo
+from controller._simulator.session import Session
+from controller._simulator.simulator import Reading, Simulator
+
+
+class Sumo(Simulator):
+    """Hands each call to its session, which may be in another process."""
+
+    session_class: ClassVar[type[Session]]
+
+    def __init__(self, scenario: Scenario, backend: str | None, gui: bool) -> None:
+        super().__init__(scenario, backend, gui)
+        self._installation = find_sumo(scenario, backend, gui)
+        self.backend = self._installation.backend
+        self.versions = {"sumo": self._installation.version}
+
+    def open(self, folder: Path) -> None:
+        self._session = open_session(self.session_class, self.scenario, self._installation, folder)
+
+    def start(self, seed: int) -> None:
+        self._session.start(seed)
+
+    def insert(self, entering: Fleet) -> None:
+        self._session.insert(entering)
+
+    def measure(self, before: Fleet, after: Fleet) -> Reading:
+        return self._session.measure(before, after)
+
+    def emissions(self, fleet: Fleet) -> Array:
+        return self._session.emissions(fleet)
+
+    def remove(self, leaving: Rows) -> None:
+        self._session.remove(leaving)
+
+    def stop(self) -> None:
+        self._session.stop()
+
+    def close(self) -> None:
+        self._session.close()

@@ -1,0 +1,72 @@
+"""SUMO drives: the road has lanes, and SUMO's own drivers decide. This is the strategy `lanes`."""
+
+import numpy as np
+
+from controller._errors import InputError
+from controller._road import Array, Fleet, Road
+from controller._road.fleet import changed
+from controller._road.seam import wrap
+from controller._scenario import Scenario, load_scenario
+from controller._simulator.lanes import InLanes
+from controller._simulator.layout import Layout
+from controller._simulator.session import Session
+from controller._simulator.simulator import Decision
+from controller._simulator.sumo import Sumo
+from controller._vehicles import VehicleModel
+
+
+class _DrivingSession(Session):
+    def lay_out(self, road: Road) -> Layout:
+        return InLanes(self.scenario).lay_out(road)
+
+    def drive(self, fleet: Fleet, desired_speeds: Array) -> Fleet:
+        """The fleet after a step of SUMO's drivers."""
+        vehicles, step_s = self.vehicles, self.scenario.step_s
+        with self.explained():
+            vehicles.keep_informed(fleet, desired_speeds)
+            odometers, lateral = vehicles.step()
+            lanes = [self.backend.api.vehicle.getLaneID(name) for name in vehicles.names]
+            vx = np.array([self.backend.api.vehicle.getSpeed(name) for name in vehicles.names], float)
+        x = wrap(fleet.x_m + odometers - vehicles.odometers, self.layout.ring_length_m)
+        vehicles.odometers = odometers
+        y = lateral + [vehicles.lane_centres[lane] for lane in lanes]
+        vy = (y - fleet.y_m) / step_s
+        ax, ay = (vx - fleet.vx_mps) / step_s, (vy - fleet.vy_mps) / step_s
+        return changed(fleet, x_m=x, y_m=y, vx_mps=vx, vy_mps=vy, ax_mps2=ax, ay_mps2=ay)
+
+
+class SumoDrives(Sumo):
+    """Our part is to put vehicles in, to take them out, and to tell them how fast they may drive."""
+
+    session_class = _DrivingSession
+    _session: _DrivingSession
+    refuses_commands = "under the strategy lanes SUMO's own drivers drive, and they take no accelerations"
+
+    @classmethod
+    def adapted(cls, scenario: Scenario) -> Scenario:
+        """There are no commands to shield. The number of lanes is the road's, unless another is given."""
+        changes: dict[str, object] = {"safety.shield": False}
+        strategy = scenario.strategy
+        if strategy.name == "lanes" and scenario.road.lanes and "lanes" not in strategy.parameters:
+            changes["strategy.parameters.lanes"] = scenario.road.lanes
+        return load_scenario(scenario, changes)
+
+    def __init__(self, scenario: Scenario, backend: str | None, gui: bool) -> None:
+        if scenario.is_mixed:
+            raise InputError(
+                "the strategy lanes cannot be mixed with another: "
+                "it hands the whole road to SUMO's own drivers"
+            )
+        if scenario.incidents:
+            raise InputError("the strategy lanes cannot have incidents: SUMO's own drivers take no commands")
+        super().__init__(scenario, backend, gui)
+        self.formation = lanes = InLanes(scenario)
+        lanes.check(Road(scenario.road))
+
+    def move(
+        self, road: Road, fleet: Fleet, model: VehicleModel, decision: Decision
+    ) -> tuple[Fleet, Decision]:
+        allowed = road.limits.highest_speeds(fleet, self.scenario.step_s)
+        after = self._session.drive(fleet, np.minimum(fleet.desired_speed_mps, allowed))
+        driven = np.array([after.ax_mps2, after.ay_mps2])
+        return after, Decision(advised=driven, asked=driven, applied=driven)

@@ -1,0 +1,79 @@
+"""SUMO follows us: our vehicle model moves the vehicles, and SUMO is made to drive the same way."""
+
+import numpy as np
+
+from controller._errors import RunError
+from controller._road import Fleet, Road
+from controller._road.fleet import distances_driven
+from controller._scenario.vehicles import TOP_SPEED_MPS
+from controller._simulator.files import verges
+from controller._simulator.layout import Layout
+from controller._simulator.outputs import misleading_outputs
+from controller._simulator.session import Session
+from controller._simulator.simulator import Reading
+from controller._simulator.sumo import Sumo
+
+_OBEY_EVERY_SPEED = 32
+_NEVER_CHANGE_LANES = 0
+# Far above SUMO's rounding, far below the shield's margin.
+_OBEYED_WITHIN_M = 1e-5
+# SUMO's collision check is quadratic in the vehicles on an edge, so edges are short.
+_EDGE_M = 62.5
+
+
+class _FollowingSession(Session):
+    """SUMO integrates x from the speeds that it is given. It has no exact lateral command, so y is set."""
+
+    # SUMO's driver looks a stopping distance ahead even where we overrule it. Hard braking makes that short.
+    # It looks only as far as it could itself get in a step, and stops a vehicle that we send further.
+    driver = {"accel": 1e5, "decel": 1000, "emergencyDecel": 1000, "tau": 0.01, "minGap": 0}
+
+    def lay_out(self, road: Road) -> Layout:
+        """One lane of one width, because edges that differ break lateral positions."""
+        layout = Layout(self.scenario, road, _EDGE_M)
+        layout.shapes = verges(layout, road)
+        return layout
+
+    def prepare_driver(self, name: str) -> None:
+        vehicle = self.backend.api.vehicle
+        vehicle.setSpeedMode(name, _OBEY_EVERY_SPEED)
+        vehicle.setLaneChangeMode(name, _NEVER_CHANGE_LANES)
+        if self.layout.pieces[0].length_m <= TOP_SPEED_MPS * self.scenario.step_s + 1:
+            # A driver that sees a vehicle alongside plans no further than the next edge, and is
+            # stopped at the end of that. Blinding it costs time, so only where a step can go so far.
+            vehicle.setParameter(name, "carFollowModel.ignoreTypes", " ".join(self.vehicles.types))
+
+    def measure(self, before: Fleet, after: Fleet) -> Reading:
+        with self.explained():
+            self._follow(before, after)
+        return super().measure(before, after)
+
+    def _follow(self, before: Fleet, after: Fleet) -> None:
+        """Command the speeds and lateral positions of `after`, and see that SUMO's step leads there."""
+        vehicles, step_s = self.vehicles, self.scenario.step_s
+        time_s = vehicles.steps * step_s
+        lateral = after.y_m - self.layout.whole_width.centre_m
+        vehicles.keep_informed(before, before.desired_speed_mps)
+        self.backend.command(vehicles.names, after.vx_mps.tolist(), lateral.tolist())
+        readings = vehicles.step()
+        # The distance follows from the old speed and the new, so it vouches for the new.
+        vehicles.odometers += distances_driven(before.vx_mps, after.vx_mps, step_s)
+        errors = readings - (vehicles.odometers, lateral)
+        obeyed = np.abs(errors) <= _OBEYED_WITHIN_M + 1e-11 * vehicles.odometers
+        if not obeyed.all():
+            row = obeyed.all(axis=0).argmin()
+            along, across = errors[:, row]
+            raise RunError(
+                f"SUMO did not move vehicle {after.ids[row]} as commanded at {time_s:g} s: it is "
+                f"{along:+.3g} m along and {across:+.3g} m across from there. "
+                "Look for the cause in sumo.options"
+            )
+
+
+class SumoFollows(Sumo):
+    """SUMO's loops count, its models give the emissions, and its step is a check on ours."""
+
+    session_class = _FollowingSession
+
+    def warnings(self) -> list[str]:
+        return misleading_outputs(self.scenario.sumo.options)
