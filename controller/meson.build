@@ -2,7 +2,7 @@ compiled = {
   '_road': ['edges', 'lineup', 'seam'],
   '_safety': ['checks', 'closeness', 'shield'],
   '_simulator': ['emissions'],
-  '_mpc': ['agents', 'board', 'guidance'],
+  '_mpc': ['agents', 'board', 'courtesy', 'guidance', 'road_rules', 'scene'],
   '_strategies': ['human_moves'],
 }
 foreach package, modules : compiled

@@ -19,14 +19,15 @@ from controller._scenario.streams import Stream
 cdef class Board:
     """Holds a track for every vehicle on the road. One that does not plan is predicted from its state."""
 
-    def __cinit__(self, scenario, double ring_length):
+    def __cinit__(self, scenario):
         cdef Context* now = &self.now
         settings, triggers = scenario.controller, scenario.controller.triggers
         position_error, speed_error = scenario.perception.bounds
         self.channel = Channel(
-            scenario.is_informed, <int>ceil(scenario.communication.delay_s / settings.step_s - 1e-9),
-            scenario.communication.loss, Stream.MESSAGE_LOSS.of(scenario.seed).integers(2**63),
-            position_error, speed_error)
+            perfect=scenario.is_informed,
+            delay=<int>ceil(scenario.communication.delay_s / settings.step_s - 1e-9),
+            loss=scenario.communication.loss, key=Stream.MESSAGE_LOSS.of(scenario.seed).integers(2**63),
+            position_error=position_error, speed_error=speed_error)
         now.K, now.T, now.period = settings.horizon_steps, settings.step_s, settings.application_steps
         # A plan may be a period old when another vehicle assumes it, and is compared a period later.
         now.stride = padded(now.K) + 2 * now.period + 1
@@ -34,7 +35,7 @@ cdef class Board:
         now.deviation_x, now.deviation_y = triggers.deviation_x_m, triggers.deviation_y_m
         now.deviation_steps = round(triggers.deviation_within_s / settings.step_s)
         now.watch_zone = triggers.obstacles == "zone"
-        now.ring_length = ring_length
+        now.ring_length = scenario.road.ring_length_m
         now.step = -1
 
     def __dealloc__(self):

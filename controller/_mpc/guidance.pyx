@@ -1,229 +1,123 @@
-"""Where each vehicle may drive, and how it is guided across the road."""
+"""Guidance: the speeds that each vehicle aims at, and the edges that it keeps between.
 
-from cpython.mem cimport PyMem_Free
-from libc.math cimport INFINITY, copysign, fabs, sqrt
+Each rule reads the scene and returns a wish for one vehicle. `RULES` gives their order, and
+`prevailing` in wishes.pxd makes one wish of them all.
+"""
 
-from controller._mpc.courtesy cimport fall_back, get_past, make_way
-from controller._mpc.vehicle cimport Vehicle
+from controller._mpc.courtesy cimport get_past_breakdowns, make_way, open_gaps
+from controller._mpc.road_rules cimport cruise, merge, move_over_for_exit, take_exit
+from controller._mpc.scene cimport Scene, Vehicle, on_edge
+from controller._mpc.wishes cimport NEITHER, Wish, no_wish, prevailing
 from controller._road.edges cimport Edge, before_exit
-from fda_ext._memory cimport grown
 
 import numpy as np
 
+ctypedef Wish (*Wishing)(Scene scene, Py_ssize_t row) noexcept
+
+# Where aims conflict, the earlier rule prevails.
+RULES = {
+    "get past breakdowns": rule(get_past_breakdowns),
+    "take exit": rule(take_exit),
+    "merge": rule(merge),
+    "move over for exit": rule(move_over_for_exit),
+    "make way": rule(make_way),
+    "open gaps": rule(open_gaps),
+    "cruise": rule(cruise),
+}
+
 # Beyond the stopping distance, so that a vehicle at a standstill still sees a taper ahead.
 cdef double EXTRA_SIGHT_M = 10
-# So that driving exactly on an edge does not count as being beyond it.
-cdef double ON_EDGE_M = 1e-9
+# Before braking begins.
+cdef int REACTION_STEPS = 2
 # A bound is approached but never reached. Aimed at the edge itself, a vehicle would stay a hair
 # beyond it, and stall at the end of a taper.
 cdef double EDGE_MARGIN_M = 0.03
-cdef int SPEED_LEVELS = 40
-# One that is late for its exit would rather miss it than drive slower than this share of its speed.
-cdef double SLOWEST_SHARE_FOR_EXIT = 0.6
-# But on a short ramp it slows until it has this long to move over.
-cdef double CROSSING_S = 10
-# With weaving it starts to in time, however late it would slow down for a narrowing.
-cdef double EXIT_BRAKING_MPS2 = 1.5
-# And it allows for the time by which its speed trails what it aims at.
-cdef double LAG_S = 2
-# Nearer to the right edge than this, it is ready for its exit.
-cdef double READY_M = 0.5
-cdef double WEAVING_REACH_M = 60
-# Of the middle desired speed. Overtaking on the way to a breakdown would end in a jam there.
-cdef double PASSING_SHARE = 5.0 / 6
 
 
-class _Latest:
-    fleet = guidance = None
+cdef class Rule:
+    """Lets a compiled function stand in a dict, and be called from a test."""
+
+    cdef Wishing wish
+
+    def __call__(self, Scene scene not None, Py_ssize_t row):
+        return self.wish(scene, row)
 
 
-def guidance_of(world):
-    """Worked out once for each state of the fleet."""
-    latest = world.controller.recall(_Latest)
-    if latest.fleet is not world.fleet:
-        latest.fleet, latest.guidance = world.fleet, Guidance(world)
-    return latest.guidance
+cdef Rule rule(Wishing wish):
+    cdef Rule made = Rule()
+    made.wish = wish
+    return made
 
 
 cdef class Guidance:
-    """For one state of the fleet: the desired speeds along and across the road, and the latter's emphasis."""
+    """What prevails, as arrays by row. docs/method.md says how the strategies use it."""
 
-    cdef readonly object speeds, lateral_speeds, emphasis, steered, urgent, road_to_come
-    cdef Vehicle* vehicles
-    cdef Py_ssize_t count
-    cdef Edge right, main_right, left
-    cdef double T, ring_length, fallback_braking, preview, braking, exit_distance
-    cdef bint is_plain, weaving
+    cdef readonly object speeds, lateral_speeds
+    cdef readonly object steered  # whether a rule has given it a side to move to
+    cdef readonly object urgent
+    cdef readonly object right, left  # the edges of the road to come, or its own where those are tighter
+    cdef Scene scene
+    cdef double[::1] rightmost, leftmost
 
-    def __cinit__(self, world):
-        scenario, road, settings = world.scenario, world.road, world.scenario.controller.guidance
-        self.right, self.main_right, self.left = road.right, road.right_without_ramps, road.left
-        self.T, self.ring_length, self.is_plain = scenario.step_s, road.ring_length_m, road.is_plain
-        self.fallback_braking, self.braking = scenario.safety.braking_mps2, settings.merge_braking_mps2
-        self.preview, self.exit_distance = settings.preview_m, settings.exit_distance_m
-        self.weaving = settings.weaving
-        self.load(world.fleet, np.array([kind.priority for kind in scenario.vehicles.classes]), road.exits_m)
-        ranks = scenario.vehicles.speed_rank(world.fleet.desired_speed_mps)
-        self.sort(ranks, settings.sorting_gain, settings.files or 0)
-        for i in range(0 if self.is_plain else self.count):
-            self.follow_road(&self.vehicles[i])
-        passing_speed = PASSING_SHARE * sum(scenario.vehicles.desired_speed_mps) / 2
-        self.make_room(world.sensed, world.traffic.broken_down, settings.make_way_s, passing_speed)
-        if self.weaving:
-            self.open_gaps(world.sensed)
-        self.publish(settings.merge_speed_mps, settings.merge_emphasis)
-
-    def __dealloc__(self):
-        PyMem_Free(self.vehicles)
+    def __cinit__(self, Scene scene not None, double steering_speed):
+        cdef Py_ssize_t row, count = scene.sensed.count
+        self.scene = scene
+        self.speeds, self.lateral_speeds, self.right, self.left = np.empty((4, count))
+        self.rightmost, self.leftmost = np.empty((2, count))
+        self.steered, self.urgent = np.empty((2, count), bool)
+        cdef double[::1] speeds = self.speeds, lateral_speeds = self.lateral_speeds
+        cdef double[::1] right = self.right, left = self.left
+        cdef unsigned char[::1] steered = self.steered, urgent = self.urgent
+        cdef tuple rules = tuple(RULES.values())
+        cdef Rule each
+        cdef Wish wish
+        for row in range(count):
+            wish = no_wish()
+            for each in rules:
+                wish = prevailing(wish, each.wish(scene, row))
+            speeds[row] = min(wish.speed, wish.most_speed)
+            steered[row], urgent[row] = wish.side != NEITHER, scene.vehicles[row].urgent
+            if steered[row]:
+                lateral_speeds[row] = wish.side * steering_speed
+            else:
+                lateral_speeds[row] = min(max(wish.drift, wish.least_drift), wish.most_drift)
+            self.rightmost[row], self.leftmost[row] = wish.rightmost, wish.leftmost
+            right[row] = max(scene.vehicles[row].right, wish.rightmost)
+            left[row] = min(scene.vehicles[row].left, wish.leftmost)
 
     def edges_ahead(self, int steps):
-        """The right and the left edge as each vehicle will meet them, at its present speed.
+        """The right and the left edge by row and step, as each vehicle will meet them at its present speed.
 
         A vehicle keeps to the narrowest road within its stopping distance, so that it could always
-        brake straight on: what the shield requires. Straight edges are given as one column.
+        brake straight on: what the shield requires. Straight edges are given for one step only.
         """
-        if self.is_plain:
-            return self.road_to_come[:, :, None]
-        result = np.empty((2, self.count, steps))
-        cdef double[:, :, ::1] edges = result
-        for i in range(self.count):
-            self.trace_edges(&self.vehicles[i], steps, &edges[0, i, 0], &edges[1, i, 0])
-        return result
+        if self.scene.is_plain:
+            return self.right[:, None], self.left[:, None]
+        cdef double[:, ::1] right = np.empty((len(self.right), steps)), left = np.empty_like(right)
+        for row in range(right.shape[0]):
+            self.trace_edges(row, steps, &right[row, 0], &left[row, 0])
+        return right.base, left.base
 
-    cdef void trace_edges(self, const Vehicle* v, int steps, double* right, double* left) noexcept:
-        cdef double stopping = v.vx * (2 * self.T + v.vx / (2 * self.fallback_braking))
+    cdef void trace_edges(self, Py_ssize_t row, int steps, double* right, double* left) noexcept:
+        cdef Scene scene = self.scene
+        cdef const Vehicle* v = &scene.vehicles[row]
+        cdef double T = scene.settings.step
+        cdef double stopping = v.vx * (REACTION_STEPS * T + v.vx / (2 * scene.settings.fallback_braking))
         cdef double sight = v.length + stopping + EXTRA_SIGHT_M, first = min(v.x - v.length / 2, v.exit)
-        cdef double last = first + v.vx * self.T * steps + sight, rear, margin
-        cdef Edge edge = self.right if v.y - v.width / 2 < -ON_EDGE_M else self.main_right
-        cdef bint level = self.left.is_level(first, last) and (v.leaving or edge.is_level(first, last))
+        cdef double last = first + v.vx * T * steps + sight, rear, margin
+        cdef bint on_ramp = v.y - v.width / 2 < -on_edge()
+        cdef Edge edge = scene.right if on_ramp else scene.right_without_ramps
+        cdef bint level = scene.left.is_level(first, last) and (v.leaving or edge.is_level(first, last))
         # An exit's edge only opens. Held where it is now, a sharp taper cannot throw a vehicle sideways.
-        cdef double to_exit = before_exit(self.right, first, first + sight, v.exit) if v.leaving else 0
+        cdef double to_exit = before_exit(scene.right, first, first + sight, v.exit) if v.leaving else 0
         cdef int k
         for k in range(steps):
-            if level and k:
+            if level and k > 0:
                 right[k], left[k] = right[0], left[0]
                 continue
-            rear = min(first + v.vx * self.T * k, v.exit)  # The road beyond is not its own.
-            right[k] = to_exit if v.leaving else edge.innermost(rear, rear + sight)
-            left[k] = self.left.innermost(rear, rear + sight)
-            right[k], left[k] = max(right[k], v.rightmost), min(left[k], v.leftmost)
+            rear = min(first + v.vx * T * k, v.exit)  # The road beyond is not its own.
+            right[k] = max(to_exit if v.leaving else edge.innermost(rear, rear + sight), self.rightmost[row])
+            left[k] = min(scene.left.innermost(rear, rear + sight), self.leftmost[row])
             margin = min(max((left[k] - right[k] - v.width) / 2, 0.0), EDGE_MARGIN_M)
-            right[k], left[k] = right[k] + margin, left[k] - margin
-
-    cdef int load(self, fleet, const unsigned char[:] priorities, const double[:, :] exits) except -1:
-        cdef const double[:] x = fleet.x_m, y = fleet.y_m, vx = fleet.vx_mps, exit = fleet.exit_m
-        cdef const double[:] length = fleet.length_m, width = fleet.width_m, desired = fleet.desired_speed_mps
-        cdef const long long[:] kind = fleet.vehicle_class, to = fleet.destination
-        self.vehicles, self.count = <Vehicle*>grown(NULL, (x.shape[0] + 1) * sizeof(Vehicle)), x.shape[0]
-        for i in range(self.count):
-            self.vehicles[i] = Vehicle(
-                x[i], y[i], vx[i], length[i], width[i], desired[i], exit[i], exits[to[i], 1], exits[to[i], 2],
-                self.main_right.innermost(x[i], x[i] + self.preview),
-                self.left.innermost(x[i], x[i] + self.preview), priorities[kind[i]], False, False,
-                desired[i], 0, 0, -INFINITY, INFINITY)
-        return 0
-
-    cdef void sort(self, const double[:] ranks, double gain, int files) noexcept:
-        """Faster vehicles to the left, as at the start, so that few need to overtake."""
-        cdef Vehicle* v
-        cdef double share  # of the road's width
-        for i in range(self.count):
-            v = &self.vehicles[i]
-            share = ranks[i] * (v.exit == INFINITY)
-            if files:
-                share = (min(<int>(share * files), files - 1) + 0.5) / files
-            v.lateral_speed = gain * (v.right + share * (v.left - v.right) - v.y)
-
-    cdef void follow_road(self, Vehicle* v) noexcept:
-        """Make for the exit, or else move onto the road to come: from a ramp, or before a narrowing."""
-        cdef bint near_exit = v.x > v.exit - self.exit_distance
-        cdef double beyond = min(max(v.y, v.right + v.width / 2), v.left - v.width / 2) - v.y
-        v.leaving = near_exit and v.x > v.own_lane_from  # Else it might take another lane for its own.
-        if v.leaving:
-            v.side = -1
-            if v.y + v.width / 2 > 0:
-                v.speed = self.speed_until_exit(v)
-        elif fabs(beyond) > ON_EDGE_M:
-            v.side, v.speed = copysign(1, beyond), self.speed_until_merged(v)
-        elif self.weaving and near_exit and v.y - v.width / 2 > v.right + READY_M:
-            v.side = -1
-        v.weaving = near_exit and v.side < 0
-
-    cdef double speed_until_exit(self, const Vehicle* v) noexcept:
-        """One that is late falls back, to find a gap."""
-        cdef double slowest = min(SLOWEST_SHARE_FOR_EXIT * v.speed, v.opening / CROSSING_S)
-        cdef double braking = self.braking, room = v.exit - v.x
-        if self.weaving:
-            braking, room = min(braking, EXIT_BRAKING_MPS2), room - LAG_S * v.vx
-        return min(max(sqrt(2 * braking * max(room, 0.0)), slowest), v.speed)
-
-    cdef double speed_until_merged(self, const Vehicle* v) noexcept:
-        """The highest from which gentle braking, straight on, stops short of the closing edge.
-
-        A vehicle that finds no gap thus falls back and waits. Pressing on, it would wedge itself and
-        its neighbours into the taper.
-        """
-        cdef double speed, stop
-        cdef int level
-        for level in range(SPEED_LEVELS, 0, -1):
-            speed = v.desired_speed * level / SPEED_LEVELS
-            stop = v.x + v.length / 2 + speed * speed / (2 * self.braking)
-            if (
-                v.y - v.width / 2 >= self.right.innermost(v.x, stop) - ON_EDGE_M
-                and v.y + v.width / 2 <= self.left.innermost(v.x, stop) + ON_EDGE_M
-            ):
-                return speed
-        return 0
-
-    cdef int make_room(self, sensed, list broken_down, double make_way_s, double passing_speed) except -1:
-        cdef Vehicle other
-        cdef Py_ssize_t row
-        for row in range(self.count):
-            if self.vehicles[row].urgent:
-                other = self.as_sensed(sensed, row)
-                for i in range(self.count):
-                    make_way(&self.vehicles[i], &other, make_way_s, self.ring_length)
-        for row in broken_down:
-            other = self.as_sensed(sensed, row)
-            for i in range(self.count):
-                get_past(&self.vehicles[i], &other, self.fallback_braking, passing_speed, self.ring_length)
-        return 0
-
-    cdef Vehicle as_sensed(self, sensed, Py_ssize_t row) except *:
-        cdef Vehicle seen = self.vehicles[row]
-        seen.x, seen.y, seen.vx = sensed.x_m[row], sensed.y_m[row], sensed.vx_mps[row]
-        return seen
-
-    cdef int open_gaps(self, sensed) except -1:
-        cdef const double[:] x = sensed.x_m, y = sensed.y_m, vx = sensed.vx_mps
-        cdef const Py_ssize_t[:] order = np.argsort(sensed.x_m, kind="stable")
-        cdef Py_ssize_t rank, places, j, n = self.count
-        cdef Vehicle* v
-        cdef Vehicle ahead
-        cdef double dx
-        for rank in range(n):
-            v = &self.vehicles[order[rank]]
-            for places in range(rank + 1, rank + n):
-                j = order[places if places < n else places - n]
-                dx = x[j] - x[order[rank]] + (0.0 if places < n else self.ring_length)
-                if dx > WEAVING_REACH_M:
-                    break
-                if (v.weaving or self.vehicles[j].weaving) and not v.urgent:
-                    ahead = self.vehicles[j]
-                    ahead.y, ahead.vx = y[j], vx[j]
-                    fall_back(v, &ahead, dx)
-        return 0
-
-    cdef int publish(self, double lateral_speed, double emphasis) except -1:
-        result = np.empty((7, self.count))
-        cdef double[:, ::1] rows = result
-        cdef const Vehicle* v
-        for i in range(self.count):
-            v = &self.vehicles[i]
-            rows[0, i], rows[1, i] = v.speed, v.side * lateral_speed if v.side else v.lateral_speed
-            rows[2, i], rows[3, i], rows[4, i] = emphasis if v.side else 1, v.side, v.urgent
-            rows[5, i], rows[6, i] = max(v.right, v.rightmost), min(v.left, v.leftmost)
-        self.speeds, self.lateral_speeds, self.emphasis = result[:3]
-        self.steered, self.urgent = result[3:5] != 0
-        self.road_to_come = result[5:]
-        return 0
+            right[k] += margin
+            left[k] -= margin

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from controller._api import Driver, Event, World
 from controller._errors import Misuse
 from controller._mpc.agents import Agents, Turns
-from controller._mpc.board import Board
-from controller._mpc.guidance import guidance_of
+from controller._mpc.shared import board_of, guidance_of
 from controller._mpc.terms import Terms
 from controller._road import Array, Indices
 from controller._road.fleet import order_of
@@ -49,8 +48,9 @@ class Mpc(Driver):
             for row in np.flatnonzero(commanded).tolist():
                 memory.board.announce(row, ax[row], ay[row], row in world.traffic.broken_down)
         guidance, order = guidance_of(world), _planning_order(world, rows)
-        goals = np.array([speeds, lateral_speeds, guidance.emphasis, guidance.urgent])
-        edges = guidance.edges_ahead(world.scenario.controller.horizon_steps + 2)
+        emphasis = np.where(guidance.steered, world.scenario.controller.guidance.merge_emphasis, 1.0)
+        goals = np.array([speeds, lateral_speeds, emphasis, guidance.urgent])
+        edges = np.array(guidance.edges_ahead(world.scenario.controller.horizon_steps + 2))
         turns = Turns(order, goals, edges, values, new_values, overruled)
         try:
             memory.agents.take_turns(turns, world.backlog.work if world.backlog else None)
@@ -69,9 +69,7 @@ class _Memory:
 
     def __init__(self, world: World) -> None:
         self._settings = world.scenario.controller
-        if not isinstance(world.board, Board):
-            world.board = Board(world.scenario, world.road.ring_length_m)
-        self.board = world.board
+        self.board = board_of(world)
         self.terms = Terms((), "", self._settings.horizon_steps)
         self.agents = Agents(self.board, self._settings)
 

@@ -38,11 +38,14 @@ class Road:
         self.right = Edge(ramps or main, 1, self.ring_length_m)
         self.right_without_ramps = Edge(main, 1, self.ring_length_m)
         self.edge_ids = settings.edge_ids
-        # By edge id, for the off-ramps: the exit, where the lane before its own ends, and its opening.
-        self.exits_m = np.full((1 + len(settings.ramps), 3), math.inf)
+        # By edge id, and infinite but for the off-ramps: the exit, the stretch on which a vehicle can
+        # move onto the ramp, and where the last lane before the ramp's own ends.
+        self.exits_m, self.openings_m, self.own_lanes_from_m = np.full((3, 1 + len(settings.ramps)), math.inf)
         for name, ramp in settings.exits.items():
-            before = max((lane.extent_m[1] for lane in lanes if lane.end_m < ramp.exit_m), default=-math.inf)
-            self.exits_m[self.edge_ids[name]] = ramp.exit_m, before, ramp.opening_m
+            edge = self.edge_ids[name]
+            self.exits_m[edge], self.openings_m[edge] = ramp.exit_m, ramp.opening_m
+            ends_m = [lane.extent_m[1] for lane in lanes if lane.end_m < ramp.exit_m]
+            self.own_lanes_from_m[edge] = max(ends_m, default=-math.inf)
         self.limits = Limits(settings)
         self.is_plain = settings.is_plain
         self.outermost_m = (min(y for _, y in ramps or main), max(y for _, y in left))
@@ -52,7 +55,7 @@ class Road:
     def route(self, origin: int, destination: int) -> dict[str, float]:
         """The fleet's columns for a vehicle between these edges."""
         ends = {"origin": origin, "destination": destination}
-        return ends | {"exiting": destination > 0, "exit_m": self.exits_m[destination, 0]}
+        return ends | {"exiting": destination > 0, "exit_m": self.exits_m[destination]}
 
     def edges_over(self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True) -> tuple[Array, Array]:
         """The innermost y of the right and the left edge on each stretch."""

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from controller._api import Driver
-from controller._mpc.guidance import guidance_of
+from controller._mpc.shared import guidance_of
 from controller._road import Array, Indices, Rows
 from controller._scenario import Scenario
 from controller._scenario.streams import Stream
@@ -40,9 +40,8 @@ class Human(Driver):
     def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:
         world, guidance = self._world, guidance_of(self._world)
         urges = self._seat.memories.recall(_Urges).of(world.fleet.ids)
-        edges = np.vstack([guidance.edges_ahead(1)[:, :, 0], guidance.road_to_come])
         moves = Moves(world.fleet, world.sensed, self.scenario, self.parameters)
-        ax, ay = moves.drive(np.flatnonzero(rows), np.array([speeds, lateral_speeds]), edges, urges)
+        ax, ay = moves.drive(np.flatnonzero(rows), speeds, lateral_speeds, guidance, urges)
         world.commands.advised.give(rows, ax, ay)
 
 

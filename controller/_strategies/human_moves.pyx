@@ -18,7 +18,8 @@ cdef double[STRIPS + 1] WEIGHTS = [exp(-0.1 * n) for n in range(STRIPS + 1)]
 # The source's step: a side's urge grows, and the driver moves by a strip, once in this time.
 cdef double BEAT_S = 0.25
 cdef double SIDE_GAP_M = 0.15
-# What a driver expects of an automated vehicle that he moves in front of.
+cdef double EXTRA_SIGHT_M = 30
+# What a driver expects of an automated vehicle that they move in front of.
 cdef double AUTOMATED_REACTION_S = 0.5
 
 cdef struct Body:
@@ -26,7 +27,7 @@ cdef struct Body:
 
 
 cdef class Moves:
-    """For one state of the fleet. A driver knows his own state, and senses the others'."""
+    """For one state of the fleet. A driver knows their own state, and senses the others'."""
 
     cdef Lineup own, seen
     cdef double T, acceleration, braking, hardest, min_gap, look_ahead, strip, patience
@@ -41,30 +42,35 @@ cdef class Moves:
         self.hardest = max(scenario.safety.braking_mps2, self.braking)
 
     def drive(
-        self, const Py_ssize_t[:] rows, const double[:, :] goals, const double[:, :] edges,
+        self, const Py_ssize_t[:] rows, const double[:] desired, const double[:] sides, guidance,
         double[:, :] urges,
     ):
         """Returns these rows' ax and ay, and updates their urges to the right and to the left.
 
-        `goals` has the desired speed and a side that the driver must move to, or 0. `edges` has the
-        right and left edge that he must keep, then those within which he moves of his own accord.
+        The sign of `sides` is the side that a driver must move to, if any.
         """
+        # Drivers must keep between the first two edges, and of their own accord keep between the others.
+        cdef const double[:, :] right, left
+        right, left = guidance.edges_ahead(1)
+        cdef const double[:] coming_right = guidance.right, coming_left = guidance.left
         cdef double[::1] ax = np.empty(rows.shape[0]), ay = np.empty(rows.shape[0])
         cdef double[2 * STRIPS + 1] speeds
         cdef double side, vy, most = self.strip / BEAT_S
         cdef Py_ssize_t turn, row
         cdef Body ego
         for turn in range(rows.shape[0]):
-            row, ego = rows[turn], body(self.own, rows[turn])
+            row = rows[turn]
+            ego = body(self.own, row)
             self.survey(row, &ego, speeds)
-            side = self.preferred_side(&ego, speeds, goals[0, row], edges[2, row], edges[3, row], urges, row)
-            if goals[1, row]:
-                side = copysign(1, goals[1, row])
+            side = self.preferred_side(
+                &ego, speeds, desired[row], coming_right[row], coming_left[row], urges, row)
+            if sides[row]:
+                side = copysign(1, sides[row])
             vy = side * most if side and self.has_room(row, &ego, side) else 0
             # Slow enough to stop at the edge, by the end of the step after this one.
-            vy = min(vy, (edges[1, row] - ego.width / 2 - ego.y) / self.T - ego.vy / 2)
-            vy = max(vy, (edges[0, row] + ego.width / 2 - ego.y) / self.T - ego.vy / 2)
-            ax[turn] = self.pedal(&ego, speeds[STRIPS], goals[0, row])
+            vy = min(vy, (left[row, 0] - ego.width / 2 - ego.y) / self.T - ego.vy / 2)
+            vy = max(vy, (right[row, 0] + ego.width / 2 - ego.y) / self.T - ego.vy / 2)
+            ax[turn] = self.pedal(&ego, speeds[STRIPS], desired[row])
             ay[turn] = (min(max(vy, -2 * most), 2 * most) - ego.vy) / self.T
         return ax.base, ay.base
 
@@ -79,8 +85,9 @@ cdef class Moves:
         return sqrt(lag * lag + max(leader * leader + 2 * self.braking * (gap - self.min_gap), 0)) - lag
 
     cdef void survey(self, Py_ssize_t row, const Body* ego, double* speeds) noexcept:
-        """The safe speed on each strip, from the rightmost. He looks at least as far as he needs to stop."""
-        cdef double reach = max(self.look_ahead, ego.vx * (ego.reaction + ego.vx / (2 * self.braking)) + 30)
+        """The safe speed on each strip, from the rightmost. Drivers look as far as they need to stop."""
+        cdef double stopping = ego.vx * (ego.reaction + ego.vx / (2 * self.braking))
+        cdef double reach = max(self.look_ahead, stopping + EXTRA_SIGHT_M)
         cdef double across, gap, speed
         cdef Walk walk = self.start_walk(row, AHEAD)
         cdef int n
@@ -119,7 +126,7 @@ cdef class Moves:
         return 1 if urges[1, row] >= urges[0, row] else -1
 
     cdef bint has_room(self, Py_ssize_t row, const Body* ego, double side) noexcept:
-        """Of those whose path he would newly enter, none is alongside, and all keep a safe speed."""
+        """Of those whose path the driver would newly enter, none is alongside, and all keep a safe speed."""
         cdef double moved = 2 * self.strip * max(self.T / BEAT_S, 1.0), across, dy, gap
         cdef Walk walk
         cdef Way way

@@ -117,7 +117,7 @@ class PotentialLines(Driver):
     def __leaving(self) -> NDArray[np.bool_]:
         """Those bound for an exit, once no other ramp lies before their own."""
         f = self.true_fleet
-        return np.asarray(f.exiting & (f.x_m > self._world.road.exits_m[f.destination, 1]))
+        return np.asarray(f.exiting & (f.x_m > self._world.road.own_lanes_from_m[f.destination]))
 
     def __kept_on_road(self, ay: Array) -> Array:
         """Within the same bounds as the MPC's."""

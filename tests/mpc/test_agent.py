@@ -15,8 +15,9 @@ LIMITS = {"desired_speed__increment_mps": 15, "desired_speed__dense_increment_mp
 class Traffic:
     def __init__(self, rows, ring_m=np.inf, **keys):
         keys = {f"controller__{key}": value for key, value in keys.items()}
-        whole = scenario(controller.Scenario(), **keys)
-        self.board, self.ring_m, self.steps = Board(whole, ring_m), ring_m, 0
+        road = {"kind": "open"} if ring_m == np.inf else {"length_m": ring_m}
+        whole = scenario(controller.Scenario(), road=road, **keys)
+        self.board, self.ring_m, self.steps = Board(whole), ring_m, 0
         self.agents, self.state = Agents(self.board, whole.controller), np.array(rows, float).T
         self.goals = np.array([self.state[2], 0 * self.state[2], np.ones(len(rows)), np.zeros(len(rows))])
         self.observe()

@@ -1,0 +1,38 @@
+from controller._road.edges cimport Edge
+from controller._road.lineup cimport Lineup
+
+cdef struct Vehicle:
+    double x, y, vx, length, width, desired_speed
+    double speed_rank  # from 0 for the slowest to 1 for the fastest
+    double right, left  # the edges of the road to come, without ramps
+    double beyond  # how far it must move to the left to be wholly on the road to come; 0 if it is
+    double exit, opening  # of its off-ramp: where it leaves, and the room to move over; else infinite
+    bint urgent  # whether its class has priority
+    bint leaving  # whether it may now move onto its off-ramp
+    bint weaving  # whether it is moving to the right for its exit
+
+# The scenario's `controller.guidance`, and what else the rules need of it.
+cdef struct Settings:
+    double step, sorting_gain, merge_braking, make_way_time, fallback_braking, middle_speed
+    int files
+    bint weaving
+
+cdef class Scene:
+    cdef Settings settings
+    cdef Edge right, right_without_ramps, left
+    cdef bint is_plain
+    cdef Vehicle* vehicles  # by row, as each knows itself
+    cdef Lineup sensed
+    cdef list urgent_rows, broken_down_rows
+
+
+cdef inline double on_edge() noexcept:
+    """In metres. It keeps driving exactly on an edge from counting as being beyond it."""
+    return 1e-9
+
+
+cdef inline Vehicle as_sensed(Scene scene, Py_ssize_t row) noexcept:
+    """A vehicle as the others know it."""
+    cdef Vehicle seen = scene.vehicles[row]
+    seen.x, seen.y, seen.vx = scene.sensed.x[row], scene.sensed.y[row], scene.sensed.vx[row]
+    return seen

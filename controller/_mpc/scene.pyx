@@ -1,0 +1,67 @@
+"""What the rules of guidance may read: the road, and the facts about each vehicle. No rule changes it."""
+
+from cpython.mem cimport PyMem_Free
+from libc.math cimport fabs
+
+from fda_ext._memory cimport grown
+
+# Nearer to the right edge than this, a vehicle is ready for its exit.
+cdef double READY_M = 0.5
+
+
+cdef class Scene:
+    """For one state of the fleet."""
+
+    def __cinit__(self, scenario, road, fleet, sensed, list broken_down_rows):
+        guidance = scenario.controller.guidance
+        self.settings = Settings(
+            step=scenario.step_s, sorting_gain=guidance.sorting_gain,
+            merge_braking=guidance.merge_braking_mps2, make_way_time=guidance.make_way_s,
+            fallback_braking=scenario.safety.braking_mps2,
+            middle_speed=sum(scenario.vehicles.desired_speed_mps) / 2, files=guidance.files or 0,
+            weaving=guidance.weaving)
+        self.right, self.right_without_ramps, self.left = road.right, road.right_without_ramps, road.left
+        self.is_plain = road.is_plain
+        self.sensed = Lineup(sensed, road.ring_length_m)
+        self.broken_down_rows, self.urgent_rows = broken_down_rows, []
+
+        cdef Lineup cars = self.sensed if sensed is fleet else Lineup(fleet, road.ring_length_m)
+        cdef const double[:] speed_ranks = scenario.vehicles.speed_rank(fleet.desired_speed_mps)
+        cdef const double[:] openings = road.openings_m, own_lanes_from = road.own_lanes_from_m
+        cdef list priorities = [kind.priority for kind in scenario.vehicles.classes]
+        cdef double preview = guidance.preview_m, exit_distance = guidance.exit_distance_m
+        cdef Vehicle* v
+        cdef Py_ssize_t row
+        self.vehicles = <Vehicle*>grown(NULL, (cars.count + 1) * sizeof(Vehicle))
+        for row in range(cars.count):
+            v = &self.vehicles[row]
+            v.x, v.y, v.vx = cars.x[row], cars.y[row], cars.vx[row]
+            v.length, v.width = cars.length[row], cars.width[row]
+            v.desired_speed, v.speed_rank = cars.desired_speed[row], speed_ranks[row]
+            v.exit, v.opening = cars.exit[row], openings[cars.destination[row]]
+            v.right = self.right_without_ramps.innermost(v.x, v.x + preview)
+            v.left = self.left.innermost(v.x, v.x + preview)
+            v.beyond = 0 if self.is_plain else beyond_road_to_come(v)
+            v.leaving = v.weaving = False
+            if v.x > v.exit - exit_distance:
+                # Any earlier, it might take the lane of another ramp for its own.
+                v.leaving = v.x > own_lanes_from[cars.destination[row]]
+                v.weaving = v.leaving or moves_over_early(v, self.settings.weaving)
+            v.urgent = priorities[cars.kind[row]]
+            if v.urgent:
+                self.urgent_rows.append(row)
+
+    def __dealloc__(self):
+        PyMem_Free(self.vehicles)
+
+
+cdef double beyond_road_to_come(const Vehicle* v) noexcept:
+    cdef double move = min(max(v.y, v.right + v.width / 2), v.left - v.width / 2) - v.y
+    return move if fabs(move) > on_edge() else 0
+
+
+cdef bint moves_over_early(const Vehicle* v, bint weaving_is_on) noexcept:
+    """Whether one that is near its exit moves to the right, before its ramp has opened."""
+    if v.beyond:
+        return v.beyond < 0
+    return weaving_is_on and v.y - v.width / 2 > v.right + READY_M

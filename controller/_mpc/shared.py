@@ -1,0 +1,33 @@
+"""What all the built-in drivers of one road share, kept in the world's `controller`."""
+
+from dataclasses import dataclass
+
+from controller._api import World
+from controller._mpc.board import Board
+from controller._mpc.guidance import Guidance
+from controller._mpc.scene import Scene
+from controller._road import Fleet
+
+
+@dataclass
+class _LatestGuidance:
+    """Scratch memory: it holds for this state of the fleet alone."""
+
+    fleet: Fleet | None = None
+    guidance: Guidance | None = None
+
+
+def guidance_of(world: World) -> Guidance:
+    """Worked out once for each state of the fleet."""
+    latest, scenario = world.controller.recall(_LatestGuidance), world.scenario
+    if latest.guidance is None or latest.fleet is not world.fleet:
+        scene = Scene(scenario, world.road, world.fleet, world.sensed, world.traffic.broken_down)
+        latest.fleet = world.fleet
+        latest.guidance = Guidance(scene, scenario.controller.guidance.merge_speed_mps)
+    return latest.guidance
+
+
+def board_of(world: World) -> Board:
+    """It holds all that the agents remember from one step to the next."""
+    world.board = world.controller.recall(Board, lambda: Board(world.scenario))
+    return world.board
