@@ -5,7 +5,7 @@ from cpython.mem cimport PyMem_Free
 from fda_ext._kernel cimport STATE_ROWS
 from fda_ext._memory cimport grown
 from fda_ext._obstacles cimport Neighbour, Obstacle, envelope_of, padded, predict
-from fda_ext._solver cimport Edges, Ego, Solver
+from fda_ext._solver cimport Edges, Ego, Guess, Solver
 
 import numpy as np
 
@@ -40,7 +40,9 @@ cdef class Planner:
     ):
         """The ego is the first of the vehicles, each with K rows of acceleration. No leader is -1."""
         cdef const double* v = &vehicles[0, 0]
-        cdef Ego ego = Ego(v[Y], v[VX], v[VY], v[LENGTH], v[WIDTH], desired_vx, desired_vy, 1, previous_ax)
+        cdef Ego ego = Ego(
+            y=v[Y], vx=v[VX], vy=v[VY], length=v[LENGTH], width=v[WIDTH], desired_vx=desired_vx,
+            desired_vy=desired_vy, lateral_emphasis=1, previous_ax=previous_ax)
         cdef double right = 0
         cdef float* rows
         cdef Obstacle* o
@@ -53,9 +55,9 @@ cdef class Planner:
             o = &self.obstacles[i]
             o.rows, o.stride, o.length, o.width = rows, self.stride, v[LENGTH], v[WIDTH]
             o.envelope = envelope_of(rows, self.stride, K)
-            self.zone[i] = Neighbour(o, v[X] - vehicles[0, X], False, False)
+            self.zone[i] = Neighbour(obstacle=o, gap=v[X] - vehicles[0, X], included=False, bounded=False)
         self.guess = accelerations[0]
-        self.solver.pose(&ego, Edges(&right, &road_width, True))
+        self.solver.pose(&ego, Edges(right=&right, left=&road_width, straight=True))
         if self.program is not None:
             self.solver.pose_terms(vehicles[0, X], 0, &values[0, 0] if len(values) else NULL, K)
         if leader >= 0:
@@ -65,9 +67,9 @@ cdef class Planner:
 
     def solve(self):
         """From the ego's rows of acceleration. Other threads run meanwhile."""
-        cdef const double* guess = &self.guess[0, 0]
+        cdef Guess guess = Guess(controls=&self.guess[0, 0], steps=self.solver.problem.K)
         with nogil:
-            self.solver.solve(guess, self.solver.problem.K, self.zone, self.count)
+            self.solver.solve(guess, 1, self.zone, self.count)
 
     cdef int reserve(self, int count) except -1:
         if count > self.rows.shape[0]:

@@ -80,7 +80,6 @@ cdef class Solver:
         x.w_v, self.w4 = weights.speed_x, weights.speed_y
         problem.w5, problem.w6, problem.w7 = weights.obstacle, weights.coupling, weights.continuity
         self.commitment_x, self.commitment_y = weights.commitment_x, weights.commitment_y
-        self.commit(1)
         problem.beta = settings.coupling_ratio
 
         self.mu_x, self.mu_y = ellipsoid.length_factor, ellipsoid.width_factor
@@ -159,13 +158,6 @@ cdef class Solver:
             for k in range(self.problem.K):
                 row(&self.tape, TIME_ROW + 1 + i)[k] = values[i * steps + (k if steps > 1 else 0)]
 
-    cdef bint commit(self, double share) noexcept nogil:
-        """Apply this share of the cost of moving away from the guess. Returns whether any applied before."""
-        cdef bint before = self.problem.axis[X].w_c > 0 or self.problem.axis[Y].w_c > 0
-        self.problem.axis[X].w_c = share * self.commitment_x
-        self.problem.axis[Y].w_c = share * self.commitment_y
-        return before
-
     cdef void follow(self, const Neighbour* leader, double extra) noexcept nogil:
         """Emergency: stay behind a boundary that moves with the leader's rear bumper, by the margin and more.
 
@@ -200,43 +192,42 @@ cdef class Solver:
             y.lower.offset[k] = min(max(lower, right), left)
             y.upper.offset[k] = min(max(upper, right), left)
 
-    cdef void solve(self, const double* guess, int guess_steps, Neighbour* zone, int count) noexcept nogil:
-        """Minimise from the guess, pairs (ax, ay) padded with zeros, among the obstacles that matter.
+    cdef Solution solve(self, Guess guess, double commitment, Neighbour* zone, int count) noexcept nogil:
+        """Minimise from the guess, among the obstacles that matter.
 
-        Which matter depends on the plan, so they are chosen for the guess with room to spare.
+        `commitment` is the share, from 0 to 1, that applies of the cost of moving away from the guess.
+        Which obstacles matter depends on the plan, so they are chosen for the guess with room to spare.
         A result that takes more room is screened again, and the solve goes on if that adds any.
         """
         cdef Workspace* work = &self.work
         cdef int k, i
         for k in range(self.problem.K):
             for i in range(2):
-                work.trial.at[k][i].u = guess[2 * k + i] if k < guess_steps else 0
+                work.trial.at[k][i].u = guess.controls[2 * k + i] if k < guess.steps else 0
         roll_out(&self.problem, work.trial, NULL, 0, work.best)
+        self.problem.axis[X].w_c = commitment * self.commitment_x
+        self.problem.axis[Y].w_c = commitment * self.commitment_y
         for i in range(2):
-            for k in range(self.problem.K if self.problem.axis[i].w_c else 0):
-                self.problem.axis[i].promised[k] = work.best.at[k][i].p
+            if self.problem.axis[i].w_c:
+                for k in range(self.problem.K):
+                    self.problem.axis[i].promised[k] = work.best.at[k][i].p
         work.iterations = work.evaluations = self.problem.ellipsoid_count = 0
         for i in range(count):
             zone[i].included = False
-        cdef Envelope screened = with_room(self.find_envelope())
+        cdef Envelope screened = with_room(self.find_envelope()), envelope = screened
         self.include_obstacles(zone, count, screened)
         while True:
             evaluate(&self.problem, work, work.best)
             if self.tape.faulty:
-                return
+                break
             if self.conjugate:
                 self.status = minimise_polak_ribiere(&self.problem, &self.stop, work)
             else:
                 self.status = minimise_gauss_newton(&self.problem, &self.stop, work)
-            self.envelope = self.find_envelope()
-            if contains(screened, self.envelope) or not self.include_obstacles(zone, count, self.envelope):
-                return
-
-    cdef void copy_controls(self, double* pairs) noexcept nogil:
-        cdef int k, i
-        for k in range(self.problem.K):
-            for i in range(2):
-                pairs[2 * k + i] = self.work.best.at[k][i].u
+            envelope = self.find_envelope()
+            if contains(screened, envelope) or not self.include_obstacles(zone, count, envelope):
+                break
+        return Solution(path=work.best, envelope=envelope)
 
     cdef bint could_matter(self, const Obstacle* ego, const Neighbour* other) noexcept nogil:
         """Whether the other would be in the cost, if a vehicle on this trajectory planned now."""
@@ -302,7 +293,7 @@ cdef class Solver:
         """The solution's controls, a row (ax, ay) per step."""
         result = np.empty((self.problem.K, 2))
         cdef double[:, ::1] rows = result
-        self.copy_controls(&rows[0, 0])
+        copy_controls(self.work.best, self.problem.K, &rows[0, 0])
         return result
 
     def gradient(self):

@@ -10,13 +10,13 @@ from fda_ext._terms import Program
 EVENTS: tuple[str | None, ...]
 
 class Turns:
-    commands: ArrayLike
+    ax: ArrayLike
+    ay: ArrayLike
+    target_speeds: ArrayLike
     events: ArrayLike
     plan_times_us: ArrayLike
     emergencies: ArrayLike
-    def __init__(
-        self, rows: Indices, goals: Array, edges: Array, values: Array, new_values: Rows, overruled: Rows
-    ) -> None: ...
+    def __init__(self, rows: Indices, *, edges: tuple[Array, Array], **by_row: Array | Rows) -> None: ...
 
 class Agents:
     def __init__(self, board: Board, settings: ControllerSettings, program: Program | None = ...) -> None: ...

@@ -12,7 +12,7 @@ from controller._mpc.triggers cimport NEW_GOAL, NO_EVENT, Event, trigger
 from controller._mpc.zone cimport Zone, look
 from fda_ext._memory cimport grown
 from fda_ext._obstacles cimport Neighbour
-from fda_ext._solver cimport Edges, Ego, Solver
+from fda_ext._solver cimport Edges, Ego, Guess, Solution, Solver, copy_controls
 
 import numpy as np
 
@@ -32,29 +32,39 @@ EVENTS = (None, "off plan", "new goal", "period over", "deviation", "new obstacl
 cdef struct SpeedLimits:
     double increment, dense_increment, dense_above, transition
 
+# What planning has come to. It holds until the next plan is made.
+cdef struct Plan:
+    Solution solution
+    double target_speed  # v_d1, at which it aims
+    double zone_length  # for looking, until the next plan
+    bint emergency
+
 
 @cython.final
 cdef class Turns:
-    """One step's turns: the rows of the fleet that act, in their order.
-
-    The other arrays cover the whole fleet: a Goal's four numbers, the road's two edges, the values that
-    the user's terms read, whether those have changed, and who is overruled.
-    """
+    """One step's turns. `rows` are those of the fleet that act, in their order."""
 
     cdef const Py_ssize_t[::1] rows
-    cdef const double[:, :] goals
-    cdef const double[:, :, :] edges
-    cdef const double[:, :, ::1] values
-    cdef const unsigned char[::1] new_values, overruled
+    # What is given, by row of the fleet.
+    cdef const double[:] speeds, lateral_speeds, lateral_emphasis
+    cdef const unsigned char[:] urgent, overruled
+    cdef const double[:, :] right, left  # the edges, by step
+    cdef const double[:, :, ::1] values  # that the user's terms read, by name and step
+    cdef const unsigned char[:] new_values  # whether those have changed
     # What each did, in the order of the turns.
-    cdef readonly double[:, ::1] commands  # rows ax, ay and the speed aimed at
+    cdef readonly double[::1] ax, ay, target_speeds
     cdef readonly unsigned char[::1] events, emergencies
     cdef readonly double[::1] plan_times_us  # where an event is
 
-    def __cinit__(self, rows, goals, edges, values, new_values, overruled):
-        self.rows, self.goals, self.edges, self.values = rows, goals, edges, values
-        self.new_values, self.overruled = new_values, overruled
-        self.commands, self.plan_times_us = np.empty((3, len(rows))), np.zeros(len(rows))
+    def __cinit__(
+        self, rows, *, speeds, lateral_speeds, lateral_emphasis, urgent, overruled, edges, values, new_values
+    ):
+        self.rows = rows
+        self.speeds, self.lateral_speeds, self.lateral_emphasis = speeds, lateral_speeds, lateral_emphasis
+        self.urgent, self.overruled = urgent, overruled
+        self.right, self.left = edges
+        self.values, self.new_values = values, new_values
+        self.ax, self.ay, self.target_speeds, self.plan_times_us = np.zeros((4, len(rows)))
         self.events, self.emergencies = np.zeros((2, len(rows)), np.uint8)
 
 
@@ -76,11 +86,12 @@ cdef class Agents:
         speeds = settings.desired_speed
         self.board, self.solver = board, Solver(settings, program, board.now.ring_length)
         self.conflict_test = ConflictTest(
-            settings.bounds.margin_m, settings.ellipsoid.time_gap_s / 2, 2 * settings.triggers.deviation_x_m,
-            settings.conflict_test == "same_step", settings.emergency == "until_clear")
+            margin=settings.bounds.margin_m, time_gap=settings.ellipsoid.time_gap_s / 2,
+            unheard=2 * settings.triggers.deviation_x_m, same_step=settings.conflict_test == "same_step",
+            until_clear=settings.emergency == "until_clear")
         self.limits = SpeedLimits(
-            speeds.increment_mps, speeds.dense_increment_mps, speeds.dense_above_veh_per_km,
-            speeds.transition_veh_per_km)
+            increment=speeds.increment_mps, dense_increment=speeds.dense_increment_mps,
+            dense_above=speeds.dense_above_veh_per_km, transition=speeds.transition_veh_per_km)
         self.min_zone, self.horizon = settings.min_zone_m, settings.horizon_s
         self.zone_by_desired_speed, self.nudging = settings.zone_speed == "desired", settings.nudging
 
@@ -112,98 +123,112 @@ cdef class Agents:
         cdef Py_ssize_t row = self.turns.rows[turn]
         cdef Track* ego = self.board.tracks[row]
         cdef Goal goal = self.goal_of(row)
-        cdef const double* controls = ego.advice
+        cdef Zone* zone = self.look_around(row)
         cdef Event event
+        cdef Plan plan
         cdef double start
-        self.look_around(ego, row)
         if self.turns.overruled[row]:
-            self.advise(ego, goal, row)
-        else:
-            event = trigger(ego, goal, &self.zone, &self.board.now, self.solver)
-            if self.turns.new_values[row] and ego.planned:
-                event = NEW_GOAL
-            if event != NO_EVENT:
-                start = microseconds()
-                self.pose(ego, goal, row)
-                self.turns.emergencies[turn] = self.solve(
-                    ego.controls, ego.age, self.commitment(ego, goal, event))
-                self.adopt(ego, goal)
-                self.turns.events[turn], self.turns.plan_times_us[turn] = event, microseconds() - start
-            controls = ego.controls + 2 * ego.age
-        self.turns.commands[0, turn], self.turns.commands[1, turn] = controls[0], controls[1]
-        self.turns.commands[2, turn] = ego.target_speed
+            # It works out what it would have done, and tells nobody.
+            plan = self.make_plan(row, goal, zone, self.rest_of(ego.advice, ego.advised_at), 0)
+            self.remember(ego, plan, ego.advice)
+            ego.advised_at = self.board.now.step
+            self.command(turn, ego.advice, ego.target_speed)
+            return
+        event = trigger(ego, goal, self.turns.new_values[row], zone, &self.board.now, self.solver)
+        if event != NO_EVENT:
+            start = microseconds()
+            plan = self.make_plan(
+                row, goal, zone, self.rest_of(ego.controls, self.board.now.step - ego.age),
+                self.commitment(ego, goal, zone, event))
+            self.adopt(ego, goal, plan)
+            self.turns.plan_times_us[turn] = microseconds() - start
+            self.turns.events[turn], self.turns.emergencies[turn] = event, plan.emergency
+        self.command(turn, ego.controls + 2 * ego.age, ego.target_speed)
 
     cdef Goal goal_of(self, Py_ssize_t row) noexcept nogil:
         return Goal(
-            self.turns.goals[0, row], self.turns.goals[1, row], self.turns.goals[2, row],
-            self.turns.goals[3, row] != 0)
+            vx=self.turns.speeds[row], vy=self.turns.lateral_speeds[row],
+            lateral_emphasis=self.turns.lateral_emphasis[row], urgent=self.turns.urgent[row])
 
-    cdef void advise(self, Track* ego, Goal goal, Py_ssize_t row) noexcept nogil:
-        """Work out what it would have done, and tell nobody."""
-        self.pose(ego, goal, row)
-        self.solve(ego.advice, <int>min(self.board.now.step - ego.advised_at, self.board.now.K), 0)
-        self.solver.copy_controls(ego.advice)
-        ego.advised_at, ego.zone_length = self.board.now.step, self.zone_length(ego, goal)
-
-    cdef double zone_length(self, const Track* ego, Goal goal) noexcept nogil:
-        return (goal.vx if self.zone_by_desired_speed else ego.target_speed) * self.horizon
-
-    cdef void look_around(self, const Track* ego, Py_ssize_t row) noexcept nogil:
+    cdef Zone* look_around(self, Py_ssize_t row) noexcept nogil:
         """Without nudging, those behind count only while they are alongside."""
+        cdef const Track* ego = self.board.tracks[row]
         cdef double length = max(ego.zone_length, self.min_zone)
         look(self.board, row, length, length if self.nudging else ego.length, &self.zone)
+        return &self.zone
 
-    cdef void pose(self, Track* ego, Goal goal, Py_ssize_t row) noexcept nogil:
-        ego.target_speed = adapted(goal, ego.vx, &self.zone, &self.limits)
+    cdef Guess rest_of(self, const double* controls, long long made_at) noexcept nogil:
+        """The unused part of a plan that was made at that step."""
+        cdef int age = <int>min(self.board.now.step - made_at, self.board.now.K)
+        return Guess(controls=controls + 2 * age, steps=self.board.now.K - age)
+
+    cdef double commitment(self, const Track* ego, Goal goal, const Zone* zone, Event event) noexcept nogil:
+        """How far its last plan binds it, from 0 to 1.
+
+        An old plan would hold back a goal of the vehicle's own, and with nobody near it serves nobody.
+        """
+        cdef bint has_own_goal = self.solver.problem.terms != NULL or goal.vy != 0
+        if event == NEW_GOAL or not (self.solver.commitment_x or self.solver.commitment_y):
+            return 0
+        if zone.count and not has_own_goal:
+            return 1
+        return max(1 - 2.0 * ego.age / self.board.now.K, 0.0) if ego.planned else 0
+
+    cdef Plan make_plan(
+        self, Py_ssize_t row, Goal goal, Zone* zone, Guess guess, double commitment
+    ) noexcept nogil:
+        """Solve. On a conflict with another's plan, drop the commitment, and then add emergency bounds."""
+        cdef Plan plan
+        plan.target_speed = adapted(goal, self.board.tracks[row].vx, zone, &self.limits)
+        plan.zone_length = (goal.vx if self.zone_by_desired_speed else plan.target_speed) * self.horizon
+        plan.emergency = False
+        self.pose(row, goal, plan.target_speed)
+        if commitment:
+            plan.solution = self.solver.solve(guess, commitment, zone.obstacles, zone.count)
+            if not has_conflict(self.solver, &plan.solution, &self.conflict_test, zone):
+                return plan
+        plan.solution = self.solver.solve(guess, 0, zone.obstacles, zone.count)
+        while add_emergency_bounds(self.solver, &plan.solution, &self.conflict_test, zone):
+            plan.emergency = True
+            plan.solution = self.solver.solve(guess, 0, zone.obstacles, zone.count)
+            if not self.conflict_test.until_clear:
+                break
+        return plan
+
+    cdef void pose(self, Py_ssize_t row, Goal goal, double target_speed) noexcept nogil:
+        """Give the solver this vehicle's problem."""
+        cdef const Track* ego = self.board.tracks[row]
         cdef Ego posed = Ego(
-            ego.y, ego.vx, ego.vy, ego.length, ego.width, ego.target_speed, goal.vy, goal.lateral_emphasis,
-            ego.previous_ax)
-        self.solver.pose(
-            &posed,
-            Edges(&self.turns.edges[0, row, 0], &self.turns.edges[1, row, 0], self.turns.edges.shape[2] == 1))
+            y=ego.y, vx=ego.vx, vy=ego.vy, length=ego.length, width=ego.width, desired_vx=target_speed,
+            desired_vy=goal.vy, lateral_emphasis=goal.lateral_emphasis, previous_ax=ego.previous_ax)
+        cdef Edges edges = Edges(
+            right=&self.turns.right[row, 0], left=&self.turns.left[row, 0],
+            straight=self.turns.right.shape[1] == 1)
+        self.solver.pose(&posed, edges)
         if self.solver.problem.terms:
             self.solver.pose_terms(
                 ego.x, self.board.now.step * self.board.now.T,
                 &self.turns.values[row, 0, 0] if self.turns.values.shape[1] else NULL,
                 self.turns.values.shape[2])
 
-    cdef double commitment(self, const Track* ego, Goal goal, Event event) noexcept nogil:
-        """How far its last plan binds it, from 0 to 1.
+    cdef void remember(self, Track* ego, Plan plan, double* controls) noexcept nogil:
+        """Copy the plan out of the solver's memory."""
+        copy_controls(plan.solution.path, self.board.now.K, controls)
+        ego.target_speed, ego.zone_length = plan.target_speed, plan.zone_length
 
-        An old plan would hold back a goal of the vehicle's own, and with nobody near it serves nobody.
-        """
-        if event == NEW_GOAL:
-            return 0
-        if self.zone.count and not (self.solver.problem.terms or goal.vy):
-            return 1
-        return ego.planned * max(1 - 2.0 * ego.age / self.board.now.K, 0.0)
-
-    cdef bint solve(self, const double* last_plan, int age, double commitment) noexcept nogil:
-        """From the unused part of the last plan. Returns whether it was an emergency."""
-        cdef int steps = self.board.now.K - age
-        cdef bint emergency = False
-        self.solver.commit(commitment)
-        while True:
-            self.solver.solve(last_plan + 2 * age, steps, self.zone.obstacles, self.zone.count)
-            if self.solver.commit(0):
-                if not has_conflict(self.solver, &self.conflict_test, &self.zone):
-                    return False
-                continue  # The commitment yields first.
-            if emergency and not self.conflict_test.until_clear:
-                return True
-            if not add_emergency_bounds(self.solver, &self.conflict_test, &self.zone):
-                return emergency
-            emergency = True
-
-    cdef void adopt(self, Track* ego, Goal goal) noexcept nogil:
-        """Publish the solution, for all who plan after it to see."""
-        self.solver.copy_controls(ego.controls)
+    cdef void adopt(self, Track* ego, Goal goal, Plan plan) noexcept nogil:
+        """Make it the vehicle's plan, for all who plan after it to see."""
+        ego.has_agent, ego.goal = True, goal
+        ego.zone_at_plan = max(ego.zone_length, self.min_zone)
+        self.remember(ego, plan, ego.controls)
         self.board.now.stamp += 1
-        publish(ego, &self.board.now, True)
+        publish(ego, &self.board.now, planned=True)
         show(ego, &self.board.now)
         send(ego, &self.board.channel, &self.board.now)
-        ego.has_agent, ego.goal, ego.zone_at_plan = True, goal, max(ego.zone_length, self.min_zone)
-        ego.zone_length = self.zone_length(ego, goal)
+
+    cdef void command(self, Py_ssize_t turn, const double* pair, double target_speed) noexcept nogil:
+        self.turns.ax[turn], self.turns.ay[turn] = pair[0], pair[1]
+        self.turns.target_speeds[turn] = target_speed
 
     cdef int reserve(self, int count) except -1:
         if count > self.capacity:

@@ -6,7 +6,7 @@ from controller._mpc.zone cimport Zone
 from fda_ext._kernel cimport ROW_X, ROW_Y
 from fda_ext._model cimport Problem, Trajectory, X, Y
 from fda_ext._obstacles cimport Envelope, Neighbour, Obstacle, least_dx, least_dy
-from fda_ext._solver cimport Ego, Solver
+from fda_ext._solver cimport Ego, Solution, Solver
 
 cdef enum Conflict:
     NO_CONFLICT, LONGITUDINAL, LATERAL
@@ -18,17 +18,20 @@ cdef struct ConflictTest:
     bint until_clear  # else only the nearest leader is followed, and the second plan is not checked
 
 
-cdef inline bint has_conflict(Solver solver, const ConflictTest* test, const Zone* zone) noexcept nogil:
+cdef inline bint has_conflict(
+    Solver solver, const Solution* solution, const ConflictTest* test, const Zone* zone
+) noexcept nogil:
     """Whether the solution conflicts with any obstacle's plan."""
-    cdef const Trajectory* path = solver.work.best
     cdef int i
     for i in range(zone.count):
-        if classify(test, &solver.problem, &solver.ego, path, &solver.envelope, &zone.obstacles[i]):
+        if classify(test, &solver.problem, &solver.ego, solution, &zone.obstacles[i]):
             return True
     return False
 
 
-cdef inline bint add_emergency_bounds(Solver solver, const ConflictTest* test, Zone* zone) noexcept nogil:
+cdef inline bint add_emergency_bounds(
+    Solver solver, const Solution* solution, const ConflictTest* test, Zone* zone
+) noexcept nogil:
     """Where the solution conflicts with an obstacle's plan, keep a corridor or follow that leader.
 
     Returns whether that has added a bound. Each is added once, so checking again comes to an end.
@@ -39,7 +42,7 @@ cdef inline bint add_emergency_bounds(Solver solver, const ConflictTest* test, Z
     cdef int i, side
     for i in range(zone.count):
         other = &zone.obstacles[i]
-        conflict = classify(test, &solver.problem, &solver.ego, solver.work.best, &solver.envelope, other)
+        conflict = classify(test, &solver.problem, &solver.ego, solution, other)
         if conflict == LATERAL and test.until_clear and not other.bounded:
             # Each plan gets a new corridor, so one that was open towards the other would let it creep there.
             side = 1 if other.obstacle.rows[ROW_Y * other.obstacle.stride] > solver.ego.y else -1
@@ -55,9 +58,11 @@ cdef inline bint add_emergency_bounds(Solver solver, const ConflictTest* test, Z
 
 
 cdef inline Conflict classify(
-    const ConflictTest* test, const Problem* problem, const Ego* ego, const Trajectory* path,
-    const Envelope* envelope, const Neighbour* other,
+    const ConflictTest* test, const Problem* problem, const Ego* ego, const Solution* solution,
+    const Neighbour* other,
 ) noexcept nogil:
+    cdef const Trajectory* path = solution.path
+    cdef const Envelope* envelope = &solution.envelope
     cdef const Obstacle* o = other.obstacle
     cdef double bodies = (ego.length + o.length) / 2
     cdef double across = (ego.width + o.width) / 2 + test.margin

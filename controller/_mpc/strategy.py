@@ -3,14 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from controller._api import Driver, Event, World
 from controller._errors import Misuse
 from controller._mpc.agents import Agents, Turns
+from controller._mpc.board import Board
 from controller._mpc.shared import board_of, guidance_of
 from controller._mpc.terms import Terms
-from controller._road import Array, Indices
+from controller._road import Array, Indices, Rows
 from controller._road.fleet import order_of
 from fda_ext import Term
 
@@ -37,31 +38,31 @@ class Mpc(Driver):
         """What the terms read besides the state, by name: a number, one per vehicle, or K per vehicle."""
         return {}
 
-    def _drive_rows(self, rows: NDArray[np.bool_], speeds: Array, lateral_speeds: Array) -> None:
-        world, memory = self._world, self._seat.memories.recall(_Memory, lambda: _Memory(self._world))
+    def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:
+        world, settings = self._world, self._world.scenario.controller
+        memory = self._seat.memories.recall(_Memory, lambda: _Memory(world))
         memory.load(self.terms, type(self).__name__)
         values, new_values = memory.terms.values(self.term_values, world.fleet, rows)
-        memory.board.observe(world.fleet, world.sensed, world.step)
         overruled = world.commands.overriding.given
-        if (commanded := self._seat.own_rows(world.fleet) & (overruled | ~rows)).any():
-            ax, ay = world.commands.prevailing().tolist()
-            for row in np.flatnonzero(commanded).tolist():
-                memory.board.announce(row, ax[row], ay[row], row in world.traffic.broken_down)
+        memory.board.observe(world.fleet, world.sensed, world.step)
+        _announce_commands(world, memory.board, self._seat.own_rows(world.fleet) & (overruled | ~rows))
         guidance, order = guidance_of(world), _planning_order(world, rows)
-        emphasis = np.where(guidance.steered, world.scenario.controller.guidance.merge_emphasis, 1.0)
-        goals = np.array([speeds, lateral_speeds, emphasis, guidance.urgent])
-        edges = np.array(guidance.edges_ahead(world.scenario.controller.horizon_steps + 2))
-        turns = Turns(order, goals, edges, values, new_values, overruled)
+        turns = Turns(
+            order,
+            speeds=speeds,
+            lateral_speeds=lateral_speeds,
+            lateral_emphasis=np.where(guidance.steered, settings.guidance.merge_emphasis, 1.0),
+            urgent=guidance.urgent,
+            overruled=overruled,
+            edges=guidance.edges_ahead(settings.horizon_steps + 2),  # Their speed and acceleration take two.
+            values=values,
+            new_values=new_values,
+        )
         try:
-            memory.agents.take_turns(turns, world.backlog.work if world.backlog else None)
+            memory.agents.take_turns(turns, meanwhile=world.backlog.work if world.backlog else None)
         except ValueError as fault:
             raise Misuse(f"{type(self).__name__}.{fault}") from None
-        ax, ay, world.commands.target_speeds[order] = np.asarray(turns.commands)
-        world.commands.advised.give(order, ax, ay)
-        world.report.plan_times_us.append(np.asarray(turns.plan_times_us)[np.asarray(turns.events) > 0])
-        in_emergency = world.fleet.ids[order[np.asarray(turns.emergencies) > 0]].tolist()
-        world.report.emergencies += len(in_emergency)
-        world.report.events += [Event("emergency", vehicle) for vehicle in in_emergency]
+        _hand_in(world, order, turns)
 
 
 class _Memory:
@@ -80,7 +81,7 @@ class _Memory:
             self.agents = Agents(self.board, self._settings, self.terms.program)
 
 
-def _planning_order(world: World, rows: NDArray[np.bool_]) -> Indices:
+def _planning_order(world: World, rows: Rows) -> Indices:
     match world.scenario.controller.planning_order:
         case "downstream_first":
             order = world.lineup.foremost_first()
@@ -89,3 +90,21 @@ def _planning_order(world: World, rows: NDArray[np.bool_]) -> Indices:
         case "by_id":
             order = world.fleet.ids.argsort()
     return order[rows[order]]
+
+
+def _announce_commands(world: World, board: Board, commanded: Rows) -> None:
+    """Those that follow a command in place of a plan tell the others so."""
+    if commanded.any():
+        ax, ay = world.commands.prevailing().tolist()
+        for row in np.flatnonzero(commanded).tolist():
+            board.announce(row, ax[row], ay[row], stopping=row in world.traffic.broken_down)
+
+
+def _hand_in(world: World, order: Indices, turns: Turns) -> None:
+    """The commands, and the report of the plans."""
+    world.commands.advised.give(order, turns.ax, turns.ay)
+    world.commands.target_speeds[order] = turns.target_speeds
+    world.report.plan_times_us.append(np.asarray(turns.plan_times_us)[np.asarray(turns.events) > 0])
+    in_emergency = world.fleet.ids[order[np.asarray(turns.emergencies) > 0]].tolist()
+    world.report.emergencies += len(in_emergency)
+    world.report.events += [Event("emergency", vehicle) for vehicle in in_emergency]

@@ -76,7 +76,7 @@ cdef inline void publish(Track* track, const Context* now, bint planned) noexcep
     for i in range(last, 0, -1):
         track.history[i] = track.history[i - 1]
     predict(rows, now.stride, track.y, track.vx, track.vy, track.controls, now.K, now.T)
-    track.history[0] = Publication(now.stamp, now.step, track.x, rows, False)
+    track.history[0] = Publication(stamp=now.stamp, step=now.step, x=track.x, rows=rows, outdated=False)
     track.kept, track.age, track.planned = last + 1, 0, planned
 
 

@@ -12,14 +12,19 @@ cdef enum Event:
 
 
 cdef inline Event trigger(
-    const Track* ego, Goal goal, const Zone* zone, const Context* now, Solver solver
+    const Track* ego, Goal goal, bint new_values, const Zone* zone, const Context* now, Solver solver
 ) noexcept nogil:
-    """The paper's three events, after two of ours."""
+    """The paper's three events, after two of ours. `new_values` are those of the user's terms."""
+    cdef double noticed_along_mps = 0.1, noticed_across_mps = 0.05  # changes in the goal
     cdef Event event
     cdef int i
     if not ego.planned:  # It has no plan yet, or was overridden.
         return OFF_PLAN
-    if fabs(goal.vx - ego.goal.vx) > 0.1 or fabs(goal.vy - ego.goal.vy) > 0.05:  # in m/s
+    if (
+        new_values
+        or fabs(goal.vx - ego.goal.vx) > noticed_along_mps
+        or fabs(goal.vy - ego.goal.vy) > noticed_across_mps
+    ):
         return NEW_GOAL
     if ego.age >= now.period:
         return PERIOD_OVER

@@ -19,7 +19,7 @@ class Traffic:
         whole = scenario(controller.Scenario(), road=road, **keys)
         self.board, self.ring_m, self.steps = Board(whole), ring_m, 0
         self.agents, self.state = Agents(self.board, whole.controller), np.array(rows, float).T
-        self.goals = np.array([self.state[2], 0 * self.state[2], np.ones(len(rows)), np.zeros(len(rows))])
+        self.goals = np.array([self.state[2], 0 * self.state[2]])
         self.observe()
 
     def observe(self):
@@ -31,10 +31,20 @@ class Traffic:
         """The event that made it plan, if any."""
         count = len(self.state.T)
         self.goals[: len(goals), row] = goals
-        right, no_values = np.zeros((count, 1)), (np.empty((count, 0, 1)), np.zeros(count, bool))
-        edges = np.array([right, right + 10.2])
-        self.agents.take_turns(turns := Turns(np.array([row]), self.goals, edges, *no_values, no_values[1]))
-        self.target_speed, self.emergency = turns.commands[2, 0], turns.emergencies[0] == 1
+        right, nobody = np.zeros((count, 1)), np.zeros(count, bool)
+        turns = Turns(
+            np.array([row]),
+            speeds=self.goals[0],
+            lateral_speeds=self.goals[1],
+            lateral_emphasis=np.ones(count),
+            urgent=nobody,
+            overruled=nobody,
+            edges=(right, right + 10.2),
+            values=np.empty((count, 0, 1)),
+            new_values=nobody,
+        )
+        self.agents.take_turns(turns)
+        self.target_speed, self.emergency = turns.target_speeds[0], turns.emergencies[0] == 1
         return EVENTS[turns.events[0]]
 
     def step(self):
