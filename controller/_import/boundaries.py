@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from controller._import.account import Account
+from controller._import.findings import Finding, Findings
 from controller._import.ramps import Ramp
 from controller._import.xml_text import Element
 from controller._road import Array
@@ -39,7 +39,7 @@ class _Curve:
 
 
 def apply_boundaries(
-    routes: list[tuple[Element, str, str]], road: dict[str, Any], ramps: list[Ramp], account: Account
+    routes: list[tuple[Element, str, str]], road: dict[str, Any], ramps: list[Ramp], findings: Findings
 ) -> None:
     """Change the road and the ramps. Each route comes with its origin and destination."""
     shaped: set[str] = set()
@@ -47,20 +47,18 @@ def apply_boundaries(
         if not any("BoundaryLevelPoints" in name for name in route.attributes):
             continue
         if road["heading_deg"] % 180:
-            account.left_out.add("boundaries, since the road does not run along the x axis", route.name)
+            findings.add(Finding.BOUNDARY_OFF_AXIS, route.name)
             continue
         left, right = _curve(route, "left", road), _curve(route, "right", road)
         ends = {origin, destination} - {START, END} or {START}
         if ends <= shaped:
-            account.left_out.add("boundaries of routes whose road has another route's", route.name)
+            findings.add(Finding.BOUNDARY_TWICE, route.name)
         elif ends == {START}:
-            _shape_road(left, right, road, bool(ramps), account)
+            _shape_road(left, right, road, bool(ramps), findings)
         elif right:
             for ramp in (ramp for ramp in ramps if ramp.name in ends - shaped):
-                _shape_ramp(right, ramp, account)
-            account.left_out.add(
-                "left boundaries of ramps' routes; vehicles choose where to move over", route.name
-            )
+                _shape_ramp(right, ramp, findings)
+            findings.add(Finding.RAMP_LEFT_BOUNDARY, route.name)
         shaped |= ends
 
 
@@ -79,13 +77,13 @@ def _curve(route: Element, side: str, road: dict[str, Any]) -> _Curve | None:
 
 
 def _shape_road(
-    left: _Curve | None, right: _Curve | None, road: dict[str, Any], has_ramps: bool, account: Account
+    left: _Curve | None, right: _Curve | None, road: dict[str, Any], has_ramps: bool, findings: Findings
 ) -> None:
     x = np.linspace(0, road["length_m"], 4001)
     lefts = left.at(x) if left else np.full_like(x, road["width_m"])
     rights = right.at(x) if right else np.zeros_like(x)
     if rights.min() < -_TOLERANCE_M or (has_ramps and rights.max() > _TOLERANCE_M):
-        account.approximated.add("the right boundary is straight, and the left one makes up the width")
+        findings.add(Finding.RIGHT_BOUNDARY_STRAIGHTENED)
         lefts, rights = lefts - rights, np.zeros_like(x)
     road["width_m"] = max(road["width_m"], round(float(lefts.max()), 2))
     knots = [knot for curve in (left, right) if curve for change in curve.changes() for knot in change[:2]]
@@ -93,7 +91,7 @@ def _shape_road(
         road.pop(key, None)
         if insets.max() > _TOLERANCE_M / 2:
             road[key] = _fitted(x, insets, knots)
-    account.taken.add("the main route's boundary curves, within 0.1 m")
+    findings.add(Finding.BOUNDARIES)
 
 
 def _fitted(x: Array, y: Array, knots: list[float]) -> list[list[float]]:
@@ -115,20 +113,18 @@ def _fitted(x: Array, y: Array, knots: list[float]) -> list[list[float]]:
     return [list(point) for point in sorted(points.items())]
 
 
-def _shape_ramp(right: _Curve, ramp: Ramp, account: Account) -> None:
+def _shape_ramp(right: _Curve, ramp: Ramp, findings: Findings) -> None:
     """An off-ramp opens, and an on-ramp closes, where the route's right boundary does."""
     if ramp.is_exit:
         found = [(a, b, -new) for a, b, old, new in right.changes() if new < min(old, 0) and b < ramp.exit_m]
     else:
         found = [(a, b, -old) for a, b, old, new in right.changes() if old < min(new, 0) and a > ramp.start_m]
     if not found:
-        account.approximated.add(
-            "ramps whose boundaries are no single taper lie along their lanes", ramp.name
-        )
+        findings.add(Finding.RAMP_BOUNDARY_ODD, ramp.name)
         return
     begin_m, end_m, ramp.width_m = found[-1 if ramp.is_exit else 0]
     if ramp.is_exit:
         ramp.start_m, ramp.taper_m = end_m, max(end_m - begin_m, 1)
     else:
         ramp.end_m, ramp.end_taper_m = begin_m, max(end_m - begin_m, 1)
-    account.taken.add("the tapers of ramps, from their routes' boundary curves", ramp.name)
+    findings.add(Finding.RAMP_TAPERS, ramp.name)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
-from controller._import.account import Account
+from controller._import.findings import Finding, Findings
 from controller._import.xml_text import Element, elements, root_of
 
 _SYNONYMS = {"n": "net-file", "net": "net-file", "r": "route-files", "routes": "route-files"}
@@ -27,13 +27,13 @@ class Configuration:
     end_s: float | None = None
     scale: float = 1.0
 
-    def elements(self, account: Account) -> Iterator[Element]:
+    def elements(self, findings: Findings) -> Iterator[Element]:
         """Of all its files but the network."""
         for path in self.files:
-            yield from _with_includes(path, account, _MAX_INCLUDES)
+            yield from _with_includes(path, findings, _MAX_INCLUDES)
 
 
-def read_configuration(path: Path, account: Account) -> Configuration:
+def read_configuration(path: Path, findings: Findings) -> Configuration:
     """A network on its own stands for a configuration that names nothing else."""
     root = root_of(path)
     if root.tag == "net":
@@ -46,11 +46,11 @@ def read_configuration(path: Path, account: Account) -> Configuration:
     for option in (leaf for top in elements(path) for leaf in _leaves(top)):
         if options.setdefault(_SYNONYMS.get(option.tag, option.tag), option) is not option:
             raise option.error("is given twice")
-    if not (nets := _files(options.pop("net-file", None), account)):
+    if not (nets := _files(options.pop("net-file", None), findings)):
         raise root.error("names no net-file")
     found = Configuration(nets[0])
     for name in ("additional-files", "route-files"):
-        found.files += _files(options.pop(name, None), account)
+        found.files += _files(options.pop(name, None), findings)
     if step := options.pop("step-length", None):
         found.step_s = step.number("value", least=0.001)
     if seed := options.pop("seed", None):
@@ -64,7 +64,7 @@ def read_configuration(path: Path, account: Account) -> Configuration:
             raise end.error(f"is {end_s:g} s, which is not after the begin at {found.begin_s:g} s")
         found.end_s = end_s
     for name in options:
-        account.left_out.add("options (those that stock SUMO knows can go into sumo.options)", name)
+        findings.add(Finding.OPTION, name)
     return found
 
 
@@ -77,27 +77,29 @@ def _leaves(element: Element) -> Iterator[Element]:
         yield from _leaves(child)
 
 
-def _with_includes(path: Path, account: Account, levels_left: int) -> Iterator[Element]:
+def _with_includes(path: Path, findings: Findings, levels_left: int) -> Iterator[Element]:
     for element in elements(path):
         if element.tag != "include":
             yield element
         elif levels_left:
-            yield from _with_includes(_find(element, element.text("href"), account), account, levels_left - 1)
+            yield from _with_includes(
+                _find(element, element.text("href"), findings), findings, levels_left - 1
+            )
         else:
             raise element.error(f"runs in a circle, or past the limit of {_MAX_INCLUDES} files")
 
 
-def _files(option: Element | None, account: Account) -> list[Path]:
+def _files(option: Element | None, findings: Findings) -> list[Path]:
     """Commas stand between them, and in old files also spaces or semicolons."""
     if not option:
         return []
     names = []
     for name in filter(None, map(str.strip, option.text("value").split(","))):
         names += re.split(r"(?i)(?:(?<=\.xml)|(?<=\.gz))[;\s]+", name)
-    return [_find(option, name, account) for name in names if name]
+    return [_find(option, name, findings) for name in names if name]
 
 
-def _find(element: Element, name: str, account: Account) -> Path:
+def _find(element: Element, name: str, findings: Findings) -> Path:
     """One that was named on another machine is looked for beside the file that names it, in any case."""
     folder = element.path.parent
     for spelling in (name, unquote(name).replace("\\", "/")):
@@ -111,7 +113,7 @@ def _find(element: Element, name: str, account: Account) -> Path:
     is_absolute = re.match(r"/|[A-Za-z]:/", spelling)
     for first in range(1, len(parts)) if is_absolute else [0]:
         if (path := _in_any_case(folder, parts[first:])) and path.is_file():
-            account.approximated.add("files that were found under another name", f"{name} as {path}")
+            findings.add(Finding.FILE_RENAMED, f"{name} as {path}")
             return path
     raise element.error(f"names {name}, which is not there")
 

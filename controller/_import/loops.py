@@ -3,7 +3,7 @@
 from collections import deque
 from typing import Any
 
-from controller._import.account import Account, counted
+from controller._import.findings import Finding, Findings, counted
 from controller._import.line import Line
 from controller._import.network import Edge, lanes_of, predecessors, successors
 from controller._import.ramps import Ramp
@@ -14,11 +14,11 @@ _ONE_SITE_M = 5.0
 
 
 def detector_settings(
-    loops: list[Element], line: Line, ramps: list[Ramp], account: Account
+    loops: list[Element], line: Line, ramps: list[Ramp], findings: Findings
 ) -> dict[str, Any]:
     """The loops of a site become one across the road, whose name is all of theirs."""
     sites: list[tuple[float, list[tuple[Element, Ramp | None]]]] = []
-    located = [(*found, loop) for loop in loops if (found := _locate(loop, line, ramps, account))]
+    located = [(*found, loop) for loop in loops if (found := _locate(loop, line, ramps, findings))]
     for x, ramp, loop in sorted(located, key=lambda found: found[0]):
         edge, lane = _edge_name(loop), loop.text("lane")
         for at_m, members in sites[-10:]:
@@ -41,10 +41,8 @@ def detector_settings(
     if periods := {period for period in periods if period > 0}:
         settings["interval_s"] = min(*periods, 1e6)
     if len(periods) > 1:
-        account.approximated.add("all loops have the shortest of their periods")
-    account.taken.add(
-        f"{counted(len(located), 'loop')}, as {counted(len(sites), 'site')} across the road or a ramp"
-    )
+        findings.add(Finding.LOOP_PERIODS)
+    findings.add(Finding.LOOPS, loops=counted(len(located), "loop"), sites=counted(len(sites), "site"))
     return settings
 
 
@@ -53,7 +51,7 @@ def _edge_name(loop: Element) -> str:
 
 
 def _locate(
-    loop: Element, line: Line, ramps: list[Ramp], account: Account
+    loop: Element, line: Line, ramps: list[Ramp], findings: Findings
 ) -> tuple[float, Ramp | None] | None:
     """Its x, and the ramp that it lies on."""
     edge = line.net.getEdge(_edge_name(loop)) if line.net.hasEdge(_edge_name(loop)) else None
@@ -63,10 +61,10 @@ def _locate(
     if not (edge and lane):
         raise loop.error(f"names the lane {loop.text('lane')!r}, which the network lacks")
     if lane not in lanes_of(edge):
-        account.left_out.add("loops on lanes for pedestrians, bicycles or trams", loop.name)
+        findings.add(Finding.LOOP_ON_PATH, loop.name)
         return None
     if loop.attributes.get("vTypes", "").strip():
-        account.approximated.add("loops that are for some types count all", loop.name)
+        findings.add(Finding.LOOP_FOR_TYPES, loop.name)
     if edge in line.places:
         position = loop.number("pos", least=-1e9)  # A negative one counts from the lane's end.
         position = min(max(position + lane.getLength() * (position < 0), 0), lane.getLength())
@@ -74,11 +72,9 @@ def _locate(
         own = (r for r in ramps if r.start_m - r.taper_m <= x <= r.end_m + r.end_taper_m)
         return x, next((r for r in own if any(lane in strand.lanes for strand in r.strands)), None)
     if ramp := _nearest_ramp(edge, line, ramps):
-        account.approximated.add(
-            "loops on links count all of the nearest ramp's vehicles, where it meets the road", loop.name
-        )
+        findings.add(Finding.LOOP_ON_LINK, loop.name)
         return (ramp.exit_m if ramp.is_exit else ramp.start_m), ramp
-    account.left_out.add("loops on side roads", loop.name)
+    findings.add(Finding.LOOP_ON_SIDE_ROAD, loop.name)
     return None
 
 

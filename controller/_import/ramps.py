@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from controller._import.account import Account
+from controller._import.findings import Finding, Findings
 from controller._import.line import Line, Strand
 from controller._import.network import Edge, Lane, lanes_of
 from controller._scenario.road import END, LEAST_OPENING_M, START
@@ -35,11 +35,13 @@ class Ramp:
 
     def settings(self) -> dict[str, object]:
         """As a scenario has them."""
-        keys = ("start_m", *["exit_m"] * self.is_exit, "end_m", "width_m", "taper_m", "end_taper_m")
+        keys = ["start_m", "exit_m", "end_m", "width_m", "taper_m", "end_taper_m"]
+        if not self.is_exit:
+            keys.remove("exit_m")
         return {"name": self.name} | {key: round(getattr(self, key), 2) for key in keys}
 
 
-def find_ramps(line: Line, account: Account) -> list[Ramp]:
+def find_ramps(line: Line, findings: Findings) -> list[Ramp]:
     """In order along the road, with the lanes that are their own, but not yet laid out."""
     ramps = []
     for place, edge in enumerate(line.edges):
@@ -49,11 +51,13 @@ def find_ramps(line: Line, account: Account) -> list[Ramp]:
         for link in joining:
             lanes = [way.getToLane() for way in link.getOutgoing()[edge]]
             ramps.append(
-                _linked(Ramp(link.getID(), place, link, False, begun or short), lanes, line, account)
+                _linked(Ramp(link.getID(), place, link, False, begun or short), lanes, line, findings)
             )
         for link in leaving:
             lanes = [way.getFromLane() for way in edge.getOutgoing()[link]]
-            ramps.append(_linked(Ramp(link.getID(), place, link, True, ended or short), lanes, line, account))
+            ramps.append(
+                _linked(Ramp(link.getID(), place, link, True, ended or short), lanes, line, findings)
+            )
         if line.is_lane_free and not joining and begun and _accelerates(begun[0]):
             ramps.append(Ramp(edge.getID(), place, None, False, begun))
         elif line.is_lane_free and ended and not any(ended[0] in ramp.strands for ramp in ramps):
@@ -66,24 +70,24 @@ def find_ramps(line: Line, account: Account) -> list[Ramp]:
     return ramps
 
 
-def lay_out(ramp: Ramp, line: Line, largest_m: tuple[float, float], account: Account) -> None:
+def lay_out(ramp: Ramp, line: Line, largest_m: tuple[float, float], findings: Findings) -> None:
     """Along its own lane, as far as the longest and the widest vehicle allow."""
-    at_m = line.starts_m[ramp.place] + ramp.is_exit * line.edges[ramp.place].getLength()
+    at_m = line.starts_m[ramp.place]
+    if ramp.is_exit:
+        at_m += line.edges[ramp.place].getLength()
     if ramp.strands:
         ramp.width_m = sum(strand.lanes[0].getWidth() for strand in ramp.strands)
         spans = [line.span_m(strand) for strand in ramp.strands]
         length_m = max(at_m - start if ramp.is_exit else end - at_m for start, end in spans)
     else:
-        account.approximated.add(
-            f"ramps with no lane of their own on the right get one of {_MADE_M:g} m", ramp.name
-        )
+        findings.add(Finding.RAMP_WITHOUT_LANE, ramp.name, length_m=_MADE_M)
         length_m = _MADE_M
     least_m = largest_m[0] + (LEAST_OPENING_M - _TAPER_M / 2 + 1 if ramp.is_exit else _SHORTEST_ON_RAMP_M)
     ramp.least_m = least_m
     if length_m < least_m:
-        account.approximated.add("ramps too short to be driven are lengthened", ramp.name)
+        findings.add(Finding.RAMP_LENGTHENED, ramp.name)
     if ramp.width_m < largest_m[1] + 0.1:
-        account.approximated.add("ramps too narrow for the widest vehicle are widened", ramp.name)
+        findings.add(Finding.RAMP_WIDENED, ramp.name)
     length_m, ramp.width_m = max(length_m, least_m), max(ramp.width_m, largest_m[1] + 0.1)
     if ramp.is_exit:
         ramp.start_m, ramp.exit_m, ramp.end_m = at_m - length_m, at_m, at_m + _PAST_EXIT_M
@@ -91,7 +95,7 @@ def lay_out(ramp: Ramp, line: Line, largest_m: tuple[float, float], account: Acc
         ramp.start_m, ramp.end_m, ramp.taper_m = at_m, at_m + length_m, _GATE_TAPER_M
 
 
-def keep_within(ramp: Ramp, length_m: float, account: Account) -> None:
+def keep_within(ramp: Ramp, length_m: float, findings: Findings) -> None:
     """Cut a ramp that reaches past either end of the road, and move it in if too little would be left."""
     laid_out = ramp.start_m, ramp.exit_m if ramp.is_exit else ramp.end_m
     if ramp.is_exit:
@@ -100,27 +104,24 @@ def keep_within(ramp: Ramp, length_m: float, account: Account) -> None:
             ramp.exit_m = max(ramp.exit_m, ramp.start_m + max(ramp.least_m, min(_MADE_M, length_m / 3)))
         ramp.end_m = min(ramp.exit_m + _PAST_EXIT_M, length_m - 1.1)
         ramp.exit_m = min(ramp.exit_m, ramp.end_m - 0.1)
-        ramp.start_m = (
-            min(ramp.start_m, max(ramp.exit_m - ramp.least_m, 1.1))
-            if ramp.exit_m < laid_out[1]
-            else ramp.start_m
-        )
+        if ramp.exit_m < laid_out[1]:
+            ramp.start_m = min(ramp.start_m, max(ramp.exit_m - ramp.least_m, 1.1))
     elif ramp.end_m > length_m - _TAPER_M:
         ramp.end_m = max(length_m - _TAPER_M, length_m / 2)
         ramp.start_m = min(ramp.start_m, ramp.end_m - ramp.least_m)
     ramp.start_m = max(ramp.start_m, 1.1)
     if laid_out != (ramp.start_m, ramp.exit_m if ramp.is_exit else ramp.end_m):
-        account.approximated.add("ramps near the road's ends are shortened or moved in", ramp.name)
+        findings.add(Finding.RAMP_MOVED_IN, ramp.name)
     ramp.taper_m = min(ramp.taper_m, ramp.start_m - 0.02)
     ramp.end_taper_m = min(ramp.end_taper_m, length_m - ramp.end_m - 0.02)
 
 
-def _linked(ramp: Ramp, lanes: list[Lane], line: Line, account: Account) -> Ramp:
+def _linked(ramp: Ramp, lanes: list[Lane], line: Line, findings: Findings) -> Ramp:
     """Short lanes are its own only if its link meets one, as these `lanes` of the main line do."""
     if not any(lane in strand.lanes for strand in ramp.strands for lane in lanes):
         ramp.strands = []
     if lanes_of(line.edges[ramp.place])[0] not in lanes and not ramp.strands:
-        account.approximated.add("ramps on the left are moved to the right", ramp.name)
+        findings.add(Finding.RAMP_ON_LEFT, ramp.name)
     return ramp
 
 

@@ -5,7 +5,7 @@ import math
 from itertools import groupby, pairwise
 from typing import Any
 
-from controller._import.account import Account, counted
+from controller._import.findings import Finding, Findings, counted
 from controller._import.line import Line
 from controller._import.network import Lane, is_road, lanes_of
 from controller._import.ramps import Ramp
@@ -14,7 +14,7 @@ _TAPER_M = 100.0
 _USUAL_LANE_M = 3.4
 
 
-def road_settings(line: Line, ramps: list[Ramp], account: Account) -> dict[str, Any]:
+def road_settings(line: Line, ramps: list[Ramp], findings: Findings) -> dict[str, Any]:
     """Without the ramps, whose lanes it only leaves out."""
     of_ramps = {strand for ramp in ramps for strand in ramp.strands}
     own = [[s for s in strands if s not in of_ramps] or strands[-1:] for strands in line.strands]
@@ -27,16 +27,14 @@ def road_settings(line: Line, ramps: list[Ramp], account: Account) -> dict[str, 
     road["heading_deg"] = round(math.degrees(cmath.phase(direction)), 3) + 0.0
     if min(widths) < max(widths):
         road["left_inset_m"] = _insets(line, widths)
-        account.approximated.add(f"lanes begin and end on the left, over {_TAPER_M:g} m")
+        findings.add(Finding.LANE_TAPERS, taper_m=_TAPER_M)
     road["speed_limits"] = _limits(line)
 
     ends = f"{line.edges[0].getID()} to {line.edges[-1].getID()}"
     width = " to ".join(f"{width:g}" for width in sorted({min(widths), max(widths)}))
-    account.taken.add(
-        f"the main line from {ends}, straightened: {line.length_m:,.0f} m, with lanes {width} m wide in all"
-    )
-    account.taken.add(counted(len(road["speed_limits"]), "speed limit"))
-    _note_the_rest(line, ramps, account)
+    findings.add(Finding.MAIN_LINE, ends=ends, length_m=line.length_m, width=width)
+    findings.add(Finding.COUNTED, things=counted(len(road["speed_limits"]), "speed limit"))
+    _note_the_rest(line, ramps, findings)
     return road
 
 
@@ -73,18 +71,20 @@ def _limits(line: Line) -> list[dict[str, float]]:
     return limits
 
 
-def _note_the_rest(line: Line, ramps: list[Ramp], account: Account) -> None:
+def _note_the_rest(line: Line, ramps: list[Ramp], findings: Findings) -> None:
     used = {*line.edges, *(ramp.link for ramp in ramps)}
     for edge in line.edges:
         if len({lane.getSpeed() for lane in lanes_of(edge)}) > 1:
-            account.approximated.add("where lanes differ in their limit, the highest holds", edge.getID())
+            findings.add(Finding.LANE_LIMITS, edge.getID())
         if len(lanes_of(edge)) < edge.getLaneNumber():
-            account.left_out.add("lanes for pedestrians, bicycles or trams, on", edge.getID())
+            findings.add(Finding.LANE_NOT_FOR_CARS, edge.getID())
         if len({frozenset(lane.getPermissions()) for lane in lanes_of(edge)}) > 1:
-            account.left_out.add("lanes' restrictions to some classes, on", edge.getID())
-        if (kind := edge.getToNode().getType() or "").startswith(("traffic_light", "rail_", "allway_stop")):
-            what = "traffic lights" if kind.startswith("traffic") else "stops and level crossings"
-            account.left_out.add(what, edge.getToNode().getID())
+            findings.add(Finding.LANE_RESTRICTION, edge.getID())
+        junction = edge.getToNode().getType() or ""
+        if junction.startswith("traffic_light"):
+            findings.add(Finding.TRAFFIC_LIGHT, edge.getToNode().getID())
+        elif junction.startswith(("rail_", "allway_stop")):
+            findings.add(Finding.STOP_LINE, edge.getToNode().getID())
     for edge in line.net.getEdges():
         if edge not in used and not edge.getFunction():
-            account.left_out.add("side roads" if is_road(edge) else "paths and tracks", edge.getID())
+            findings.add(Finding.SIDE_ROAD if is_road(edge) else Finding.PATH, edge.getID())

@@ -4,7 +4,7 @@ import functools
 from itertools import pairwise
 from typing import NamedTuple
 
-from controller._import.account import Account
+from controller._import.findings import Finding, Findings
 from controller._import.line import Line
 from controller._import.network import Edge, lanes_of
 from controller._import.ramps import Ramp
@@ -26,8 +26,8 @@ Choices = list[tuple[Journey | None, float]]
 class Routes:
     """A route that never meets the main line has no journey."""
 
-    def __init__(self, line: Line, ramps: list[Ramp], account: Account) -> None:
-        self._line, self._ramps, self._account = line, ramps, account
+    def __init__(self, line: Line, ramps: list[Ramp], findings: Findings) -> None:
+        self._line, self._ramps, self._findings = line, ramps, findings
         self._named: dict[str, Element] = {}
         self._journey = functools.cache(self._journey_over)
         self._path = functools.cache(self._fastest_path)
@@ -61,9 +61,7 @@ class Routes:
         ]
         lacking = {"from", "to"} - user.attributes.keys()
         if lacking and (vague or any(child.tag == "stop" for child in user.children)):
-            self._account.left_out.add(
-                "demand between districts, junctions, places or stops; route it with duarouter", user.name
-            )
+            self._findings.add(Finding.DEMAND_UNROUTED, user.name)
             return []
         if len(lacking) == 2:
             raise user.error("has no route, and no from and to")
@@ -97,7 +95,7 @@ class Routes:
             if not found.text("edges").split():
                 raise found.error("has no edges")
             if any(child.tag == "stop" for child in found.children):
-                self._account.left_out.add("stops on routes", found.name)
+                self._findings.add(Finding.ROUTE_STOP, found.name)
             choices.append((self._journey(self._edges(found, "edges")), weight / sum(weights)))
         return choices
 
@@ -118,7 +116,7 @@ class Routes:
             on_line.pop()  # It has come round again.
         first, last = on_line[0], on_line[-1]
         if last - first >= len(on_line):
-            self._account.approximated.add("routes that leave the main line and come back stay on it")
+            self._findings.add(Finding.ROUTE_COMES_BACK)
         origin = self._end(places[edges[first]], edges[first - 1] if first else None, is_exit=False)
         destination = self._end(places[edges[last]], next(iter(edges[last + 1 :]), None), is_exit=True)
         return Journey(origin, destination, first == 0)
@@ -132,11 +130,7 @@ class Routes:
         outer, name = (len(self._line.edges) - 1, END) if is_exit else (0, START)
         if place == outer or self._line.is_closed:
             return name
-        moved = (
-            "end on the main line go on to the next exit"
-            if is_exit
-            else "begin on the main line begin at the entrance before"
-        )
-        self._account.approximated.add(f"routes that {moved}", self._line.edges[place].getID())
+        moved = Finding.ROUTE_ENDS_ON_ROAD if is_exit else Finding.ROUTE_BEGINS_ON_ROAD
+        self._findings.add(moved, self._line.edges[place].getID())
         beyond = [r.name for r in ramps if (r.place >= place if is_exit else r.place <= place)]
         return beyond[0 if is_exit else -1] if beyond else name

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from controller._import.account import Account
+from controller._import.findings import Finding, Findings
 from controller._import.xml_text import Element
 from controller._scenario.messages import suggest
 from controller._scenario.vehicles import TOP_SPEED_MPS
@@ -69,20 +69,18 @@ class VehicleTypes:
         """The first distribution, if there is one."""
         return next((self.mixture(name, found) for name, found in self._distributions.items()), ())
 
-    def settings(self, name: str, account: Account) -> dict[str, Any]:
+    def settings(self, name: str, findings: Findings) -> dict[str, Any]:
         """As a scenario's class, without its share."""
         kind = self._types[name]
         length_m, width_m, top_mps, _, engine = self._defaults(kind)
         top_mps = min(kind.number("maxSpeed", top_mps), kind.number("desiredMaxSpeed", TOP_SPEED_MPS))
         for key in (*kind.attributes, *(child.tag for child in kind.children)):
             if key not in _READ.split():
-                account.left_out.add("what types say of their drivers and looks", key)
+                findings.add(Finding.TYPE_ATTRIBUTE, key)
         if kind.number("scale", 1) != 1:
-            account.left_out.add(
-                "the factor by which a type scales its demand; multiply its flows yourself", name
-            )
+            findings.add(Finding.TYPE_SCALE, name)
         if kind.attributes.get("carMovementDynamics") == "Bicycle":
-            account.approximated.add("the bicycle model, as a double integrator", name)
+            findings.add(Finding.BICYCLE_MODEL, name)
         engine = kind.attributes.get("emissionClass", engine)
         return {
             "name": name,
@@ -103,11 +101,11 @@ class VehicleTypes:
         spread = kind.number("speedDev", rest[0] if rest else self._defaults(kind)[3])
         return max(mean - math.sqrt(3) * spread, mean / 5), mean + math.sqrt(3) * spread
 
-    def note_unused(self, used: Mixture, account: Account) -> None:
+    def note_unused(self, used: Mixture, findings: Findings) -> None:
         """Of those that the files define."""
         for name, kind in self._types.items():
             if kind.line and name not in dict(used):
-                account.left_out.add("types that no vehicle on this road uses", name)
+                findings.add(Finding.TYPE_UNUSED, name)
 
     def _defaults(self, kind: Element) -> tuple[float, float, float, float, str | None]:
         return _BY_VCLASS.get(kind.attributes.get("vClass", ""), _CAR)

@@ -1,0 +1,125 @@
+"""What reading and interpreting can come across, each with the words in which the account gives it."""
+
+from collections import defaultdict
+from enum import Enum
+
+HEADINGS = _TAKEN, _APPROXIMATED, _LEFT_OUT, _NEXT = "Taken", "Approximated", "Left out", "Next"
+
+
+class Finding(Enum):
+    """A heading, and a sentence with a place for each of its values."""
+
+    BOUNDARIES = _TAKEN, "the main route's boundary curves, within 0.1 m"
+    COUNTED = _TAKEN, "{things}"
+    DEMAND = _TAKEN, "a demand of {vehicles}, as {flows}"
+    LOOPS = _TAKEN, "{loops}, as {sites} across the road or a ramp"
+    MAIN_LINE = (
+        _TAKEN,
+        "the main line from {ends}, straightened: {length_m:,.0f} m, with lanes {width} m wide in all",
+    )
+    RAMP_TAPERS = _TAKEN, "the tapers of ramps, from their routes' boundary curves"
+    SEED = _TAKEN, "the seed, {seed}"
+    STEP = _TAKEN, "the step, {step_s:g} s"
+    TIMES = _TAKEN, "the time from {begin_s:g} s, which is our 0, to {end_s:g} s"
+    TYPES = _TAKEN, "vehicle types"
+
+    BICYCLE_MODEL = _APPROXIMATED, "the bicycle model, as a double integrator"
+    DEPARTURES_SPREAD = _APPROXIMATED, "departures are spread evenly within intervals of {width_s:g} s"
+    DESIRED_SPEEDS = _APPROXIMATED, "desired speeds are {lowest:g} to {highest:g} m/s, {source}"
+    FILE_RENAMED = _APPROXIMATED, "files that were found under another name"
+    FLOWS_MERGED = _APPROXIMATED, "each origin and destination has one mixture of types, and no departSpeed"
+    LANE_LIMITS = _APPROXIMATED, "where lanes differ in their limit, the highest holds"
+    LANE_TAPERS = _APPROXIMATED, "lanes begin and end on the left, over {taper_m:g} m"
+    LOOP_FOR_TYPES = _APPROXIMATED, "loops that are for some types count all"
+    LOOP_ON_LINK = (
+        _APPROXIMATED,
+        "loops on links count all of the nearest ramp's vehicles, where it meets the road",
+    )
+    LOOP_PERIODS = _APPROXIMATED, "all loops have the shortest of their periods"
+    NO_DEPART_SPEED = (
+        _APPROXIMATED,
+        "with no departSpeed in figures at our entrance, vehicles enter as fast as is safe",
+    )
+    NO_END = _APPROXIMATED, "with no end given, the run lasts {duration_s:,} s, until all can have left"
+    NO_STEP = _APPROXIMATED, "with no step-length given, the step is our usual 0.25 s"
+    PROBABILITY_PER_SECOND = _APPROXIMATED, "a probability counts per second, and gives Poisson arrivals"
+    PROBABILITY_PER_STEP = (
+        _APPROXIMATED,
+        "a probability counts per step, as in TrafficFluid-Sim, and gives Poisson arrivals",
+    )
+    RAMP_BOUNDARY_ODD = _APPROXIMATED, "ramps whose boundaries are no single taper lie along their lanes"
+    RAMP_LENGTHENED = _APPROXIMATED, "ramps too short to be driven are lengthened"
+    RAMP_MOVED_IN = _APPROXIMATED, "ramps near the road's ends are shortened or moved in"
+    RAMP_ON_LEFT = _APPROXIMATED, "ramps on the left are moved to the right"
+    RAMP_WIDENED = _APPROXIMATED, "ramps too narrow for the widest vehicle are widened"
+    RAMP_WITHOUT_LANE = (
+        _APPROXIMATED,
+        "ramps with no lane of their own on the right get one of {length_m:g} m",
+    )
+    RANDOM_NUMBER = _APPROXIMATED, "random flows with a number have that many on average"
+    RIGHT_BOUNDARY_STRAIGHTENED = (
+        _APPROXIMATED,
+        "the right boundary is straight, and the left one makes up the width",
+    )
+    RING_FILLED = _APPROXIMATED, "all vehicles stand on the ring from the start, and stay"
+    RING_WIDTH = _APPROXIMATED, "the ring returns to its first width just before it closes"
+    ROUTE_BEGINS_ON_ROAD = _APPROXIMATED, "routes that begin on the main line begin at the entrance before"
+    ROUTE_COMES_BACK = _APPROXIMATED, "routes that leave the main line and come back stay on it"
+    ROUTE_ENDS_ON_ROAD = _APPROXIMATED, "routes that end on the main line go on to the next exit"
+    STEP_CHANGED = _APPROXIMATED, "the step is {step_s:g} s, the nearest that suits the controller"
+
+    BOUNDARY_OFF_AXIS = _LEFT_OUT, "boundaries, since the road does not run along the x axis"
+    BOUNDARY_TWICE = _LEFT_OUT, "boundaries of routes whose road has another route's"
+    DEMAND_ATTRIBUTE = _LEFT_OUT, "what flows and vehicles say besides route, type, time and speed"
+    DEMAND_NOT_ALLOWED = _LEFT_OUT, "demand whose class may not use the lanes that were taken"
+    DEMAND_OFF_ROAD = _LEFT_OUT, "demand that never meets the main line"
+    DEMAND_UNROUTED = (
+        _LEFT_OUT,
+        "demand between districts, junctions, places or stops; route it with duarouter",
+    )
+    EARLY_FLOW = _LEFT_OUT, "flows that end before the begin"
+    EARLY_VEHICLE = _LEFT_OUT, "vehicles that depart before the begin"
+    LANE_NOT_FOR_CARS = _LEFT_OUT, "lanes for pedestrians, bicycles or trams, on"
+    LANE_RESTRICTION = _LEFT_OUT, "lanes' restrictions to some classes, on"
+    LOOP_ON_PATH = _LEFT_OUT, "loops on lanes for pedestrians, bicycles or trams"
+    LOOP_ON_SIDE_ROAD = _LEFT_OUT, "loops on side roads"
+    OPTION = _LEFT_OUT, "options (those that stock SUMO knows can go into sumo.options)"
+    OTHER_ELEMENT = _LEFT_OUT, "other elements"
+    PATH = _LEFT_OUT, "paths and tracks"
+    PERSON = _LEFT_OUT, "persons and containers"
+    RAMP_LEFT_BOUNDARY = _LEFT_OUT, "left boundaries of ramps' routes; vehicles choose where to move over"
+    RAMP_ON_RING = _LEFT_OUT, "ramps, which a ring cannot have"
+    ROUTE_STOP = _LEFT_OUT, "stops on routes"
+    SIDE_ROAD = _LEFT_OUT, "side roads"
+    STOP_LINE = _LEFT_OUT, "stops and level crossings"
+    TRAFFIC_LIGHT = _LEFT_OUT, "traffic lights"
+    TYPE_ATTRIBUTE = _LEFT_OUT, "what types say of their drivers and looks"
+    TYPE_SCALE = _LEFT_OUT, "the factor by which a type scales its demand; multiply its flows yourself"
+    TYPE_UNUSED = _LEFT_OUT, "types that no vehicle on this road uses"
+    WAITING_VEHICLE = _LEFT_OUT, "vehicles that wait for a person or a container"
+
+    MAYBE_A_RING = _NEXT, "If the road is meant as a ring, import it with --ring."
+    NO_DEMAND = (
+        _NEXT,
+        (
+            "There is no demand. Add --set demand.veh_per_h=3000, or to the scenario "
+            "demand: {{flows: [{{from: {start}, to: {end}, veh_per_h: 3000}}]}}, with any ramps' names."
+        ),
+    )
+    RING_DENSITY = _NEXT, "{cause}, so the ring has {density} veh/km. Change that with --density."
+
+
+class Findings:
+    """By finding and its values, the names of the things that it is about."""
+
+    def __init__(self) -> None:
+        self.names: dict[tuple[Finding, tuple[tuple[str, object], ...]], dict[str, None]] = defaultdict(dict)
+
+    def add(self, finding: Finding, *names: str, **values: object) -> None:
+        """The same finding again only adds its names."""
+        self.names[finding, tuple(values.items())].update(dict.fromkeys(names))
+
+
+def counted(count: float, noun: str) -> str:
+    """Such as '1 ramp' or '1,200 vehicles'."""
+    return f"1 {noun}" if round(count) == 1 else f"{count:,.0f} {noun}s"
