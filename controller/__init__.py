@@ -36,9 +36,11 @@ _HOMES = "_errors _scenario _road _api _mpc _strategies.potential_lines _results
 
 
 def __getattr__(name: str) -> object:
-    for home in _HOMES.split() if name in __all__ else ():
-        if hasattr(module := _importlib.import_module(f"controller.{home}"), name):
-            return globals().setdefault(name, getattr(module, name))
+    if name in __all__:
+        for home in _HOMES.split():
+            module = _importlib.import_module(f"controller.{home}")
+            if hasattr(module, name):
+                return globals().setdefault(name, getattr(module, name))
     raise AttributeError(f"module 'controller' has no attribute {name!r}")
 
 

@@ -155,11 +155,9 @@ def _tape(casadi: Any, function: Any) -> tuple[NDArray[np.intc], NDArray[np.floa
     holder: dict[int, int] = {}
     instructions = [(Operation.ASSIGN, 0, 0, 0)]
     for i in range(function.n_instructions()):
-        kind, reads, writes = (
-            function.instruction_id(i),
-            function.instruction_input(i),
-            function.instruction_output(i),
-        )
+        kind = function.instruction_id(i)
+        reads = function.instruction_input(i)
+        writes = function.instruction_output(i)
         if kind == casadi.OP_INPUT:
             holder[writes[0]] = FIRST_INPUT_ROW + reads[1]
         elif kind == casadi.OP_CONST:

@@ -73,10 +73,8 @@ class RoadQueries:
 
     def __read(self, detector: int, kind: int | None) -> int:
         self._world.backlog.work()
-        counts, read = (
-            self._world.traffic.crossings[self.__checked_detector(detector)],
-            self._seat.crossings_read,
-        )
+        counts = self._world.traffic.crossings[self.__checked_detector(detector)]
+        read = self._seat.crossings_read
         total = int(counts.sum() if kind is None else counts[kind])
         count, read[detector, kind] = total - read.get((detector, kind), 0), total
         return count

@@ -35,7 +35,9 @@ def overrides(sets: list[str] | None, strategy: str | None, **flags: str | None)
     for key, text in flags.items():
         if text is not None:
             pairs.append(parse_assignment(f"{key}={text.strip() or '~'}", "option"))
-    return once_each(pairs + [("strategy.name", strategy)] * (strategy is not None))
+    if strategy is not None:
+        pairs.append(("strategy.name", strategy))
+    return once_each(pairs)
 
 
 def axes(vary: list[str] | None, densities: str | None, changes: dict[str, Any]) -> dict[str, list[Any]]:

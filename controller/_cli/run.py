@@ -61,8 +61,8 @@ def run(
         with progress_bar("steps") as progress:
             summary = run_to_end(start_simulation(setup, place, how), progress)
     except KeyboardInterrupt:
-        kept = f"; what was finished is in {folder}, marked as partial" * (place / SUMMARY).exists()
-        complain(f"interrupted{kept}")
+        kept = f"; what was finished is in {folder}, marked as partial"
+        complain(f"interrupted{kept}" if (place / SUMMARY).exists() else "interrupted")
         raise typer.Exit(130) from None
     print_run(setup.scenario, summary)
     if not summary.vehicles_demanded:

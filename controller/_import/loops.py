@@ -55,9 +55,8 @@ def _locate(
 ) -> tuple[float, Ramp | None] | None:
     """Its x, and the ramp that it lies on."""
     edge = line.net.getEdge(_edge_name(loop)) if line.net.hasEdge(_edge_name(loop)) else None
-    lane = next(
-        (lane for lane in (edge.getLanes() if edge else ()) if lane.getID() == loop.text("lane")), None
-    )
+    lanes = edge.getLanes() if edge else []
+    lane = next((lane for lane in lanes if lane.getID() == loop.text("lane")), None)
     if not (edge and lane):
         raise loop.error(f"names the lane {loop.text('lane')!r}, which the network lacks")
     if lane not in lanes_of(edge):
@@ -66,8 +65,10 @@ def _locate(
     if loop.attributes.get("vTypes", "").strip():
         findings.add(Finding.LOOP_FOR_TYPES, loop.name)
     if edge in line.places:
-        position = loop.number("pos", least=-1e9)  # A negative one counts from the lane's end.
-        position = min(max(position + lane.getLength() * (position < 0), 0), lane.getLength())
+        position = loop.number("pos", least=-1e9)
+        if position < 0:  # It counts from the lane's end.
+            position += lane.getLength()
+        position = min(max(position, 0), lane.getLength())
         x = min(line.starts_m[line.places[edge]] + position, line.length_m)
         own = (r for r in ramps if r.start_m - r.taper_m <= x <= r.end_m + r.end_taper_m)
         return x, next((r for r in own if any(lane in strand.lanes for strand in r.strands)), None)

@@ -67,12 +67,10 @@ def import_scenario(
 
 class _Import:
     def __init__(self, configuration: Configuration, line: Line, is_ring: bool, findings: Findings) -> None:
-        self._configuration, self._line, self._is_ring, self._findings = (
-            configuration,
-            line,
-            is_ring,
-            findings,
-        )
+        self._configuration = configuration
+        self._line = line
+        self._is_ring = is_ring
+        self._findings = findings
         self._ramps: list[Ramp] = find_ramps(line, findings)
         self._road = road_settings(line, self._ramps, findings)
         if is_ring:

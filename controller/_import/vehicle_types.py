@@ -116,10 +116,8 @@ class VehicleTypes:
                 known = [*self._types, *self._distributions]
                 raise user.error(f"names the type {name!r}, which is not defined{suggest(name, known[:50])}")
             return ((name, 1.0),)
-        listed, given = (
-            distribution.attributes.get("vTypes", "").split(),
-            distribution.numbers("probabilities", 0),
-        )
+        listed = distribution.attributes.get("vTypes", "").split()
+        given = distribution.numbers("probabilities", 0)
         own = [self._types[n].number("probability", 1) if n in self._types else 1 for n in listed]
         members = list(zip(listed, given + own[len(given) :], strict=False))
         for child in (child for child in distribution.children if child.tag == "vType"):
@@ -134,7 +132,8 @@ def blended(parts: list[tuple[Mixture, float]]) -> Mixture:
     """Mixtures with their weights, as one. It is empty if they weigh nothing."""
     weights: dict[str, float] = {}
     for mixture, weight in parts:
-        for name, share in mixture if weight else ():
-            weights[name] = weights.get(name, 0) + share * weight
+        if weight:
+            for name, share in mixture:
+                weights[name] = weights.get(name, 0) + share * weight
     total = sum(weights.values())
     return tuple((name, weight / total) for name, weight in weights.items())

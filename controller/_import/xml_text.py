@@ -43,7 +43,7 @@ class Element:
 
     def error(self, cause: str) -> InputError:
         """To be raised."""
-        named = f" {self.name!r}" * ("id" in self.attributes)
+        named = f" {self.name!r}" if "id" in self.attributes else ""
         return InputError(f"{self.path}, line {self.line}: {self.tag}{named} {cause}")
 
     def text(self, name: str) -> str:
@@ -76,8 +76,8 @@ class Element:
                 return value
         except ValueError:
             pass
-        bound = f" of at least {max(least, 0):g}" * (least > -math.inf)
-        point = ", written with a decimal point" * ("," in text)
+        bound = f" of at least {max(least, 0):g}" if least > -math.inf else ""
+        point = ", written with a decimal point" if "," in text else ""
         raise self.error(f"has {name}={self.attributes[name][:40]!r}, which must be a number{bound}{point}")
 
 
@@ -126,11 +126,10 @@ def parse(path: Path, start: Callable[[Element], None], end: Callable[[str], Non
         parser.Parse(b"", True)
         yield
     except expat.ExpatError as error:
-        token = error.code == expat.errors.codes[expat.errors.XML_ERROR_INVALID_TOKEN]
-        hint = "; look for a stray <, & or quote, or for text that is not in the declared encoding" * token
-        raise InputError(
-            f"{path}, line {error.lineno}: broken XML: {expat.ErrorString(error.code)}{hint}"
-        ) from None
+        cause = expat.ErrorString(error.code)
+        if cause == expat.errors.XML_ERROR_INVALID_TOKEN:
+            cause += "; look for a stray <, & or quote, or for text that is not in the declared encoding"
+        raise InputError(f"{path}, line {error.lineno}: broken XML: {cause}") from None
     except (EOFError, zlib.error, gzip.BadGzipFile, UnicodeError) as error:
         raise InputError(f"{path} is damaged: {error}") from None
     except OSError as error:
@@ -146,9 +145,8 @@ def _texts(path: Path) -> Iterator[str]:
         file = gzip.GzipFile(fileobj=raw) if packed else raw
         # Seeking in a packed file unpacks it, which is far quicker than parsing it.
         if (file.seek(MAX_BYTES + 1) if packed else path.stat().st_size) > MAX_BYTES:
-            raise InputError(
-                f"{path}: larger than the limit of {MAX_BYTES // 10**6} MB{' unpacked' * packed}"
-            )
+            unit = "MB unpacked" if packed else "MB"
+            raise InputError(f"{path}: larger than the limit of {MAX_BYTES // 10**6} {unit}")
         file.seek(0)
         data = file.read(_CHUNK_BYTES)
         decoder = codecs.getincrementaldecoder(_encoding(path, data))("surrogateescape")

@@ -73,7 +73,9 @@ cdef inline void receive(Track* track, const Channel* channel, const Context* no
     cdef Track* seen = track.seen
     if due[SENT_AT] == now.step - channel.delay >= 0:
         memcpy(heard, due, message_size(now) * sizeof(double))
-    cdef int k, age = <int>min(now.step - heard[SENT_AT], now.K) if heard[SENT_AT] >= 0 else now.K
+    cdef int k, age = now.K
+    if heard[SENT_AT] >= 0:
+        age = <int>min(now.step - heard[SENT_AT], now.K)
     cdef double unexplained = seen.vy - heard[SENT_VY], fading = min(1.0, 1 / now.T)
     for k in range(age):
         unexplained -= now.T * heard[CONTROLS + 2 * k + 1]

@@ -1,5 +1,6 @@
 """Takes what the pictures need from a run's trajectories, in memory that does not grow with the run."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -61,9 +62,9 @@ class Digest:
         self.vehicle = recording.typical_vehicle()
         self.histograms = np.zeros((len(HISTOGRAMS), len(HISTOGRAM_EDGES) - 1))
         self._steps = round(self._summary.simulated_s / self._scenario.step_s)
-        self._steps_per_cell = -(-self._steps // _MAP_TIMES)
+        self._steps_per_cell = math.ceil(self._steps / _MAP_TIMES)
         places = int(np.clip(self._scenario.road.length_m // _MAP_CELL_M, *_MAP_PLACES))
-        self._map = np.zeros((2, -(-self._steps // self._steps_per_cell), places))
+        self._map = np.zeros((2, math.ceil(self._steps / self._steps_per_cell), places))
         traces: list[Columns] = []
         last_step: list[Columns] = []
         for group in recording.groups():
@@ -78,9 +79,8 @@ class Digest:
     def speed_map(self) -> tuple[Array, float]:
         """Rows of time and columns of x, NaN where no vehicle was; and the time that the rows span."""
         speeds, counts = self._map
-        return speeds / np.where(counts, counts, np.nan), len(
-            speeds
-        ) * self._steps_per_cell * self._scenario.step_s
+        span_s = len(speeds) * self._steps_per_cell * self._scenario.step_s
+        return speeds / np.where(counts, counts, np.nan), span_s
 
     def _count(self, group: Columns) -> None:
         measured = group["time_s"] >= self._summary.warmup_s

@@ -109,10 +109,10 @@ def _tracks(rows: Columns, scenario: Scenario) -> dict[str, Any]:
 def _classes(rows: Columns, scenario: Scenario) -> Array:
     """Where none was saved, the first class of that size."""
     kinds = rows["vehicle_class"].astype(float)
-    for index, kind in enumerate(scenario.vehicles.classes if np.isnan(kinds).any() else ()):
-        kinds[np.isnan(kinds) & (rows["length_m"] == kind.length_m) & (rows["width_m"] == kind.width_m)] = (
-            index
-        )
+    if np.isnan(kinds).any():
+        for index, kind in enumerate(scenario.vehicles.classes):
+            same_size = (rows["length_m"] == kind.length_m) & (rows["width_m"] == kind.width_m)
+            kinds[np.isnan(kinds) & same_size] = index
     return np.asarray(np.nan_to_num(kinds))
 
 
@@ -132,7 +132,7 @@ def _plans(recording: Recording, most: int, windows: list[Window]) -> tuple[dict
         {name: (np.repeat(column, x.shape[1]), 1, 1) for name, column in ids.items()}
         | {"dx": ((x - x[:, :1]).ravel(), 0.05, 2), "y": (y.ravel(), 0.01, 1)}
     )
-    more = f"; {PLANS} has more" * (total > len(steps))
+    more = f"; {PLANS} has more" if total > len(steps) else ""
     note = f"Plans are shown from {plans['time_s'][0]:g} to {plans['time_s'][-1]:g} s{more}."
     return data | {"points": x.shape[1], "everyS": every * recording.scenario.step_s}, [note]
 

@@ -139,13 +139,14 @@ def _read_points(folder: Path) -> tuple[list[Point], list[str]]:
         folder /= saved.UNSEEN
     if not (folder / saved.SWEEP).exists():
         run = SweepRun(folder.name, {}, saved.read_scenario(folder), saved.read_summary(folder))
-        return gather([run]), ["Partial: the run stopped early."] * run.summary.partial
+        return gather([run]), ["Partial: the run stopped early."] if run.summary.partial else []
     manifest = read_manifest(folder)
     runs = finished_runs(folder, manifest, complete=not manifest.partial)
     if not runs:
         raise InputError(f"{folder} has no finished run yet; repeat the sweep's command to resume it")
-    partial = len(runs) < len(manifest.runs)
-    return gather(runs), [f"Partial: {len(runs)} of {len(manifest.runs)} runs have finished."] * partial
+    if len(runs) < len(manifest.runs):
+        return gather(runs), [f"Partial: {len(runs)} of {len(manifest.runs)} runs have finished."]
+    return gather(runs), []
 
 
 def _render(content: dict[str, Any]) -> str:

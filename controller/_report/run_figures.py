@@ -79,9 +79,9 @@ def time_space(digest: Digest, scenario: Scenario) -> Picture:
     _mark_ramps(axes, scenario)
     figure.colorbar(image, label="Mean speed (m/s)", pad=0.02, extend="both")
     caption = "Bands that rise move with the traffic; a jam would fall, moving upstream."
-    return Picture(
-        "time_space", caption + " Ramps lead on (◀) and off (▶)." * bool(scenario.road.ramps), figure
-    )
+    if scenario.road.ramps:
+        caption += " Ramps lead on (◀) and off (▶)."
+    return Picture("time_space", caption, figure)
 
 
 def on_one_scale(maps: dict[str, Picture]) -> list[Picture]:
@@ -108,9 +108,9 @@ def _mark_ramps(axes: Axes, scenario: Scenario) -> None:
         )
         if x - named_m > road.length_m / 30:
             axes.axhline(x, color=INK, lw=0.5, ls=":")
-            axes.text(
-                1.035, named_m := x, name[:16] + "…" * (len(name) > 16), size=7, va="center", transform=beside
-            )
+            short = f"{name[:16]}…" if len(name) > 16 else name
+            axes.text(1.035, x, short, size=7, va="center", transform=beside)
+            named_m = x
 
 
 def detector_flow(limits_s: Array, flows: Array, warmup_s: float, paper: float | None) -> Picture:

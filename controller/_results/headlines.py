@@ -20,11 +20,12 @@ def describe(scenario: Scenario, summary: Summary) -> str:
     """What was run, in one line."""
     road = scenario.road
     place = f"a {road.length_m:,g} m × {road.width_m:g} m {'ring' if scenario.is_ring else 'open road'}"
-    stopped = f", partial: stopped short of {scenario.duration_s:g} s" * summary.partial
+    stopped = f", partial: stopped short of {scenario.duration_s:g} s" if summary.partial else ""
+    note = f" ({scenario.note})" if scenario.note else ""
     return (
         f"{summary.strategy}, {summary.vehicles_on_road + summary.vehicles_left:,} vehicles on {place}, "
-        f"seed {summary.seed}, {summary.simulated_s:g} s{stopped}"
-    ) + f" ({scenario.note})" * bool(scenario.note)
+        f"seed {summary.seed}, {summary.simulated_s:g} s{stopped}{note}"
+    )
 
 
 def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:

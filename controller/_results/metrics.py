@@ -43,8 +43,8 @@ class Metrics:
         self._steps = self._vehicle_steps = self._crossings = 0
         self._speed_sum = self._ax_squares = self._distance_m = 0.0
         self._grams = np.zeros(2)
-        self._classes = [kind.name for kind in scenario.vehicles.classes] * scenario.has_kinds
-        self._by_class = np.zeros((2, len(self._classes)))  # speeds, and their number
+        self._classes = [kind.name for kind in scenario.vehicles.classes] if scenario.has_kinds else []
+        self._speeds_by_class, self._steps_by_class = np.zeros((2, len(self._classes)))
         self._least_time_to_collision_s, self._critical = np.inf, 0
         self._slowest = np.inf
         self._time_gaps = Distribution()
@@ -62,12 +62,14 @@ class Metrics:
         self._vehicle_steps += len(after)
         self._speed_sum += float(after.vx_mps.sum())
         self._ax_squares += float(after.ax_mps2 @ after.ax_mps2)
-        for sums, weights in zip(self._by_class, (after.vx_mps, None), strict=True) if self._classes else ():
-            sums += np.bincount(after.vehicle_class, weights, len(sums))
+        if self._classes:
+            self._speeds_by_class += np.bincount(after.vehicle_class, after.vx_mps, len(self._classes))
+            self._steps_by_class += np.bincount(after.vehicle_class, minlength=len(self._classes))
         self._slowest = after.vx_mps.min(initial=self._slowest)
         gaps = gaps_ahead(after, self._road.ring_length_m, _FOLLOWING_M)
         following = (after.vx_mps > _MOVING_MPS) & (gaps < np.inf)
-        self._time_gaps.add(time_gaps := np.maximum(gaps[following], 0) / after.vx_mps[following])
+        time_gaps = np.maximum(gaps[following], 0) / after.vx_mps[following]
+        self._time_gaps.add(time_gaps)
         for kind, distribution in enumerate(self._time_gaps_by_class):
             distribution.add(time_gaps[after.vehicle_class[following] == kind])
         jerk_x = (after.ax_mps2 - before.ax_mps2) / self._step_s
@@ -88,10 +90,8 @@ class Metrics:
 
     def figures(self) -> dict[str, object]:
         """By their names in the summary."""
-        by_class, least = (
-            zip(self._classes, *self._by_class.tolist(), strict=True),
-            self._least_time_to_collision_s,
-        )
+        by_class = zip(self._classes, self._speeds_by_class.tolist(), self._steps_by_class, strict=True)
+        least = self._least_time_to_collision_s
         return {
             "mean_speed_by_class_mps": {name: speeds / count for name, speeds, count in by_class if count},
             "time_gap_by_class_s": {

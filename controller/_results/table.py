@@ -98,7 +98,8 @@ def warnings_of(points: list[Point]) -> list[str]:
     for run in (run for point in points for run in point.runs):
         for warning in run.summary.warnings:
             kinds[re.sub(r"once|[\d.,]+( times)?", "", warning)].append((run.name, warning))
-    return [
-        f"Warning for {name}{f' and {len(others)} more' * bool(others)}: {warning}"
-        for (name, warning), *others in kinds.values()
-    ]
+    sentences = []
+    for (name, warning), *others in kinds.values():
+        more = f" and {len(others)} more" if others else ""
+        sentences.append(f"Warning for {name}{more}: {warning}")
+    return sentences

@@ -152,6 +152,5 @@ def read_plans(path: Path, most: int) -> tuple[dict[str, Array], int]:
         if batch is None:
             return {}, 0
         paths = {name: batch[name].flatten().to_numpy().reshape(len(batch), -1) for name in ("x_m", "y_m")}
-        return paths | {
-            name: batch[name].to_numpy() for name in ("time_s", "vehicle")
-        }, file.metadata.num_rows
+        owners = {name: batch[name].to_numpy() for name in ("time_s", "vehicle")}
+        return paths | owners, file.metadata.num_rows

@@ -43,9 +43,8 @@ class Trips:
         step_s, desired = self._scenario.step_s, fleet.desired_speed_mps
         self._steps += 1
         self._sums[0] += distances
-        self._sums[1] += step_s - np.divide(
-            distances, desired, np.full(len(fleet), step_s), where=desired > 0
-        )
+        needed_s = np.divide(distances, desired, np.full(len(fleet), step_s), where=desired > 0)
+        self._sums[1] += step_s - needed_s
         self._sums[2:] += grams
 
     def miss(self, vehicles: list[int]) -> None:

@@ -43,15 +43,20 @@ cdef class Edge:
     cdef bint is_level(self, double start, double end) noexcept:
         """Whether the stretch lies within one straight piece, on the first lap."""
         cdef Py_ssize_t i = self.points_up_to(start), count = self.x.shape[0]
-        return count == 1 or (
-            0 <= start and end < self.ring_length
-            and (i == count or (end < self.x[i] and (i == 0 or self.y[i - 1] == self.y[i]))))
+        if count == 1:
+            return True
+        if start < 0 or end >= self.ring_length:
+            return False
+        return i == count or (end < self.x[i] and (i == 0 or self.y[i - 1] == self.y[i]))
 
     cdef Py_ssize_t points_up_to(self, double x) noexcept:
         cdef Py_ssize_t low = 0, high = self.x.shape[0], middle
         while low < high:
             middle = (low + high) // 2
-            low, high = (middle + 1, high) if self.x[middle] <= x else (low, middle)
+            if self.x[middle] <= x:
+                low = middle + 1
+            else:
+                high = middle
         return low
 
     cdef double innermost_unwrapped(self, double start, double end) noexcept:

@@ -3,12 +3,12 @@
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from controller._scenario import Scenario
 from controller._scenario.demand import Flow
-from controller._scenario.road import END, START, Profile
+from controller._scenario.road import END, START, Profile, Ramp
 from controller._scenario.streams import Stream
 
 
@@ -24,8 +24,8 @@ class Source(NamedTuple):
 def sources_by_origin(scenario: Scenario) -> dict[str, list[Source]]:
     """Those of the short keys, of the listed flows, and of the classes that have a count."""
     demand, road = scenario.demand, scenario.road
-    entry = next((n for n, ramp in road.entries.items() if ramp is road.on_ramp or not road.on_ramp), START)
-    way_out = next((n for n, ramp in road.exits.items() if ramp is road.off_ramp or not road.off_ramp), END)
+    entry = _name_of(road.on_ramp, road.entries) or START
+    way_out = _name_of(road.off_ramp, road.exits) or END
     sources = [
         Source(Flow.model_construct(destination=way_out, veh_per_h=demand.veh_per_h), 0, demand.exit_share),
         Source(Flow.model_construct(origin=entry, veh_per_h=demand.ramp_veh_per_h), 1),
@@ -42,6 +42,11 @@ def sources_by_origin(scenario: Scenario) -> dict[str, list[Source]]:
     for source in sources:
         by_origin[source.flow.origin].append(source)
     return by_origin
+
+
+def _name_of(single: Ramp | None, ramps: Mapping[str, Ramp]) -> str | None:
+    """Of the ramp that the short keys mean: the one given singly, or else the first."""
+    return next((name for name, ramp in ramps.items() if ramp is single or single is None), None)
 
 
 def arrivals(scenario: Scenario, sources: list[Source]) -> Iterator[tuple[float, int]]:

@@ -56,7 +56,7 @@ class Demand(Section):
             ("exit_share", self.exit_share, "off_ramp", exits),
         ):
             if asked and len(ramps) != 1 and not getattr(road, kind):
-                several = "; with several, give demand.flows" * bool(ramps)
+                several = "; with several, give demand.flows" if ramps else ""
                 raise ValueError(f"demand.{key} needs a road.{kind}{several}")
         for name, destination in self.routes.items():
             _check_known(f"routes.{name}", destination, [END, *exits])

@@ -44,10 +44,12 @@ def value_at(settings: BaseModel, key: str) -> Any:
     """Raises KeyError with the part that is unknown and the choices there."""
     value: Any = settings.model_dump(mode="json")
     for part in key_parts(key):
-        place = place_in(value, part) if isinstance(value, list) else part if part in _keys(value) else None
-        if place is None:
+        if isinstance(value, list) and (place := place_in(value, part)) is not None:
+            value = value[place]
+        elif part in _keys(value):
+            value = value[part]
+        else:
             raise KeyError(part, _keys(value))
-        value = value[place]
     return value
 
 
@@ -78,13 +80,11 @@ def _has_thousands(key: str, values: str) -> bool:
     """12,500 is two densities, but as a flow or a place it is one number, since 12 is no likely value."""
     if re.search(r"\d,0\d\d\b", values):
         return True
-    likely_from = (
-        100
-        if key.endswith("veh_per_h")
-        else 50
-        if re.search(r"road\..*(length|start|end|exit)_m$", key)
-        else 10
-    )
+    likely_from = 10
+    if key.endswith("veh_per_h"):
+        likely_from = 100
+    elif re.search(r"road\..*(length|start|end|exit)_m$", key):
+        likely_from = 50
     if key.endswith("density_veh_per_km") or not key.endswith(("veh_per_h", "_m", "duration_s", "warmup_s")):
         return False
     return any(int(lead) < likely_from for lead in re.findall(r"(?<![\d.\[])([1-9]\d?),(?=\d{3}\b)", values))

@@ -28,11 +28,22 @@ START, END = "start", "end"
 LEAST_OPENING_M = 70.0
 
 
-class Ramp(Section):
-    """A lane to the right of the road, full width from start to end, with a taper at each side."""
+class Stretch(Section):
+    """A part of the road's length."""
 
     start_m: NonNegative
     end_m: Positive
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.start_m >= self.end_m:
+            raise ValueError("start_m must come before end_m")
+        return self
+
+
+class Ramp(Stretch):
+    """A lane to the right of the road, full width from start to end, with a taper at each side."""
+
     width_m: Annotated[Positive, Field(le=20)] = 3.5
     taper_m: _Taper = 100.0
     end_taper_m: _Taper | None = None
@@ -42,12 +53,6 @@ class Ramp(Section):
     def extent_m(self) -> tuple[float, float]:
         """Where the first taper begins and the second ends."""
         return self.start_m - self.taper_m, self.end_m + (self.end_taper_m or self.taper_m)
-
-    @model_validator(mode="after")
-    def _check_order(self) -> Self:
-        if self.start_m >= self.end_m:
-            raise ValueError("start_m must come before end_m")
-        return self
 
 
 class OffRamp(Ramp):
@@ -70,18 +75,10 @@ class OffRamp(Ramp):
 _AnyRamp = TypeVar("_AnyRamp", bound=Ramp)
 
 
-class SpeedLimit(Section):
+class SpeedLimit(Stretch):
     """Holds for a vehicle from when its front reaches the start until its centre is past the end."""
 
-    start_m: NonNegative
-    end_m: Positive
     speed_mps: Annotated[Number, Field(ge=1)]
-
-    @model_validator(mode="after")
-    def _check_order(self) -> Self:
-        if self.start_m >= self.end_m:
-            raise ValueError("start_m must come before end_m")
-        return self
 
 
 class RoadSettings(Section):

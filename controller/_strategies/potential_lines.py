@@ -51,7 +51,8 @@ class PotentialLines(Driver):
 
     def lateral_target_speeds(self) -> Array:
         """Towards each vehicle's line."""
-        f, (right, left) = self.true_fleet, self.__edges()
+        f = self.true_fleet
+        right, left = self.__edges()
         rank, main_right = self.scenario.vehicles.speed_rank(f.desired_speed_mps), np.maximum(right, 0)
         line = main_right + _LINE_MARGIN_M + rank * (left - main_right - 2 * _LINE_MARGIN_M)
         line = np.where(f.exiting, np.where(self.__leaving(), right, main_right) + f.width_m / 2, line)
@@ -82,7 +83,8 @@ class PotentialLines(Driver):
 
     def __force(self, pair: _Pair) -> tuple[Array, Array]:
         """1 / ([(2dx/a)² + (2dy/c)²]⁶ + 1), along the line from the centre behind to that ahead."""
-        (f, behind, g, ahead, dx), p = pair, self.parameters
+        f, behind, g, ahead, dx = pair
+        p = self.parameters
         dy = g.y_m[ahead] - f.y_m[behind]
         closing = np.tanh(dy) * (f.vy_mps[behind] - g.vy_mps[ahead])
         a = p["field_length_factor"] * (f.length_m[behind] + g.length_m[ahead])
@@ -94,7 +96,8 @@ class PotentialLines(Driver):
 
     def __safe_speed(self, pair: _Pair) -> Array:
         """-τb + √((τb)² + v_lead² + 2b (gap - g_min)), where the one ahead is in the way."""
-        (f, behind, g, ahead, dx), p = pair, self.parameters
+        f, behind, g, ahead, dx = pair
+        p = self.parameters
         in_the_way = np.abs(g.y_m[ahead] - f.y_m[behind]) < (f.width_m[behind] + g.width_m[ahead]) / 2
         gap = dx - (f.length_m[behind] + g.length_m[ahead]) / 2 - p["min_gap_m"]
         lag = p["reaction_s"] * p["braking_mps2"]
@@ -121,7 +124,8 @@ class PotentialLines(Driver):
 
     def __kept_on_road(self, ay: Array) -> Array:
         """Within the same bounds as the MPC's."""
-        f, step_s, (right, left) = self.true_fleet, self.get_time_step_length(), self.__edges()
+        f, step_s = self.true_fleet, self.get_time_step_length()
+        right, left = self.__edges()
         gain = min(_EDGE_GAIN, step_s**-2)
         damping = damping_gain(gain, step_s) * f.vy_mps
         lowest = gain * (right + f.width_m / 2 - f.y_m) - damping

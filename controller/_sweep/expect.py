@@ -18,7 +18,8 @@ _TRUTH = {True: "true wahr vrai vero verdadero verdadeiro waar 1", False: "false
 
 def expected_flows(path: Path, grid: Grid) -> dict[str, float]:
     """By run, from the row with its seed, density and varied values. Other rows are left alone."""
-    keys = [*grid.varied, *[DENSITY] * grid.base.is_placed, "seed", _FLOW]
+    axes = [DENSITY, "seed"] if grid.base.is_placed else ["seed"]
+    keys = [*grid.varied, *axes, _FLOW]
     rows = read_table(
         path, {key: re.escape(key) for key in keys}, "give the runs.csv of a sweep like this one"
     )

@@ -91,9 +91,9 @@ class Requirement:
         for scenario, summary in results:
             value = getattr(summary, self.field)
             if value is None or not _COMPARISONS[self.comparison](value, self.limit):
-                run = (
-                    f"{scenario.density_veh_per_km:g} veh/km, " * scenario.is_placed + f"seed {scenario.seed}"
-                )
+                run = f"seed {scenario.seed}"
+                if scenario.is_placed:
+                    run = f"{scenario.density_veh_per_km:g} veh/km, {run}"
                 size = math.inf if value is None else abs(value - self.limit) / (abs(self.limit) or 1)
                 shown = "missing" if value is None else f"{value:.5g}"
                 breaches.append(

@@ -112,7 +112,8 @@ def _axes(
 def new_job(scenario: Scenario, varied: Varied) -> Job:
     """Named after what sets it apart."""
     parts = [f"{slug(key.rpartition('.')[2])}-{_file_label(value)}" for key, value in varied.items()]
-    parts += [f"density-{label(scenario.density_veh_per_km)}"] * scenario.is_placed
+    if scenario.is_placed:
+        parts.append(f"density-{label(scenario.density_veh_per_km)}")
     return Job("-".join([*parts, f"seed-{scenario.seed}"]), varied, scenario)
 
 

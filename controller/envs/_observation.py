@@ -52,10 +52,8 @@ def _neighbours(sim: Simulation, fleet: Fleet, sensed: Fleet, rows: NDArray[np.i
     distances = np.where(exists & (np.abs(dx) <= SIGHT_M), dx**2 + (_ACROSS * dy) ** 2, np.inf)
     nearest = np.arange(len(rows))[:, None], distances.argsort(axis=1)[:, :NEIGHBOURS]
     others, seen = others[nearest], distances[nearest] < np.inf
-    dvx, dvy = (
-        sensed.vx_mps[others] - fleet.vx_mps[rows, None],
-        sensed.vy_mps[others] - fleet.vy_mps[rows, None],
-    )
+    dvx = sensed.vx_mps[others] - fleet.vx_mps[rows, None]
+    dvy = sensed.vy_mps[others] - fleet.vy_mps[rows, None]
     columns = seen, dx[nearest], dy[nearest], dvx, dvy, fleet.length_m[others], fleet.width_m[others]
     return np.asarray((np.array(columns) * seen).transpose(1, 2, 0))
 
