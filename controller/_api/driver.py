@@ -10,7 +10,7 @@ from controller._errors import Misuse
 from controller._road import Array, Rows
 from controller._scenario.vehicles import TOP_SPEED_MPS
 
-# A driver aims at a limit this much earlier than it must, and brakes no harder than this to keep it.
+# A driver slows for a limit or a closure this much earlier than it must, and brakes no harder than this.
 _EASING_OFF_S, _FIRM_MPS2 = 3.0, 2.0
 
 
@@ -38,17 +38,18 @@ class Driver(Strategy):
         if (own := seat.own_rows(world.fleet)).any():
             speeds = self.__asked(self.target_speeds, "target_speeds", own, 0)
             lateral = self.__asked(self.lateral_target_speeds, "lateral_target_speeds", own, -TOP_SPEED_MPS)
-            rows, limits = own & ~world.commands.advised.given, world.road.limits
-            if limits:
-                speeds = np.minimum(speeds, limits.highest_speeds(world.fleet, _EASING_OFF_S))
+            rows = own & ~world.commands.advised.given
+            is_restricted = world.road.limits or world.road.closures
+            if is_restricted:
+                speeds = np.minimum(speeds, world.road.highest_speeds(world.fleet, _EASING_OFF_S))
             self._drive_rows(rows, speeds, lateral)
-            if limits:
+            if is_restricted:
                 self.__keep_limits(rows)
 
     def __keep_limits(self, rows: Rows) -> None:
         """A target is only a wish: those behind could nudge a vehicle past it."""
         world, step_s = self._world, self._world.scenario.step_s
-        highest = (world.road.limits.highest_speeds(world.fleet, step_s) - world.fleet.vx_mps) / step_s
+        highest = (world.road.highest_speeds(world.fleet, step_s) - world.fleet.vx_mps) / step_s
         ax = world.commands.advised.ax
         np.minimum(ax, np.maximum(highest, -_FIRM_MPS2), out=ax, where=rows)
 

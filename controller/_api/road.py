@@ -44,7 +44,7 @@ class RoadQueries:
         self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True
     ) -> tuple[Array, Array]:
         """The innermost y of the right and of the left edge, on each stretch from start to end."""
-        return self._world.road.edges_over(start, end, ramps=ramps)
+        return self._world.road.open_over(start, end, ramps=ramps)
 
     def get_speed_limit(self, x: ArrayLike) -> Array | float:
         """At a place, or at each of an array's. It is infinite where there is none."""

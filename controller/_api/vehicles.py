@@ -152,6 +152,10 @@ class VehicleQueries:
         x, y = x + dx, y + dy
         around = [x - 0.005, x, x + 0.005]
         right, left = (edge.tolist() for edge in self._world.road.edges_over(around, around))
+        # A closure begins at once, and so gives an edge that is level.
+        open_right, open_left = map(float, self._world.road.open_over(x, x))
+        right = right if open_right == right[1] else [open_right] * 3
+        left = left if open_left == left[1] else [open_left] * 3
         rate = (self._world.fleet.vx_mps.item(self._world.row(vehicle)) if speed is None else speed) / 0.01
         return left[1] - y, y - right[1], rate * (left[2] - left[0]), rate * (right[2] - right[0])
 
@@ -166,7 +170,7 @@ class VehicleQueries:
     def get_global_position_of_road_boundaries_at(self, vehicle: int, dx: float = 0.0) -> tuple[float, float]:
         """The global y of the left and of the right edge, so far ahead of the centre."""
         x = self.__true_position(vehicle)[0] + dx
-        right, left = (self.__in_plane(x, float(y)).imag for y in self._world.road.edges_over(x, x))
+        right, left = (self.__in_plane(x, float(y)).imag for y in self._world.road.open_over(x, x))
         return left, right
 
     def __in_plane(self, x: float, y: float) -> complex:

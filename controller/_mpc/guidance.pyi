@@ -8,5 +8,7 @@ class Guidance:
     urgent: Rows
     right: Array
     left: Array
+    rightmost: Array
+    leftmost: Array
     def __init__(self, scene: Scene, steering_speed: float) -> None: ...
     def edges_ahead(self, steps: int) -> tuple[Array, Array]: ...

@@ -5,7 +5,7 @@ Each rule reads the scene and returns a wish for one vehicle. `RULES` gives thei
 """
 
 from controller._mpc.courtesy cimport get_past_breakdowns, make_way, open_gaps
-from controller._mpc.road_rules cimport cruise, merge, move_over_for_exit, take_exit
+from controller._mpc.road_rules cimport cruise, keep_out_of_closures, merge, move_over_for_exit, take_exit
 from controller._mpc.scene cimport Scene, Vehicle, on_edge
 from controller._mpc.wishes cimport NEITHER, Wish, no_wish, prevailing
 from controller._road.edges cimport Edge, before_exit
@@ -19,6 +19,7 @@ RULES = {
     "get past breakdowns": rule(get_past_breakdowns),
     "take exit": rule(take_exit),
     "merge": rule(merge),
+    "keep out of closures": rule(keep_out_of_closures),
     "move over for exit": rule(move_over_for_exit),
     "make way": rule(make_way),
     "open gaps": rule(open_gaps),
@@ -57,7 +58,7 @@ cdef class Guidance:
     cdef readonly object urgent
     cdef readonly object right, left  # the edges of the road to come, or its own where those are tighter
     cdef Scene scene
-    cdef double[::1] rightmost, leftmost
+    cdef readonly double[::1] rightmost, leftmost  # its own edges alone
 
     def __cinit__(self, Scene scene not None, double steering_speed):
         cdef Py_ssize_t row, count = scene.sensed.count

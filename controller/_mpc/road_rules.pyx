@@ -35,7 +35,7 @@ cdef Wish take_exit(Scene scene, Py_ssize_t row) noexcept:
 
 
 cdef Wish merge(Scene scene, Py_ssize_t row) noexcept:
-    """Move onto the road to come: from an on-ramp, or before a narrowing."""
+    """Move onto the road to come: from an on-ramp, or before a narrowing or a closure."""
     cdef const Vehicle* v = &scene.vehicles[row]
     cdef Wish wish = no_wish()
     if v.beyond and not v.leaving:
@@ -61,6 +61,15 @@ cdef double speed_until_merged(Scene scene, const Vehicle* v) noexcept:
         ):
             return speed
     return 0
+
+
+cdef Wish keep_out_of_closures(Scene scene, Py_ssize_t row) noexcept:
+    """Keep the side of a closure to come as an edge. One that is still in its path goes no further in."""
+    cdef const Vehicle* v = &scene.vehicles[row]
+    cdef Wish wish = no_wish()
+    wish.rightmost = min(v.closed_to, v.y - v.width / 2)
+    wish.leftmost = max(v.closed_from, v.y + v.width / 2)
+    return wish
 
 
 cdef Wish move_over_for_exit(Scene scene, Py_ssize_t row) noexcept:

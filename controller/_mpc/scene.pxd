@@ -1,10 +1,12 @@
+from controller._road.boxes cimport Box
 from controller._road.edges cimport Edge
 from controller._road.lineup cimport Lineup
 
 cdef struct Vehicle:
     double x, y, vx, length, width, desired_speed
     double speed_rank  # from 0 for the slowest to 1 for the fastest
-    double right, left  # the edges of the road to come, without ramps
+    double right, left  # the edges of the road to come, without ramps and closures
+    double closed_to, closed_from  # where closures to come end on the right and begin on the left
     double beyond  # how far it must move to the left to be wholly on the road to come; 0 if it is
     double exit, opening  # of its off-ramp: where it leaves, and the room to move over; else infinite
     bint urgent  # whether its class has priority
@@ -20,6 +22,8 @@ cdef struct Settings:
 cdef class Scene:
     cdef Settings settings
     cdef Edge right, right_without_ramps, left
+    cdef Box* closures  # those that leave a way past
+    cdef int closure_count
     cdef bint is_plain
     cdef Vehicle* vehicles  # by row, as each knows itself
     cdef Lineup sensed

@@ -1,8 +1,9 @@
 """What the rules of guidance may read: the road, and the facts about each vehicle. No rule changes it."""
 
 from cpython.mem cimport PyMem_Free
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
+from controller._road.boxes cimport room_before
 from fda_ext._memory cimport grown
 
 # Nearer to the right edge than this, a vehicle is ready for its exit.
@@ -21,7 +22,12 @@ cdef class Scene:
             middle_speed=sum(scenario.vehicles.desired_speed_mps) / 2, files=guidance.files or 0,
             weaving=guidance.weaving)
         self.right, self.right_without_ramps, self.left = road.right, road.right_without_ramps, road.left
-        self.is_plain = road.is_plain
+        boxes = [closure.box for closure in road.closures if not closure.box.is_whole]
+        self.closures = <Box*>grown(NULL, (len(boxes) + 1) * sizeof(Box))
+        for box in boxes:
+            self.closures[self.closure_count] = box._asdict()
+            self.closure_count += 1
+        self.is_plain = road.is_plain and not boxes
         self.sensed = Lineup(sensed, road.ring_length_m)
         self.broken_down_rows, self.urgent_rows = broken_down_rows, []
 
@@ -39,11 +45,13 @@ cdef class Scene:
             v.length, v.width = cars.length[row], cars.width[row]
             v.desired_speed, v.speed_rank = cars.desired_speed[row], speed_ranks[row]
             v.exit, v.opening = cars.exit[row], openings[cars.destination[row]]
-            v.right = self.right_without_ramps.innermost(v.x, v.x + preview)
-            v.left = self.left.innermost(v.x, v.x + preview)
+            look_ahead(self, v, preview)
+            if self.closure_count and v.left - v.right < v.width:
+                # No straight way leads past all the closures in sight, so it takes the nearest first.
+                look_ahead(self, v, min(preview, past_nearest_closure(self, v)))
             v.beyond = 0 if self.is_plain else beyond_road_to_come(v)
             v.leaving = v.weaving = False
-            if v.x > v.exit - exit_distance:
+            if v.x > v.exit - exit_distance and not closed_before_exit(self, v):
                 # Any earlier, it might take the lane of another ramp for its own.
                 v.leaving = v.x > own_lanes_from[cars.destination[row]]
                 v.weaving = v.leaving or moves_over_early(v, self.settings.weaving)
@@ -53,6 +61,48 @@ cdef class Scene:
 
     def __dealloc__(self):
         PyMem_Free(self.vehicles)
+        PyMem_Free(self.closures)
+
+
+cdef void look_ahead(Scene scene, Vehicle* v, double distance) noexcept:
+    """Fill in the road to come: what is open all the way for this distance."""
+    cdef Box box
+    v.closed_to, v.closed_from = -INFINITY, INFINITY
+    for box in scene.closures[: scene.closure_count]:
+        if room_to(scene, v, box) >= distance:
+            continue
+        if is_on_the_right(box):
+            v.closed_to = max(v.closed_to, box.left_m)
+        else:
+            v.closed_from = min(v.closed_from, box.right_m)
+    v.right = max(scene.right_without_ramps.innermost(v.x, v.x + distance), v.closed_to)
+    v.left = min(scene.left.innermost(v.x, v.x + distance), v.closed_from)
+
+
+cdef double past_nearest_closure(Scene scene, const Vehicle* v) noexcept:
+    """How far it must drive until the first of the closures ahead lies behind it."""
+    cdef double distance = INFINITY
+    cdef Box box
+    for box in scene.closures[: scene.closure_count]:
+        distance = min(distance, room_to(scene, v, box) + box.end_m - box.start_m + v.length)
+    return distance
+
+
+cdef bint closed_before_exit(Scene scene, const Vehicle* v) noexcept:
+    cdef Box box
+    for box in scene.closures[: scene.closure_count]:
+        if is_on_the_right(box) and room_to(scene, v, box) < v.exit - v.x:
+            return True
+    return False
+
+
+cdef inline double room_to(Scene scene, const Vehicle* v, Box box) noexcept:
+    return room_before(box, v.x - v.length / 2, v.x + v.length / 2, scene.sensed.ring_length)
+
+
+cdef inline bint is_on_the_right(Box box) noexcept:
+    """Its other side lies far out on the verge."""
+    return box.right_m + box.left_m < 0
 
 
 cdef double beyond_road_to_come(const Vehicle* v) noexcept:

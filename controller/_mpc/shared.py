@@ -6,23 +6,24 @@ from controller._api import World
 from controller._mpc.board import Board
 from controller._mpc.guidance import Guidance
 from controller._mpc.scene import Scene
-from controller._road import Fleet
+from controller._road import Fleet, Road
 
 
 @dataclass
 class _LatestGuidance:
-    """Scratch memory: it holds for this state of the fleet alone."""
+    """Scratch memory: it holds for this state of the road and the fleet alone."""
 
+    road: Road | None = None
     fleet: Fleet | None = None
     guidance: Guidance | None = None
 
 
 def guidance_of(world: World) -> Guidance:
-    """Worked out once for each state of the fleet."""
+    """Worked out once for each state of the road and the fleet."""
     latest, scenario = world.controller.recall(_LatestGuidance), world.scenario
-    if latest.guidance is None or latest.fleet is not world.fleet:
+    if latest.guidance is None or latest.fleet is not world.fleet or latest.road is not world.road:
         scene = Scene(scenario, world.road, world.fleet, world.sensed, world.traffic.broken_down)
-        latest.fleet = world.fleet
+        latest.road, latest.fleet = world.road, world.fleet
         latest.guidance = Guidance(scene, scenario.controller.guidance.merge_speed_mps)
     return latest.guidance
 

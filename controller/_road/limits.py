@@ -1,24 +1,47 @@
 """Speed limits by stretch, and how fast a vehicle may be on its way to them."""
 
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from controller._road.fleet import Array, Fleet
 from controller._road.seam import wrap
-from controller._scenario.road import RoadSettings
 
 _COMFORTABLE_MPS2 = 1.0
+
+
+class Limit(NamedTuple):
+    """A new one is eased in: drivers aim at `easing_mps` until that has come down to the limit."""
+
+    start_m: float
+    end_m: float
+    speed_mps: float
+    easing_mps: float = 0.0
+
+
+def without_stretch(limits: Iterable[Limit], start_m: float, end_m: float) -> list[Limit]:
+    """The parts of the limits that lie before the stretch, or after it."""
+    parts = []
+    for limit in limits:
+        if limit.start_m < start_m:
+            parts.append(limit._replace(end_m=min(limit.end_m, start_m)))
+        if limit.end_m > end_m:
+            parts.append(limit._replace(start_m=max(limit.start_m, end_m)))
+    return parts
 
 
 class Limits:
     """Where limits overlap, the lowest holds."""
 
-    def __init__(self, settings: RoadSettings) -> None:
-        stretches = [(limit.start_m, limit.end_m, limit.speed_mps) for limit in settings.speed_limits]
-        self._length_m = settings.ring_length_m
-        if settings.kind == "ring":  # The next lap's lie ahead too.
-            stretches += [(a + self._length_m, b + self._length_m, speed) for a, b, speed in stretches]
-        self._start, self._end, self._speed = np.reshape(stretches, (-1, 3)).T
+    def __init__(self, limits: Sequence[Limit], ring_length_m: float) -> None:
+        self._length_m = ring_length_m
+        rows = np.array(limits, float).reshape(-1, len(Limit._fields))
+        if ring_length_m < np.inf:  # The next lap's lie ahead too.
+            rows = np.vstack([rows, rows + Limit(ring_length_m, ring_length_m, 0)])
+        self._start, self._end, self._speed, easing = rows.T
+        self._aimed_at = np.maximum(self._speed, easing)
 
     def __bool__(self) -> bool:
         return bool(len(self._speed))
@@ -36,5 +59,5 @@ class Limits:
     def approaching(self, centres: Array, fronts: Array) -> Array:
         """The highest speeds from which comfortable braking keeps every limit."""
         room = np.maximum(self._start[:, None] - fronts, 0)
-        squares = self._speed[:, None] ** 2 + 2 * _COMFORTABLE_MPS2 * room
+        squares = self._aimed_at[:, None] ** 2 + 2 * _COMFORTABLE_MPS2 * room
         return np.asarray(np.sqrt(squares.min(axis=0, initial=np.inf, where=centres <= self._end[:, None])))

@@ -1,19 +1,26 @@
 """One model for ring and highway: a length, and two edges that may vary along it."""
 
+import copy
 import math
+from collections.abc import Iterable
+from typing import Self
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from controller._road.edges import Edge
-from controller._road.fleet import Array
-from controller._road.limits import Limits
+from controller._road.fleet import Array, Fleet
+from controller._road.limits import Limit, Limits
+from controller._road.closures import FAR_M, Box, Closure
 from controller._scenario.road import RoadSettings
 
 
 class Road:
-    """y = 0 is the nominal right edge, so ramps lie at negative y."""
+    """y = 0 is the nominal right edge, so ramps lie at negative y.
+
+    It never changes: `changed` makes a new one. The three `Edge`s know nothing of closures.
+    """
 
     def __init__(self, settings: RoadSettings) -> None:
         self.length_m = settings.length_m
@@ -46,7 +53,12 @@ class Road:
             self.exits_m[edge], self.openings_m[edge] = ramp.exit_m, ramp.opening_m
             ends_m = [lane.extent_m[1] for lane in lanes if lane.end_m < ramp.exit_m]
             self.own_lanes_from_m[edge] = max(ends_m, default=-math.inf)
-        self.limits = Limits(settings)
+        self._lasting_limits = [
+            Limit(limit.start_m, limit.end_m, limit.speed_mps) for limit in settings.speed_limits if limit.is_lasting
+        ]
+        self.limits = Limits(self._lasting_limits, self.ring_length_m)
+        self.passing_limits: tuple[Limit, ...] = ()
+        self.closures: tuple[Closure, ...] = ()
         self.is_plain = settings.is_plain
         self.outermost_m = (min(y for _, y in ramps or main), max(y for _, y in left))
         # What is road all the way along.
@@ -57,10 +69,49 @@ class Road:
         ends = {"origin": origin, "destination": destination}
         return ends | {"exiting": destination > 0, "exit_m": self.exits_m[destination]}
 
+    def changed(self, passing_limits: Iterable[Limit], closures: Iterable[Closure]) -> Self:
+        """With these limits beside the lasting ones, and these closures."""
+        road = copy.copy(self)
+        road.passing_limits, road.closures = tuple(passing_limits), tuple(closures)
+        if road.passing_limits != self.passing_limits:
+            road.limits = Limits([*self._lasting_limits, *road.passing_limits], self.ring_length_m)
+        return road
+
     def edges_over(self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True) -> tuple[Array, Array]:
-        """The innermost y of the right and the left edge on each stretch."""
+        """The innermost y of the right and the left edge on each stretch, whatever is closed."""
         right = self.right if ramps else self.right_without_ramps
         return right.over(start, end), self.left.over(start, end)
+
+    def open_over(
+        self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True, boxes: Iterable[Box] | None = None
+    ) -> tuple[Array, Array]:
+        """Likewise beside the boxes, by default those of the closures in force. Where all is closed they meet."""
+        right, left = self.edges_over(start, end, ramps=ramps)
+        if boxes is None:
+            boxes = [closure.box for closure in self.closures if closure.in_force]
+        for box in boxes:
+            near = box.overlaps(np.asarray(start, float), np.asarray(end, float), self.ring_length_m)
+            if box.left_m == FAR_M:
+                left = np.where(near, np.clip(box.right_m, right, left), left)
+            else:
+                right = np.where(near, np.clip(box.left_m, right, left), right)
+        return right, left
+
+    def box_of(self, start_m: float, end_m: float, side: str, width_m: float) -> Box:
+        """What a closure takes. Its width counts from the edge where that is innermost, ramps aside."""
+        right, left = map(float, self.edges_over(start_m, end_m, ramps=False))
+        if width_m >= left - right - 1e-9:
+            return Box(start_m, end_m, -FAR_M, FAR_M)
+        if side == "left":
+            return Box(start_m, end_m, left - width_m, FAR_M)
+        return Box(start_m, end_m, -FAR_M, right + width_m)
+
+    def highest_speeds(self, fleet: Fleet, within_s: float) -> Array:
+        """Those from which each, after so long at its speed, keeps every limit and closure in comfort."""
+        speeds = self.limits.highest_speeds(fleet, within_s)
+        for closure in self.closures:
+            speeds = np.minimum(speeds, closure.highest_speeds(fleet, self.ring_length_m, within_s))
+        return speeds
 
     def outline(self) -> tuple[Array, Array, Array]:
         """x, and both edges there, for drawing. The points lie closely where an edge bends."""

@@ -3,6 +3,7 @@
 from libc.math cimport copysign, fabs, sqrt
 from libc.stdlib cimport qsort
 
+from controller._road.boxes cimport Box, room_before
 from controller._road.edges cimport Edge, before_exit
 from controller._road.lineup cimport AHEAD, Lineup, Walk, walk_from, walk_on
 from controller._road.seam cimport on_first_lap
@@ -57,13 +58,14 @@ def overlapping_pairs(before, after, double T, double ring_length):
 
 
 def off_road(before, after, double T, road):
-    """The rows whose bodies are past an edge at the end of the step or at their outermost."""
+    """The rows that are past an edge at the step's end or at their outermost, or ever in a closure."""
     cdef Lineup start = Lineup(before, road.ring_length_m), end = Lineup(after, road.ring_length_m)
     cdef Edge left = road.left, right = road.right
     cdef Body body
     cdef double t, rear, front, centre
     cdef Py_ssize_t row
-    rows = []
+    cdef Box box
+    rows = set()
     for row in range(start.count):
         body = body_of(row, start, end, T)
         for t in (T, turning_time(body.y, T)):
@@ -73,9 +75,23 @@ def off_road(before, after, double T, road):
                 centre - body.width / 2 < before_exit(right, rear, front, start.exit[row]) - TOLERANCE_M
                 or centre + body.width / 2 > left.innermost(rear, front) + TOLERANCE_M
             ):
-                rows.append(row)
-                break
-    return rows
+                rows.add(row)
+    for closure in road.closures:
+        if closure.in_force:
+            box = closure.box._asdict()
+            for row in range(start.count):
+                if enters(body_of(row, start, end, T), box, start.ring_length, T):
+                    rows.add(row)
+    return sorted(rows)
+
+
+cdef bint enters(Body body, Box box, double ring_length, double T) noexcept:
+    cdef double room = room_before(box, body.x.p - body.length / 2, body.x.p + body.length / 2, ring_length)
+    cdef double along = (box.end_m - box.start_m + body.length) / 2
+    cdef double across = (box.left_m - box.right_m + body.width) / 2
+    cdef Motion dx = Motion(room + along, -body.x.v, -body.x.a)
+    cdef Motion dy = relative(Motion((box.left_m + box.right_m) / 2, 0, 0), body.y, 0)
+    return first_overlap(dx, along - TOLERANCE_M, dy, across - TOLERANCE_M, T) >= 0
 
 
 cdef inline Body body_of(Py_ssize_t row, Lineup start, Lineup end, double T) noexcept:

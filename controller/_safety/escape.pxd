@@ -3,6 +3,7 @@
 
 from libc.math cimport copysign, fabs, floor
 
+from controller._road.boxes cimport Box, room_before
 from controller._road.edges cimport Edge, before_exit
 from controller._safety.motion cimport Motion, Span, clears, position, relative, swept
 
@@ -123,6 +124,25 @@ cdef inline bint stays_ahead(
         ahead.x_rest.low + shift - behind.x_rest.high >= by
         and leads(ahead.first.x_low, behind.first.x_high, shift, by, f.T)
     )
+
+
+cdef inline bint misses(
+    const Escape* e, Box box, double ring_length, const Fallback* f, double margin
+) noexcept nogil:
+    """Whether it stays clear of the box, which is to it as a standing vehicle is, on every lap."""
+    cdef double x = e.first.x_low.p, half_length = e.half_length + margin
+    cdef double start = x + half_length + room_before(box, x - half_length, x + half_length, ring_length)
+    cdef Escape standing
+    standing.half_length = (box.end_m - box.start_m) / 2
+    standing.half_width = (box.left_m - box.right_m) / 2
+    standing.first.x_low = standing.first.x_high = Motion(standing.half_length, 0, 0)
+    standing.first.y_low = standing.first.y_high = Motion((box.left_m + box.right_m) / 2, 0, 0)
+    command(&standing, f, 0, 0, 0)
+    while start <= e.x_rest.high + half_length:
+        if not apart(e, &standing, start, f, margin):
+            return False
+        start += ring_length
+    return True
 
 
 cdef inline bint on_road(const Escape* e, const Fallback* f, Edge right, Edge left, double exit) noexcept:

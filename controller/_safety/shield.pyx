@@ -3,15 +3,18 @@
 from cpython.mem cimport PyMem_Free
 from libc.math cimport INFINITY, hypot
 
+from controller._road.boxes cimport Box
 from controller._road.edges cimport Edge
 from controller._road.lineup cimport AHEAD, BEHIND, Lineup, Walk, Way, walk_from, walk_on
 from controller._road.seam cimport on_lap_of
 from controller._safety.doubt cimport Doubt, Sighting, moves_away, sight
 from controller._safety.escape cimport (
-    Escape, Fallback, apart, braking_after, braking_command, command, follow, on_road, takes_exit,
+    Escape, Fallback, apart, braking_after, braking_command, command, follow, misses, on_road, takes_exit,
 )
 from controller._safety.motion cimport Motion
 from fda_ext._memory cimport grown
+
+import numpy as np
 
 # Far above the rounding that SUMO's integration adds, far below anything that costs flow.
 cdef double MARGIN_M = 1e-3
@@ -43,6 +46,9 @@ cdef class Shield:
     cdef public dict reaction_left
     # Scratch memory, which `load` fills anew for each call.
     cdef Edge right, left
+    cdef Box* closed
+    cdef const unsigned char[:, :] let_through  # by closure and row
+    cdef Py_ssize_t closures
     cdef Lineup cars
     cdef Escape* escapes  # by row
     cdef Sighting* sightings  # likewise
@@ -61,6 +67,7 @@ cdef class Shield:
         self.reaction_left = {}
 
     def __dealloc__(self):
+        PyMem_Free(self.closed)
         PyMem_Free(self.escapes)
         PyMem_Free(self.sightings)
 
@@ -68,6 +75,17 @@ cdef class Shield:
         """Whether that vehicle's fallback keeps to the road and clear of the others' fallbacks."""
         self.load(road, fleet)
         return self.holds(row, MARGIN_M)
+
+    def would_meet(self, road, fleet, box):
+        """Marks the vehicles whose fallbacks would not keep clear of the box."""
+        cdef Box closed = box._asdict()
+        self.load(road, fleet)
+        marks = np.zeros(self.cars.count, bool)
+        cdef unsigned char[::1] meets = marks
+        for row in range(self.cars.count):
+            meets[row] = not misses(
+                &self.escapes[row], closed, self.cars.ring_length, &self.fallback, CORRECTED_MARGIN_M)
+        return marks
 
     def correct(self, road, fleet, sensed, double[:] ax, double[:] ay):
         """Replace unsafe commands in place, and list their rows.
@@ -124,6 +142,18 @@ cdef class Shield:
                 e.first.coasting = max(left - f.T, 0.0)
                 follow(e, f, e.first)
             self.reach = max(self.reach, e.x_rest.high - cars.x[row])
+        return self.load_closures(road.closures, fleet)
+
+    cdef int load_closures(self, tuple closures, fleet) except -1:
+        self.closures = len(closures)
+        if closures:
+            self.closed = <Box*>grown(self.closed, self.closures * sizeof(Box))
+            marks = np.zeros((self.closures, len(fleet)), bool)
+            for i, closure in enumerate(closures):
+                self.closed[i] = closure.box._asdict()
+                if not closure.in_force:
+                    marks[i] = np.isin(fleet.ids, closure.let_through)
+            self.let_through = marks
         return 0
 
     cdef int sense(self, Lineup seen) except -1:
@@ -203,6 +233,7 @@ cdef class Shield:
         cdef double bodies = self.cars.longest + margin + 2 * self.doubt.position
         return (
             self.keeps_to_road(e)
+            and self.keeps_out_of_closures(row, margin)
             and self.is_clear(row, AHEAD, e.x_rest.high - e.first.x_low.p + bodies, margin)
             and self.is_clear(row, BEHIND, self.reach + bodies, margin)
         )
@@ -213,6 +244,16 @@ cdef class Shield:
             e.exit < INFINITY and takes_exit(e, &self.fallback)
             and on_road(e, &self.fallback, self.right, self.left, e.exit)
         )
+
+    cdef bint keeps_out_of_closures(self, Py_ssize_t row, double margin) noexcept:
+        cdef Py_ssize_t i
+        for i in range(self.closures):
+            if not (
+                self.let_through[i, row]
+                or misses(&self.escapes[row], self.closed[i], self.cars.ring_length, &self.fallback, margin)
+            ):
+                return False
+        return True
 
     cdef bint is_clear(self, Py_ssize_t row, Way way, double reach, double margin) noexcept:
         """Test those within reach one way, round a short ring as many times as that takes."""

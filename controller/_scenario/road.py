@@ -75,10 +75,35 @@ class OffRamp(Ramp):
 _AnyRamp = TypeVar("_AnyRamp", bound=Ramp)
 
 
-class SpeedLimit(Stretch):
+class Scheduled(Stretch):
+    """Holds on a stretch from one time until another. By default that is the whole run."""
+
+    from_s: NonNegative = 0.0
+    until_s: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check_times(self) -> Self:
+        if self.until_s is not None and self.until_s <= self.from_s:
+            raise ValueError("from_s must come before until_s")
+        return self
+
+
+class SpeedLimit(Scheduled):
     """Holds for a vehicle from when its front reaches the start until its centre is past the end."""
 
-    speed_mps: Annotated[Number, Field(ge=1)]
+    speed_mps: NonNegative
+
+    @property
+    def is_lasting(self) -> bool:
+        """Whether it holds for the whole run."""
+        return self.from_s == 0 and self.until_s is None
+
+
+class ClosureSettings(Scheduled):
+    """Closes so much of the width, from that edge."""
+
+    side: Literal["left", "right"]
+    width_m: Positive
 
 
 class RoadSettings(Section):
@@ -94,6 +119,7 @@ class RoadSettings(Section):
     on_ramps: Annotated[tuple[Ramp, ...], Field(max_length=1000)] = ()
     off_ramps: Annotated[tuple[OffRamp, ...], Field(max_length=1000)] = ()
     speed_limits: Annotated[tuple[SpeedLimit, ...], Field(max_length=1000)] = ()
+    closures: Annotated[tuple[ClosureSettings, ...], Field(max_length=1000)] = ()
     lanes: Annotated[Whole, Field(ge=1, le=30)] | None = None
     origin_m: tuple[_Coordinate, _Coordinate] = (0.0, 0.0)
     heading_deg: Number = 0.0
@@ -162,8 +188,9 @@ class RoadSettings(Section):
                 raise ValueError(f"{key} reaches past length_m ({self.length_m:g})")
             if points and self.kind == "ring" and points[0][1] != points[-1][1]:
                 raise ValueError(f"on a ring, {key} must end at the inset it starts with")
-        if any(limit.end_m > self.length_m for limit in self.speed_limits):
-            raise ValueError(f"speed_limits reaches past length_m ({self.length_m:g})")
+        for key in ("speed_limits", "closures"):
+            if any(stretch.end_m > self.length_m for stretch in getattr(self, key)):
+                raise ValueError(f"{key} reaches past length_m ({self.length_m:g})")
         return self
 
     @model_validator(mode="after")

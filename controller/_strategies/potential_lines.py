@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from controller._mpc.shared import guidance_of
 from controller._api import Driver
 from controller._road import Array, Fleet, Indices
 from controller._road.seam import signed_gaps
@@ -53,10 +54,17 @@ class PotentialLines(Driver):
         """Towards each vehicle's line."""
         f = self.true_fleet
         right, left = self.__edges()
+        gain = np.where(f.exiting | (right < 0), _RAMP_GAIN, self.parameters["line_gain"])
         rank, main_right = self.scenario.vehicles.speed_rank(f.desired_speed_mps), np.maximum(right, 0)
         line = main_right + _LINE_MARGIN_M + rank * (left - main_right - 2 * _LINE_MARGIN_M)
         line = np.where(f.exiting, np.where(self.__leaving(), right, main_right) + f.width_m / 2, line)
-        gain = np.where(f.exiting | (right < 0), _RAMP_GAIN, self.parameters["line_gain"])
+        if self._world.road.closures:  # The lines are spread over the way past them.
+            guidance = guidance_of(self._world)
+            near = np.isfinite(guidance.rightmost) | np.isfinite(guidance.leftmost)
+            near &= ~self.__leaving() | np.isfinite(guidance.rightmost)
+            play = np.maximum(guidance.left - guidance.right - 2 * _LINE_MARGIN_M, 0)
+            line = np.where(near, (guidance.right + guidance.left) / 2 + (rank - 0.5) * play, line)
+            gain = np.where(near & guidance.steered, _RAMP_GAIN, gain)
         speeds = gain / _LATERAL_DAMPING * (line - f.y_m)
         return np.asarray(np.clip(speeds, -TOP_SPEED_MPS, TOP_SPEED_MPS))
 
@@ -126,6 +134,9 @@ class PotentialLines(Driver):
         """Within the same bounds as the MPC's."""
         f, step_s = self.true_fleet, self.get_time_step_length()
         right, left = self.__edges()
+        if self._world.road.closures:
+            guidance = guidance_of(self._world)
+            right, left = np.maximum(right, guidance.rightmost), np.minimum(left, guidance.leftmost)
         gain = min(_EDGE_GAIN, step_s**-2)
         damping = damping_gain(gain, step_s) * f.vy_mps
         lowest = gain * (right + f.width_m / 2 - f.y_m) - damping
