@@ -20,7 +20,7 @@ from fda_ext._planner import integrate
 
 @dataclass
 class TrafficState:
-    """The road and who is on it. The run writes this."""
+    """The road and who is on it. The run moves it on, and the API's commands change it."""
 
     road: Road
     crossings: Indices  # by detector and class; they are whole once the backlog is done
@@ -44,7 +44,7 @@ class StepReport:
 
 
 class World:
-    """Each of its four parts has one owner: `traffic`, `commands`, `report` and `controller`."""
+    """Its state is in four parts: `traffic`, `commands`, `report` and `controller`."""
 
     # The run's: completes a fleet in which this row has another class, or raises ValueError.
     refit: Callable[[Fleet, int], Fleet]

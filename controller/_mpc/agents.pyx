@@ -85,6 +85,8 @@ cdef class Agents:
     def __cinit__(self, Board board not None, settings, program=None):
         speeds = settings.desired_speed
         self.board, self.solver = board, Solver(settings, program, board.now.ring_length)
+        # The paper's test has half the ellipsoid's time gap. A leader can stray from the plan that was
+        # assumed by the trigger's deviation, and by as much again before the ego hears of it.
         self.conflict_test = ConflictTest(
             margin=settings.bounds.margin_m, time_gap=settings.ellipsoid.time_gap_s / 2,
             unheard=2 * settings.triggers.deviation_x_m, same_step=settings.conflict_test == "same_step",
@@ -172,6 +174,7 @@ cdef class Agents:
             return 0
         if zone.count and not has_own_goal:
             return 1
+        # Else it fades, and is gone once half of the plan has been driven.
         return max(1 - 2.0 * ego.age / self.board.now.K, 0.0) if ego.planned else 0
 
     cdef Plan make_plan(
@@ -179,7 +182,7 @@ cdef class Agents:
     ) noexcept nogil:
         """Solve. On a conflict with another's plan, drop the commitment, and then add emergency bounds."""
         cdef Plan plan
-        plan.target_speed = adapted(goal, self.board.tracks[row].vx, zone, &self.limits)
+        plan.target_speed = adapted_speed(goal, self.board.tracks[row].vx, zone, &self.limits)
         plan.zone_length = (goal.vx if self.zone_by_desired_speed else plan.target_speed) * self.horizon
         plan.emergency = False
         self.pose(row, goal, plan.target_speed)
@@ -245,7 +248,7 @@ cdef void* take_all(void* agents) noexcept nogil:
     return NULL
 
 
-cdef double adapted(Goal goal, double own, const Zone* zone, const SpeedLimits* limits) noexcept nogil:
+cdef double adapted_speed(Goal goal, double own, const Zone* zone, const SpeedLimits* limits) noexcept nogil:
     """v_d1: never far above the vehicle's own speed, nor in dense traffic above the speed ahead."""
     cdef double speed = min(goal.vx, own + limits.increment)
     cdef double excess = zone.density_ahead - limits.dense_above

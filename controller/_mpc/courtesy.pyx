@@ -115,7 +115,7 @@ cdef Wish open_gaps(Scene scene, Py_ssize_t row) noexcept:
         dy = scene.sensed.y[walk.row] - v.y
         if dx > WEAVING_SIGHT_M:
             break
-        paths_meet = v.weaving if dy < 0 else ahead.weaving  # Weaving is always to the right.
+        paths_meet = v.moving_over if dy < 0 else ahead.moving_over  # Exits lie on the right.
         if paths_meet and fabs(dy) <= (v.width + ahead.width) / 2 + WEAVING_BESIDE_M:
             lacking = GAP_M + GAP_S * v.vx - (dx - (v.length + ahead.length) / 2)
             speed = scene.sensed.vx[walk.row] - min(lacking / OPENING_S, MOST_GIVEN_UP_MPS)

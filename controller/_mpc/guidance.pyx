@@ -6,7 +6,7 @@ Each rule reads the scene and returns a wish for one vehicle. `RULES` gives thei
 
 from controller._mpc.courtesy cimport get_past_breakdowns, make_way, open_gaps
 from controller._mpc.road_rules cimport cruise, keep_out_of_closures, merge, move_over_for_exit, take_exit
-from controller._mpc.scene cimport Scene, Vehicle, on_edge
+from controller._mpc.scene cimport Scene, Vehicle, edge_tolerance
 from controller._mpc.wishes cimport NEITHER, Wish, no_wish, prevailing
 from controller._road.edges cimport Edge, before_exit
 
@@ -106,7 +106,7 @@ cdef class Guidance:
         cdef double stopping = v.vx * (REACTION_STEPS * T + v.vx / (2 * scene.settings.fallback_braking))
         cdef double sight = v.length + stopping + EXTRA_SIGHT_M, first = min(v.x - v.length / 2, v.exit)
         cdef double last = first + v.vx * T * steps + sight, rear, margin
-        cdef bint on_ramp = v.y - v.width / 2 < -on_edge()
+        cdef bint on_ramp = v.y - v.width / 2 < -edge_tolerance()
         cdef Edge edge = scene.right if on_ramp else scene.right_without_ramps
         cdef bint level = scene.left.is_level(first, last) and (v.leaving or edge.is_level(first, last))
         # An exit's edge only opens. Held where it is now, a sharp taper cannot throw a vehicle sideways.

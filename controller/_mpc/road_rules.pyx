@@ -2,14 +2,14 @@
 
 from libc.math cimport INFINITY, sqrt
 
-from controller._mpc.scene cimport Vehicle, on_edge
+from controller._mpc.scene cimport Vehicle, edge_tolerance
 from controller._mpc.wishes cimport LEFT, RIGHT, no_wish
 
 # One that is late for its exit would rather miss it than drive slower than this share of its speed.
 cdef double SLOWEST_SHARE_FOR_EXIT = 0.6
 # But on a short ramp it slows until it has this long to move over.
 cdef double CROSSING_S = 10
-# With weaving it starts to in time, however late it would slow down for a narrowing.
+# With the setting `weaving` it plans to brake no harder than this, whatever it does for a narrowing.
 cdef double EXIT_BRAKING_MPS2 = 1.5
 # And it allows for the time by which its speed trails what it aims at.
 cdef double LAG_S = 2
@@ -38,8 +38,8 @@ cdef Wish merge(Scene scene, Py_ssize_t row) noexcept:
     """Move onto the road to come: from an on-ramp, or before a narrowing or a closure."""
     cdef const Vehicle* v = &scene.vehicles[row]
     cdef Wish wish = no_wish()
-    if v.beyond and not v.leaving:
-        wish.side = LEFT if v.beyond > 0 else RIGHT
+    if v.move_to_fit != 0 and not v.leaving:
+        wish.side = LEFT if v.move_to_fit > 0 else RIGHT
         wish.speed = speed_until_merged(scene, v)
     return wish
 
@@ -56,8 +56,8 @@ cdef double speed_until_merged(Scene scene, const Vehicle* v) noexcept:
         speed = v.desired_speed * level / SPEED_LEVELS
         stop = v.x + v.length / 2 + speed * speed / (2 * scene.settings.merge_braking)
         if (
-            v.y - v.width / 2 >= scene.right.innermost(v.x, stop) - on_edge()
-            and v.y + v.width / 2 <= scene.left.innermost(v.x, stop) + on_edge()
+            v.y - v.width / 2 >= scene.right.innermost(v.x, stop) - edge_tolerance()
+            and v.y + v.width / 2 <= scene.left.innermost(v.x, stop) + edge_tolerance()
         ):
             return speed
     return 0
@@ -75,7 +75,7 @@ cdef Wish keep_out_of_closures(Scene scene, Py_ssize_t row) noexcept:
 cdef Wish move_over_for_exit(Scene scene, Py_ssize_t row) noexcept:
     """Be at the right edge by the time that the off-ramp opens."""
     cdef Wish wish = no_wish()
-    if scene.vehicles[row].weaving:
+    if scene.vehicles[row].moving_over:
         wish.side = RIGHT
     return wish
 

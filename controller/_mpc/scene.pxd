@@ -7,17 +7,17 @@ cdef struct Vehicle:
     double speed_rank  # from 0 for the slowest to 1 for the fastest
     double right, left  # the edges of the road to come, without ramps and closures
     double closed_to, closed_from  # where closures to come end on the right and begin on the left
-    double beyond  # how far it must move to the left to be wholly on the road to come; 0 if it is
+    double move_to_fit  # how far it must move to the left to be wholly on the road to come; 0 if it is
     double exit, opening  # of its off-ramp: where it leaves, and the room to move over; else infinite
     bint urgent  # whether its class has priority
     bint leaving  # whether it may now move onto its off-ramp
-    bint weaving  # whether it is moving to the right for its exit
+    bint moving_over  # whether it is moving to the right for its exit
 
 # The scenario's `controller.guidance`, and what else the rules need of it.
 cdef struct Settings:
     double step, sorting_gain, merge_braking, make_way_time, fallback_braking, middle_speed
-    int files
-    bint weaving
+    int files  # in how many rows, one behind another, vehicles sort themselves; 0 for no rows
+    bint weaving  # whether vehicles move over early for an exit, and others open gaps for them
 
 cdef class Scene:
     cdef Settings settings
@@ -30,7 +30,7 @@ cdef class Scene:
     cdef list urgent_rows, broken_down_rows
 
 
-cdef inline double on_edge() noexcept:
+cdef inline double edge_tolerance() noexcept:
     """In metres. It keeps driving exactly on an edge from counting as being beyond it."""
     return 1e-9
 

@@ -49,12 +49,12 @@ cdef class Scene:
             if self.closure_count and v.left - v.right < v.width:
                 # No straight way leads past all the closures in sight, so it takes the nearest first.
                 look_ahead(self, v, min(preview, past_nearest_closure(self, v)))
-            v.beyond = 0 if self.is_plain else beyond_road_to_come(v)
-            v.leaving = v.weaving = False
+            v.move_to_fit = 0 if self.is_plain else move_onto_road_to_come(v)
+            v.leaving = v.moving_over = False
             if v.x > v.exit - exit_distance and not closed_before_exit(self, v):
                 # Any earlier, it might take the lane of another ramp for its own.
                 v.leaving = v.x > own_lanes_from[cars.destination[row]]
-                v.weaving = v.leaving or moves_over_early(v, self.settings.weaving)
+                v.moving_over = v.leaving or moves_over_early(v, self.settings.weaving)
             v.urgent = priorities[cars.kind[row]]
             if v.urgent:
                 self.urgent_rows.append(row)
@@ -105,13 +105,13 @@ cdef inline bint is_on_the_right(Box box) noexcept:
     return box.right_m + box.left_m < 0
 
 
-cdef double beyond_road_to_come(const Vehicle* v) noexcept:
+cdef double move_onto_road_to_come(const Vehicle* v) noexcept:
     cdef double move = min(max(v.y, v.right + v.width / 2), v.left - v.width / 2) - v.y
-    return move if fabs(move) > on_edge() else 0
+    return move if fabs(move) > edge_tolerance() else 0
 
 
 cdef bint moves_over_early(const Vehicle* v, bint weaving_is_on) noexcept:
     """Whether one that is near its exit moves to the right, before its ramp has opened."""
-    if v.beyond:
-        return v.beyond < 0
+    if v.move_to_fit != 0:
+        return v.move_to_fit < 0
     return weaving_is_on and v.y - v.width / 2 > v.right + READY_M

@@ -54,7 +54,8 @@ class Mpc(Driver):
             lateral_emphasis=np.where(guidance.steered, settings.guidance.merge_emphasis, 1.0),
             urgent=guidance.urgent,
             overruled=overruled,
-            edges=guidance.edges_ahead(settings.horizon_steps + 2),  # Their speed and acceleration take two.
+            # The solver takes an edge's speed and acceleration from its differences, which needs two more.
+            edges=guidance.edges_ahead(settings.horizon_steps + 2),
             values=values,
             new_values=new_values,
         )

@@ -40,7 +40,9 @@ class Box(NamedTuple):
         """From each front to the start, which is negative alongside. Out of its path it is infinite."""
         half_width = fleet.width_m / 2 + _BERTH_M
         to_end = wrap(self.end_m - (fleet.x_m - fleet.length_m / 2), ring_length_m)
-        in_path = (to_end >= 0) & (fleet.y_m + half_width > self.right_m) & (fleet.y_m - half_width < self.left_m)
+        in_path = (
+            (to_end >= 0) & (fleet.y_m + half_width > self.right_m) & (fleet.y_m - half_width < self.left_m)
+        )
         return np.where(in_path, to_end - (self.end_m - self.start_m) - fleet.length_m, np.inf)
 
 

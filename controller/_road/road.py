@@ -3,16 +3,16 @@
 import copy
 import math
 from collections.abc import Iterable
-from typing import Self
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from controller._road.closures import FAR_M, Box, Closure
 from controller._road.edges import Edge
 from controller._road.fleet import Array, Fleet
 from controller._road.limits import Limit, Limits
-from controller._road.closures import FAR_M, Box, Closure
 from controller._scenario.road import RoadSettings
 
 
@@ -54,7 +54,9 @@ class Road:
             ends_m = [lane.extent_m[1] for lane in lanes if lane.end_m < ramp.exit_m]
             self.own_lanes_from_m[edge] = max(ends_m, default=-math.inf)
         self._lasting_limits = [
-            Limit(limit.start_m, limit.end_m, limit.speed_mps) for limit in settings.speed_limits if limit.is_lasting
+            Limit(limit.start_m, limit.end_m, limit.speed_mps)
+            for limit in settings.speed_limits
+            if limit.is_lasting
         ]
         self.limits = Limits(self._lasting_limits, self.ring_length_m)
         self.passing_limits: tuple[Limit, ...] = ()
@@ -85,7 +87,7 @@ class Road:
     def open_over(
         self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True, boxes: Iterable[Box] | None = None
     ) -> tuple[Array, Array]:
-        """Likewise beside the boxes, by default those of the closures in force. Where all is closed they meet."""
+        """Likewise beside the boxes, by default of the closures in force. Where all is closed they meet."""
         right, left = self.edges_over(start, end, ramps=ramps)
         if boxes is None:
             boxes = [closure.box for closure in self.closures if closure.in_force]

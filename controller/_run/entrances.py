@@ -68,8 +68,8 @@ class Entrance:
         """Those that are due, and have not entered."""
         return self._queue.length
 
-    def admit(self, try_to_enter: Callable[[Fleet], bool]) -> None:
-        """Let in queued vehicles, in order, until one finds no place."""
+    def admit(self, try_to_enter: Callable[[Fleet], bool]) -> Iterator[Fleet]:
+        """Let in queued vehicles, in order, until one finds no place. Yields each once it has entered."""
         queue = self._queue
         while queue.next_s <= self._world.step * self._world.scenario.step_s:
             queue.length += 1
@@ -78,10 +78,12 @@ class Entrance:
             if queue.first is None:
                 _, source = next(queue.undrawn)
                 queue.first = self._draw(source)
-            if not any(try_to_enter(vehicle) for vehicle in self._places(queue.first)):
+            entered = next(filter(try_to_enter, self._places(queue.first)), None)
+            if entered is None:
                 return
             queue.first = None
             queue.length -= 1
+            yield entered
 
     def _shares_of(self, source: Source) -> Array:
         vehicles, own = self._world.scenario.vehicles, source.flow.classes

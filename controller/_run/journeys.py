@@ -16,6 +16,7 @@ class _Tally:
     """Counts cover the whole run, and the last two what comes after the warm-up."""
 
     past_their_exits: set[int] = field(default_factory=set)
+    entered: int = 0
     left: int = 0
     exits_taken: int = 0
     missed_exits: int = 0
@@ -32,8 +33,14 @@ class Journeys:
         self._world, self._formation = world, formation
         self._tally = _Tally()
 
+    @property
+    def entered(self) -> int:
+        """All that have been on the road."""
+        return self._tally.entered
+
     def begin(self, entering: Fleet) -> None:
         """Vehicles that have just entered."""
+        self._tally.entered += len(entering)
         if self._measuring:
             self._tally.entries += len(entering)
 

@@ -11,7 +11,7 @@ from controller._results.recorder import Recorder
 from controller._road import Array, Fleet
 from controller._run.incidents import Incidents
 from controller._run.setup import Setup
-from controller._run.traffic import Traffic
+from controller._run.turnover import Turnover
 from controller._run.wrappers import catches_up, put_off, timed
 from controller._safety.checks import Contact, off_road, overlapping_pairs
 from controller._simulator import Decision
@@ -32,7 +32,7 @@ class Loop:
         self._setup, self._recorder = setup, recorder
         self.world = World(setup.scenario, backlog, setup.simulator.refuses_commands)
         setup.cast.seat(self.world)
-        self.traffic = Traffic(setup, self.world, recorder.trips)
+        self.turnover = Turnover(setup, self.world, recorder.trips)
         self.incidents = Incidents(self.world)
         self.last_step: StepRecord | None = None
 
@@ -40,15 +40,15 @@ class Loop:
         """Everything that happens in a step, in its order."""
         self._ask_strategies()
         self._record_plans()
-        commands = self._shield_commands()
-        step = self._move_vehicles(commands.decision)
+        shielded = self._shield_commands()
+        step = self._move_vehicles(shielded.decision)
         contacts = self._find_faults(step)
         self._measure(step)
-        self._record_motion(step, commands, contacts)
+        self._record_motion(step, shielded, contacts)
         self._record_trips(step)
         try:
             self._tell_strategies_of_faults(step.events)
-            self.traffic.let_leave_and_enter(step.before)
+            self.turnover.let_leave_and_enter(step.before)
         finally:  # Raising in a callback is a way to stop at the first fault, which must be on record.
             self._close_report(step)
 
@@ -106,8 +106,8 @@ class Loop:
 
     @put_off
     @timed("recording")
-    def _record_motion(self, step: StepRecord, commands: _Shielded, contacts: list[Contact]) -> None:
-        self._recorder.add_step(step, contacts, commands.corrected, commands.target_speeds)
+    def _record_motion(self, step: StepRecord, shielded: _Shielded, contacts: list[Contact]) -> None:
+        self._recorder.add_step(step, contacts, shielded.corrected, shielded.target_speeds)
 
     @put_off
     @timed("trips")

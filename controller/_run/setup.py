@@ -38,8 +38,14 @@ class Setup:
         return self.scenario.safety.shield
 
 
-def set_up(asked: Scenario, choice: Choice = None, backend: str | None = None, gui: bool = False) -> Setup:
-    """`choice` replaces the scenario's strategy. Raises InputError."""
+def set_up(
+    asked: Scenario,
+    choice: Choice = None,
+    backend: str | None = None,
+    gui: bool = False,
+    simulator: Simulator | None = None,
+) -> Setup:
+    """`choice` replaces the scenario's strategy, and `simulator` is one to use again. Raises InputError."""
     choice = plain(choice)
     scenario = asked if choice is None else load_scenario(asked, {"strategy.name": name_of(choice)})
     simulator_class = simulator_for(scenario)
@@ -52,7 +58,7 @@ def set_up(asked: Scenario, choice: Choice = None, backend: str | None = None, g
     road = Road(scenario.road)
     check_width(scenario, road)
     _check_exits(scenario)
-    simulator = simulator_class(scenario, backend, gui)
+    simulator = simulator or simulator_class(scenario, backend, gui)
     fleet = new_fleet()
     if scenario.is_placed:
         fleet = cast.with_drivers(place_on_ring(scenario, road, simulator.formation))

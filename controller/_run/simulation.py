@@ -6,7 +6,6 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import Self
@@ -82,7 +81,7 @@ class Simulation(Api):
                 f"{self._out} holds results, which reset() would overwrite; start a new Simulation"
             )
         scenario = load_scenario(self._setup.asked, {} if seed is None else {"seed": seed})
-        setup = replace(set_up(scenario, self._setup.choice), simulator=self._setup.simulator)
+        setup = set_up(scenario, self._setup.choice, simulator=self._setup.simulator)
         with deferred_interrupts():
             self._stop("was reset", finalize=True)
             self._start(setup)
@@ -110,7 +109,7 @@ class Simulation(Api):
 
     def _admit(self) -> None:
         with self._running("insert a vehicle"):
-            self._loop.traffic.admit_requests()
+            self._loop.turnover.admit_requests()
 
     def _open(self, setup: Setup, out: str | os.PathLike[str] | None, options: Options) -> None:
         self._options, self._started = options, perf_counter()
@@ -143,7 +142,7 @@ class Simulation(Api):
         self._ending: str | None = None
         with self._running("start"):
             setup.simulator.start(setup.scenario.seed)
-            self._loop.traffic.start()
+            self._loop.turnover.start()
             backlog.finish()
 
     @contextlib.contextmanager

@@ -17,7 +17,7 @@ _version = functools.cache(version)
 def summarise(setup: Setup, loop: Loop, recorder: Recorder, wall_time_s: float, failed: bool) -> Summary:
     """Of the steps taken so far."""
     scenario = setup.scenario
-    figures: dict[str, Any] = recorder.figures() | loop.traffic.journeys.figures()
+    figures: dict[str, Any] = recorder.figures() | loop.turnover.journeys.figures()
     if len(setup.fleet) == len(loop.world.fleet) > 0:
         figures["density_veh_per_km"] = len(setup.fleet) * 1000 / scenario.road.length_m
     figures["partial"] |= failed
@@ -27,7 +27,7 @@ def summarise(setup: Setup, loop: Loop, recorder: Recorder, wall_time_s: float, 
         strategy=setup.cast.name,
         seed=scenario.seed,
         warmup_s=round(scenario.warmup_steps * scenario.step_s, 3),
-        vehicles_demanded=figures["vehicles_left"] + figures["vehicles_on_road"] + loop.traffic.waiting,
+        vehicles_demanded=loop.turnover.journeys.entered + loop.turnover.waiting,
         wall_time_s=wall_time_s,
         time_split_s=dict(loop.world.stopwatch.whole_run_s),
         kernel=setup.kernel,

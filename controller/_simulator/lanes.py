@@ -16,6 +16,10 @@ _EDGE_M = 125.0
 _CELL_M = 5.0
 # The time gap that SUMO's own drivers keep.
 _TIME_GAP_S = 1.0
+# A lane exists where this share of its width is road, and enough for the widest vehicle.
+_LEAST_SHARE = 0.8
+# One that is further than this from its lane's centre is changing lanes.
+_OFF_CENTRE_M = 0.01
 
 
 class InLanes(Formation):
@@ -53,7 +57,9 @@ class InLanes(Formation):
 
     def side_distances(self, width_m: float, others_widths_m: Array) -> Array:
         """One that has begun to change into the lane is in the way too."""
-        return np.maximum(super().side_distances(width_m, others_widths_m), self._lane_width_m - 0.01)
+        return np.maximum(
+            super().side_distances(width_m, others_widths_m), self._lane_width_m - _OFF_CENTRE_M
+        )
 
     def on_off_ramp(self, fleet: Fleet) -> Rows:
         """SUMO's drivers follow their routes, and so cannot miss an exit."""
@@ -89,7 +95,9 @@ class InLanes(Formation):
             beside.insert(0, (ends > ramp.extent_m[0]) & (starts < ramp.extent_m[1]))
         present = []
         for lane, near in zip(lanes, beside, strict=True):
-            half = min(max(self.scenario.widest_m / 2, 0.4 * lane.width_m), lane.width_m / 2) - 1e-9
+            half = (
+                min(max(self.scenario.widest_m / 2, _LEAST_SHARE * lane.width_m / 2), lane.width_m / 2) - 1e-9
+            )
             present.append(near & (right <= lane.centre_m - half) & (lane.centre_m + half <= left))
         return [tuple(lanes[i] for i in np.flatnonzero(column)) for column in np.transpose(present)]
 

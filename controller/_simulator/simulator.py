@@ -72,7 +72,7 @@ class Simulator(ABC):
 
     @abstractmethod
     def measure(self, before: Fleet, after: Fleet) -> Reading:
-        """Of the same step. Nothing waits for this, so slow work belongs here."""
+        """Of the same step. The next plans do not need this, so slow work belongs here."""
 
     @abstractmethod
     def emissions(self, fleet: Fleet) -> Array:

@@ -17,6 +17,7 @@ _OBEY_EVERY_SPEED = 32
 _NEVER_CHANGE_LANES = 0
 # Far above SUMO's rounding, far below the shield's margin.
 _OBEYED_WITHIN_M = 1e-5
+_ROUNDING_PER_M = 1e-11  # that an odometer gathers
 # SUMO's collision check is quadratic in the vehicles on an edge, so edges are short.
 _EDGE_M = 62.5
 
@@ -59,7 +60,7 @@ class _FollowingSession(Session):
         # The distance follows from the old speed and the new, so it vouches for the new.
         vehicles.odometers += distances_driven(before.vx_mps, after.vx_mps, step_s)
         errors = readings - (vehicles.odometers, lateral)
-        obeyed = np.abs(errors) <= _OBEYED_WITHIN_M + 1e-11 * vehicles.odometers
+        obeyed = np.abs(errors) <= _OBEYED_WITHIN_M + _ROUNDING_PER_M * vehicles.odometers
         if not obeyed.all():
             row = obeyed.all(axis=0).argmin()
             along, across = errors[:, row]

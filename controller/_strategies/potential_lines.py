@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from controller._mpc.shared import guidance_of
 from controller._api import Driver
+from controller._mpc.shared import guidance_of
 from controller._road import Array, Fleet, Indices
 from controller._road.seam import signed_gaps
 from controller._scenario.vehicles import TOP_SPEED_MPS

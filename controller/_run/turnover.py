@@ -12,7 +12,7 @@ from controller._run.setup import Setup
 from controller._run.wrappers import put_off, timed
 
 
-class Traffic:
+class Turnover:
     """The only place where the fleet gains or loses a row."""
 
     def __init__(self, setup: Setup, world: World, trips: Trips) -> None:
@@ -57,7 +57,8 @@ class Traffic:
             self._take_off(leaving)
             self.world.remove(leaving)
         for entrance in self._entrances:
-            entrance.admit(self._try_to_enter)
+            for entered in entrance.admit(self._try_to_enter):
+                self._announce(entered)
         self.admit_requests()
         self.journeys.queue(self.waiting)
 
@@ -68,6 +69,7 @@ class Traffic:
             vehicle = self._setup.cast.with_drivers(requests[place])
             if self._try_to_enter(vehicle, only_if_safe=self._setup.shielded):
                 del requests[place]
+                self._announce(vehicle)
             else:
                 place += 1
 
@@ -76,7 +78,6 @@ class Traffic:
         if only_if_safe and not self._setup.shield.is_safe(self.world.road, joined, len(joined) - 1):
             return False
         self._add(vehicle, joined)
-        self._announce(vehicle)
         return True
 
     def _add(self, entering: Fleet, joined: Fleet) -> None:
