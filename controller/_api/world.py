@@ -74,6 +74,10 @@ class World:
         return self.traffic.step
 
     @property
+    def time_s(self) -> float:
+        return round(self.step * self.scenario.step_s, 3)
+
+    @property
     def fleet(self) -> Fleet:
         return self.traffic.fleet
 

@@ -57,7 +57,7 @@ class Simulation(Api):
     @property
     def time_s(self) -> float:
         """Since the start."""
-        return round(self._world.step * self.scenario.step_s, 3)
+        return self._world.time_s
 
     @property
     def last_step(self) -> StepRecord | None:

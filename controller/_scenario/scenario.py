@@ -1,5 +1,6 @@
 """A whole scenario, and the checks that span its sections."""
 
+from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -121,6 +122,12 @@ class Scenario(Section):
     def class_strategies(self) -> list[StrategySettings]:
         """What drives each vehicle class."""
         return [kind.strategy or self.strategy for kind in self.vehicles.classes]
+
+    @property
+    def users_files(self) -> set[Path]:
+        """Those that hold the classes of the user's own strategies and managers."""
+        names = [settings.name for settings in (self.strategy, *self.class_strategies)]
+        return {Path(name.rpartition(":")[0]) for name in names if ":" in name}
 
     @property
     def is_mixed(self) -> bool:

@@ -1,20 +1,19 @@
 """Which strategy drives which vehicle class."""
 
-import contextlib
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from controller._api import Driver, Seat, Strategy, World
-from controller._errors import InputError, Misuse, RunError
+from controller._api.user_code import new_instance, users_code
+from controller._errors import InputError
 from controller._road import Fleet
 from controller._road.fleet import changed
 from controller._scenario import Scenario
 from controller._scenario.vehicles import StrategySettings
 from controller._strategies.human import draw_reaction_s
-from controller._strategies.loading import Choice, instance_of, load_strategy, users_traceback
+from controller._strategies.loading import Choice, load_strategy
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ class Cast:
 
     def act(self) -> None:
         """Let each give its commands for the coming step."""
-        with self._users_code():
+        with users_code("strategy", self._world):
             for role in self._roles:
                 role.strategy.simulation_step()
                 if isinstance(role.strategy, Driver):  # A subclass need not have called it.
@@ -86,7 +85,7 @@ class Cast:
 
     def tell(self, callback: str, *arguments: Any) -> None:
         """Call it on each."""
-        with self._users_code():
+        with users_code("strategy", self._world):
             for role in self._roles:
                 getattr(role.strategy, callback)(*arguments)
 
@@ -97,20 +96,9 @@ class Cast:
             return asked
         settings, choice = load_strategy(asked, choice, key)
         if all(settings != role.settings for role in self._roles):
-            self._roles.append(_Role(settings, instance_of(choice)))
+            strategy = choice if isinstance(choice, Strategy) else new_instance(choice)
+            self._roles.append(_Role(settings, strategy))
         return settings
-
-    @contextlib.contextmanager
-    def _users_code(self) -> Iterator[None]:
-        """Report an exception with the user's own traceback and the step."""
-        try:
-            yield
-        except (Exception, SystemExit) as error:
-            step = self._world.step
-            cause = f" {error}" if isinstance(error, Misuse) else f"\n{users_traceback(error)}"
-            raise RunError(
-                f"the strategy failed at step {step} ({step * self.scenario.step_s:g} s):{cause}"
-            ) from error
 
 
 def _short(settings: StrategySettings) -> str:

@@ -18,7 +18,6 @@ from controller._scenario import Scenario, Source, load_scenario
 from controller._scenario.overrides import plain
 from controller._scenario.scenario import DENSITY
 from controller._scenario.yaml_text import resolve_plain
-from controller._strategies.loading import strategy_files
 
 MAX_RUNS = 10_000
 
@@ -42,8 +41,8 @@ class Grid:
 
     @property
     def strategy_hashes(self) -> dict[str, str]:
-        """Of the users' strategy files, so that an edited strategy counts as other settings."""
-        files = {file for job in self.jobs for file in strategy_files(job.scenario)}
+        """Of the users' strategy and manager files, so that an edited one counts as other settings."""
+        files = {file for job in self.jobs for file in job.scenario.users_files}
         return {str(file): file_hash(file) for file in sorted(files)}
 
 
