@@ -6,6 +6,7 @@ import typing as _typing
 if _typing.TYPE_CHECKING:
     from controller._api import Strategy
     from controller._errors import InputError, RunError
+    from controller._management import Manager
     from controller._mpc import Mpc
     from controller._results.summary import Summary
     from controller._results.sweeps import SweepRun
@@ -18,6 +19,7 @@ if _typing.TYPE_CHECKING:
 __all__ = [
     "Fleet",
     "InputError",
+    "Manager",
     "Mpc",
     "PotentialLines",
     "RunError",
@@ -32,7 +34,9 @@ __all__ = [
 ]
 
 # Each loads on first use, so that the command line and child processes pay only for what they need.
-_HOMES = "_errors _scenario _road _api _mpc _strategies.potential_lines _results.sweeps _run _sweep"
+_HOMES = (
+    "_errors _scenario _road _api _mpc _management _strategies.potential_lines _results.sweeps _run _sweep"
+)
 
 
 def __getattr__(name: str) -> object:

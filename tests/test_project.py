@@ -57,7 +57,7 @@ def test_every_public_name_is_meant_and_documented(package):
     assert set(package.__all__) <= documented("api.md")
 
 
-@pytest.mark.parametrize("kind", ["Mpc", "PotentialLines", "Simulation"])
+@pytest.mark.parametrize("kind", ["Manager", "Mpc", "PotentialLines", "Simulation"])
 def test_the_whole_api_is_documented(kind):
     assert {name for name in dir(getattr(controller, kind)) if not name.startswith("_")} <= documented(
         "api.md"

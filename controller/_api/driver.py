@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from controller._api.strategy import Strategy
+from controller._api.unwedging import Unwedging
 from controller._errors import Misuse
 from controller._road import Array, Rows
+from controller._road.limits import EASING_OFF_S
 from controller._scenario.vehicles import TOP_SPEED_MPS
 
-# A driver slows for a limit or a closure this much earlier than it must, and brakes no harder than this.
-_EASING_OFF_S, _FIRM_MPS2 = 3.0, 2.0
+# A driver brakes no harder than this to keep a limit, or to stop for a closure.
+_FIRM_MPS2 = 2.0
 
 
 class Driver(Strategy):
@@ -38,10 +40,12 @@ class Driver(Strategy):
         if (own := seat.own_rows(world.fleet)).any():
             speeds = self.__asked(self.target_speeds, "target_speeds", own, 0)
             lateral = self.__asked(self.lateral_target_speeds, "lateral_target_speeds", own, -TOP_SPEED_MPS)
-            rows = own & ~world.commands.advised.given
             is_restricted = world.road.limits or world.road.closures
             if is_restricted:
-                speeds = np.minimum(speeds, world.road.highest_speeds(world.fleet, _EASING_OFF_S))
+                speeds = np.minimum(speeds, world.road.highest_speeds(world.fleet, EASING_OFF_S))
+            if world.road.closures and world.scenario.safety.shield:
+                seat.memories.recall(Unwedging).creep(world, own & ~world.commands.advised.given, speeds)
+            rows = own & ~world.commands.advised.given
             self._drive_rows(rows, speeds, lateral)
             if is_restricted:
                 self.__keep_limits(rows)

@@ -20,6 +20,27 @@ class PlanBoard(Protocol):
     def accelerations(self, vehicle: int, row: int, step: int, received: bool) -> Array | None: ...
 
 
+class RoadControl(Protocol):
+    """Carries out the commands of road_commands.py."""
+
+    def set_ramp_rate(self, ramp: str, veh_per_h: float | None) -> None: ...
+    def set_speed_limit(self, start_m: float, end_m: float, speed_mps: float | None) -> None: ...
+    def close_road(self, start_m: float, end_m: float, side: str, width_m: float) -> int: ...
+    def open_road(self, closure: int) -> None: ...
+
+
+class Change(NamedTuple):
+    """A change of the road. One that never took effect has no `time_s`, and one that lifts has no `value`."""
+
+    asked_s: float
+    time_s: float | None
+    kind: str
+    name: str
+    start_m: float
+    end_m: float
+    value: float | None
+
+
 class Event(NamedTuple):
     """A collision, departure, emergency, incident or missed_exit. In a collision `vehicle` struck."""
 

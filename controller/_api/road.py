@@ -7,7 +7,8 @@ from controller._api.vehicles import EDGE, class_index, lies_on
 from controller._api.world import World
 from controller._road import Array
 from controller._road.fleet import order_of
-from controller._scenario.road import Ramp
+from controller._scenario.messages import suggest
+from controller._scenario.road import START, Ramp, RoadSettings
 
 
 class RoadQueries:
@@ -51,6 +52,12 @@ class RoadQueries:
         limits = self._world.road.limits.at(x)
         return limits if limits.ndim else float(limits)
 
+    def get_ramp_queue(self, ramp: str) -> int:
+        """How many wait to enter by the on-ramp of that name, or at the road's "start". Raises ValueError."""
+        if ramp != START:
+            on_ramp_named(self._world.scenario.road, ramp)
+        return self._world.traffic.queues.get(ramp, 0)
+
     def get_detectors_ids(self) -> list[int]:
         """In order along the road."""
         return list(range(len(self._world.traffic.crossings)))
@@ -90,3 +97,14 @@ class RoadQueries:
         if edge not in range(len(self._world.road.exits_m)):
             raise KeyError(f"no edge has id {edge}")
         return list(self._world.scenario.road.ramps.values())[edge - 1]
+
+
+def on_ramp_named(road: RoadSettings, name: object) -> Ramp:
+    """Raises ValueError if there is none."""
+    entries = road.entries
+    if isinstance(name, str) and name in entries:
+        return entries[name]
+    if isinstance(name, str) and name in road.exits:
+        raise ValueError(f"the ramp {name!r} is an off-ramp, which has no meter and no queue")
+    hint = suggest(str(name), entries) if entries else "; this road has no on-ramp"
+    raise ValueError(f"unknown ramp {name!r}{hint}")

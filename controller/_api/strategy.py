@@ -5,13 +5,14 @@ from typing import Any, ClassVar
 
 from controller._api.commands import Commands
 from controller._api.road import RoadQueries
+from controller._api.road_commands import RoadCommands
 from controller._api.segments import SegmentQueries
 from controller._api.vehicles import VehicleQueries
 from controller._scenario import Scenario
 
 
-class Api(VehicleQueries, RoadQueries, SegmentQueries, Commands):
-    """Every question and command, which a strategy and a Simulation both have.
+class Questions(VehicleQueries, RoadQueries, SegmentQueries):
+    """Every question, which a strategy, a manager and a Simulation all have.
 
     Their helpers have two underscores, so that no name in a user's subclass can replace one.
     """
@@ -23,7 +24,7 @@ class Api(VehicleQueries, RoadQueries, SegmentQueries, Commands):
 
     @property
     def parameters(self) -> Mapping[str, Any]:
-        """Those that the scenario gives this strategy, filled up from `defaults`."""
+        """Those that the scenario gives this strategy or manager, filled up from `defaults`."""
         return self._seat.parameters
 
     def get_time_step_length(self) -> float:
@@ -45,6 +46,10 @@ class Api(VehicleQueries, RoadQueries, SegmentQueries, Commands):
     def get_seed(self) -> int:
         """The scenario's seed."""
         return self._world.scenario.seed
+
+
+class Api(Questions, Commands, RoadCommands):
+    """Every question and command, which a strategy and a Simulation both have."""
 
 
 class Strategy(Api):

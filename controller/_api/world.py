@@ -7,12 +7,13 @@ import numpy as np
 
 from controller._api.backlog import Backlog
 from controller._api.memories import Memories
-from controller._api.records import Event, PlanBoard, PublishedPlan
+from controller._api.records import Change, Event, PlanBoard, PublishedPlan, RoadControl
 from controller._api.sensors import Sensors
 from controller._api.step_commands import StepCommands
 from controller._api.stopwatch import Stopwatch
 from controller._road import Array, Fleet, Indices, Road, Rows
 from controller._road.fleet import new_fleet, select
+from controller._road.formation import Formation
 from controller._road.lineup import Lineup
 from controller._scenario import Scenario
 from fda_ext._planner import integrate
@@ -32,6 +33,8 @@ class TrafficState:
     requests: list[Fleet] = field(default_factory=list)  # vehicles that were inserted, and have yet to enter
     names: dict[int, str] = field(default_factory=dict)  # of those that were inserted, by id
     on_last_lap: set[int] = field(default_factory=set)
+    ramp_rates: dict[str, float] = field(default_factory=dict)  # in veh/h, of the ramps that are metered
+    queues: dict[str, int] = field(default_factory=dict)  # by the name of the entrance
 
 
 @dataclass
@@ -41,6 +44,7 @@ class StepReport:
     events: list[Event] = field(default_factory=list)
     plan_times_us: list[Array] = field(default_factory=list)
     emergencies: int = 0
+    changes: list[Change] = field(default_factory=list)
 
 
 class World:
@@ -48,9 +52,12 @@ class World:
 
     # The run's: completes a fleet in which this row has another class, or raises ValueError.
     refit: Callable[[Fleet, int], Fleet]
+    control: RoadControl
 
-    def __init__(self, scenario: Scenario, backlog: Backlog, refuses_commands: str | None = None) -> None:
-        self.scenario, self.refuses_commands = scenario, refuses_commands
+    def __init__(
+        self, scenario: Scenario, formation: Formation, refuses_commands: str | None, backlog: Backlog
+    ) -> None:
+        self.scenario, self.formation, self.refuses_commands = scenario, formation, refuses_commands
         self.backlog, self.stopwatch = backlog, Stopwatch()
 
         crossings = np.zeros((len(scenario.loops), len(scenario.vehicles.classes)), np.int64)

@@ -21,6 +21,8 @@ TRAJECTORIES = "trajectories.parquet"
 TRIPS = "trips.csv"
 COLLISIONS = "collisions.csv"
 EVENTS = "events.csv"
+CONTROLS = "controls.csv"
+QUEUES = "queues.csv"
 PLANS = "plans.parquet"
 SUMO = "sumo"
 OUTPUT = "output.txt"
@@ -41,6 +43,8 @@ _RESULTS = (
     TRIPS,
     COLLISIONS,
     EVENTS,
+    CONTROLS,
+    QUEUES,
     PLANS,
     SUMO,
     SWEEP,

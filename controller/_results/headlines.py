@@ -63,6 +63,10 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
             ),
             Headline("Queue", f"{s.vehicles_queued:,}", f"longest {s.longest_queue:,}"),
         ]
+    if not scenario.is_ring and s.total_time_spent_veh_h is not None:
+        rows.append(
+            Headline("Time spent", f"{s.total_time_spent_veh_h:,.1f} veh h", "on the road and in queues")
+        )
     if scenario.road.exits:
         rows.append(Headline("Missed exits", f"{s.missed_exits:,}", f"{s.exits_taken:,} taken"))
     if scenario.safety.shield:

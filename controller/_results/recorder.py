@@ -9,6 +9,7 @@ import numpy as np
 
 from controller._api import StepRecord, World
 from controller._api.world import StepReport
+from controller._results.controls import ControlLog, QueueLog
 from controller._results.detectors import DetectorLog
 from controller._results.distribution import Distribution
 from controller._results.events import Episodes, EventLog
@@ -42,6 +43,8 @@ class Recorder:
             files.callback(self._detectors.close)
             self.trips = files.enter_context(contextlib.closing(Trips(folder and folder / TRIPS, scenario)))
             self._events = files.enter_context(contextlib.closing(EventLog(folder)))
+            self.controls = files.enter_context(contextlib.closing(ControlLog(folder)))
+            self._queues = files.enter_context(contextlib.closing(QueueLog(folder)))
             if folder and (trajectories or plans):
                 # Imported here, because loading Arrow would slow every run of a sweep.
                 from controller._results.trajectories import PlanLog, TrajectoryLog
@@ -59,6 +62,11 @@ class Recorder:
     def standstill_s(self) -> float:
         """The longest time for which nearly all vehicles have stood."""
         return self._standstill.longest_s
+
+    @property
+    def driven_s(self) -> float:
+        """The time that all together have spent on the road."""
+        return self._vehicle_steps * self._scenario.step_s
 
     def close(self) -> None:
         """Keep what was recorded."""
@@ -102,12 +110,14 @@ class Recorder:
         if self._steps > self._warmup_steps:
             self._metrics.add_trips(step.after, distances, grams)
 
-    def add_report(self, before: Fleet, report: StepReport) -> None:
+    def add_report(self, before: Fleet, report: StepReport, queues: dict[str, int]) -> None:
         """Once vehicles have left, so that missed exits are known."""
         for times in report.plan_times_us:
             self._plan_times.add(times)
         self._emergencies += report.emergencies
         self._events.add_others(self._time_s(self._steps - 1), before, report.events)
+        self.controls.add(report.changes)
+        self._queues.add(self._time_s(self._steps), queues)
 
     def _time_s(self, steps: int) -> float:
         return round(steps * self._scenario.step_s, 3)

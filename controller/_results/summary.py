@@ -82,3 +82,6 @@ class Summary(_Record):
     min_time_to_collision_s: float | None = None
     time_to_collision_under_1_5_s_percent: float | None = None
     warnings: list[str] = []
+
+    # Those of release 0.2.0 lack these too.
+    total_time_spent_veh_h: float | None = None

@@ -74,7 +74,9 @@ def finished_runs(folder: Path, manifest: Manifest, *, complete: bool = False) -
 def write_table(folder: Path, varied: list[str], runs: list[SweepRun]) -> None:
     """runs.csv."""
     text = io.StringIO()
-    later = SCALARS.index("backend") + 1  # The columns of format 1 keep their places.
+    # The columns of earlier releases keep their places.
+    later = SCALARS.index("backend") + 1
+    latest = SCALARS.index("total_time_spent_veh_h")
     class_rows = [
         {
             f"{column}[{kind}]": value
@@ -84,7 +86,15 @@ def write_table(folder: Path, varied: list[str], runs: list[SweepRun]) -> None:
         for run in runs
     ]
     columns = dict.fromkeys(
-        ["run", *varied, *SCALARS[:later], "plan_time_mean_us", *SCALARS[later:], "warnings"]
+        [
+            "run",
+            *varied,
+            *SCALARS[:later],
+            "plan_time_mean_us",
+            *SCALARS[later:latest],
+            "warnings",
+            *SCALARS[latest:],
+        ]
     )
     columns |= dict.fromkeys(name for row in class_rows for name in row)
     writer = csv.DictWriter(text, columns, extrasaction="ignore")

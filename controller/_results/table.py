@@ -67,6 +67,7 @@ def tabulate(points: list[Point]) -> tuple[list[str], list[list[str]]]:
         columns["served"] = lambda p: number(p.mean("throughput_veh_per_h"))
         columns["travel s"] = lambda p: number(p.mean("travel_time_s"), ".1f")
         columns["delay s"] = lambda p: number(p.mean("delay_s"), ".1f")
+        columns["spent veh h"] = lambda p: number(p.mean("total_time_spent_veh_h"), ",.1f")
         columns["queued"] = lambda p: number(p.mean("vehicles_queued"))
         columns["missed exits"] = lambda p: number(sum(p.values("missed_exits")))
     for name in dict.fromkeys(name for p in points for r in p.runs for name in r.summary.time_gap_by_class_s):

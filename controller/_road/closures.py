@@ -16,6 +16,8 @@ _SHORT_M, _BRAKING_MPS2 = 3.0, 1.5
 _FIRM_MPS2, _REACTION_S = 2.0, 0.5
 # A body is in the path if it is nearer than this to the box's side. The shield asks for 2 mm.
 _BERTH_M = 0.003
+# So a gap must be wider than a vehicle by this much.
+PASSING_ROOM_M = 0.01
 
 
 class Box(NamedTuple):

@@ -44,9 +44,15 @@ class Formation:
         """The lateral positions at which a vehicle of this width may enter."""
         return _evenly_across(gate, width_m)
 
-    def entry_time_gap_s(self, vehicle: Fleet) -> float:
-        """The least that its driver needs."""
-        return float(vehicle.reaction_s[0])
+    def files_between(self, right_m: float, left_m: float) -> int:
+        """How many vehicles of the usual width can drive abreast."""
+        vehicles = self.scenario.vehicles
+        usual_m = np.average([kind.width_m for kind in vehicles.classes], weights=vehicles.shares)
+        return _files_in(left_m - right_m, float(usual_m))
+
+    def time_gaps_s(self, fleet: Fleet) -> Array:
+        """The least with which each may enter."""
+        return np.maximum(fleet.reaction_s, self.scenario.demand.entry_time_gap_s)
 
     def side_distances(self, width_m: float, others_widths_m: Array) -> Array:
         """From centre to centre: within these, the others are in an entering vehicle's way."""
@@ -57,10 +63,13 @@ class Formation:
         return fleet.y_m + fleet.width_m / 2 <= 0
 
 
+def _files_in(room_m: float, width_m: float) -> int:
+    return math.floor(room_m / max(width_m + _ENTERING_SIDE_GAP_M, _NARROWEST_STRIP_M))
+
+
 @functools.lru_cache
 def _evenly_across(gate: Gate, width_m: float) -> Array:
-    strip_m = max(width_m + _ENTERING_SIDE_GAP_M, _NARROWEST_STRIP_M)
-    count = math.floor((gate.left_m - gate.right_m) / strip_m)
+    count = _files_in(gate.left_m - gate.right_m, width_m)
     if count < 2:
         return np.array([(gate.right_m + gate.left_m) / 2])
     return np.linspace(gate.right_m + width_m / 2, gate.left_m - width_m / 2, count)

@@ -10,6 +10,8 @@ from controller._road.fleet import Array, Fleet
 from controller._road.seam import wrap
 
 _COMFORTABLE_MPS2 = 1.0
+# A driver slows for a limit or a closure this much earlier than they must.
+EASING_OFF_S = 3.0
 
 
 class Limit(NamedTuple):
@@ -19,6 +21,16 @@ class Limit(NamedTuple):
     end_m: float
     speed_mps: float
     easing_mps: float = 0.0
+
+    def eased(self, by_mps: float) -> "Limit":
+        return self._replace(easing_mps=max(self.easing_mps - by_mps, 0))
+
+    def kept_by_all(self, fleet: Fleet, ring_length_m: float) -> float:
+        """The lowest limit on this stretch for which nobody would have to slow down yet."""
+        to_end = wrap(self.end_m - fleet.x_m, ring_length_m)
+        room = to_end - (self.end_m - self.start_m) - fleet.length_m / 2 - EASING_OFF_S * fleet.vx_mps
+        squares = fleet.vx_mps**2 - 2 * _COMFORTABLE_MPS2 * np.maximum(room, 0)
+        return float(np.sqrt(squares.max(initial=0, where=to_end >= 0)))
 
 
 def without_stretch(limits: Iterable[Limit], start_m: float, end_m: float) -> list[Limit]:

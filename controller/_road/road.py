@@ -108,6 +108,22 @@ class Road:
             return Box(start_m, end_m, left - width_m, FAR_M)
         return Box(start_m, end_m, -FAR_M, right + width_m)
 
+    def on_road(self, box: Box) -> Box:
+        """For drawing: without the part that lies beyond the edges."""
+        x = np.linspace(box.start_m, box.end_m, 50)
+        right, left = self.edges_over(x, x)
+        return box._replace(
+            right_m=max(box.right_m, float(right.min())), left_m=min(box.left_m, float(left.max()))
+        )
+
+    def narrowest_gap_m(self, box: Box, boxes: list[Box], body_m: float) -> float:
+        """The least width that the boxes leave for a body of this length, while it passes that one."""
+        # Two boxes are both beside a body, if ever, when its rear is at the end of one of them.
+        rears = np.append([other.end_m for other in boxes], np.linspace(box.start_m, box.end_m, 200))
+        rears = rears[box.overlaps(rears, rears + body_m, self.ring_length_m)]
+        right, left = self.open_over(rears, rears + body_m, ramps=False, boxes=boxes)
+        return float((left - right).min())
+
     def highest_speeds(self, fleet: Fleet, within_s: float) -> Array:
         """Those from which each, after so long at its speed, keeps every limit and closure in comfort."""
         speeds = self.limits.highest_speeds(fleet, within_s)

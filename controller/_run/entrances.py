@@ -9,8 +9,9 @@ import numpy as np
 
 from controller._api import World
 from controller._road import Array, Fleet
+from controller._road.closures import PASSING_ROOM_M
 from controller._road.fleet import changed, new_fleet
-from controller._road.formation import SIGHT_M, Formation, Gate
+from controller._road.formation import SIGHT_M, Gate
 from controller._road.placement import desired_speed, pick
 from controller._run.arrivals import Source, arrivals
 from controller._scenario.streams import Stream
@@ -43,16 +44,16 @@ class _Queue:
     next_s: float
     length: int = 0
     first: _Waiting | None = None
+    allowed: float = 0.0  # how many vehicles a meter would let through now
 
 
 class Entrance:
     """The road's start, or an on-ramp."""
 
-    def __init__(
-        self, world: World, cast: Cast, formation: Formation, origin: str, sources: list[Source]
-    ) -> None:
+    def __init__(self, world: World, cast: Cast, origin: str, sources: list[Source]) -> None:
         scenario = world.scenario
-        self._world, self._cast, self._formation, self._sources = world, cast, formation, sources
+        self._world, self._cast, self._formation, self._sources = world, cast, world.formation, sources
+        self.name = origin
         self._origin, self._ramp = world.road.edge_ids[origin], scenario.road.entries.get(origin)
         self._shares = [self._shares_of(source) for source in sources]
         if self._ramp:
@@ -70,11 +71,12 @@ class Entrance:
 
     def admit(self, try_to_enter: Callable[[Fleet], bool]) -> Iterator[Fleet]:
         """Let in queued vehicles, in order, until one finds no place. Yields each once it has entered."""
-        queue = self._queue
+        queue, rate = self._queue, self._world.traffic.ramp_rates.get(self.name)
+        self._run_meter(rate)
         while queue.next_s <= self._world.step * self._world.scenario.step_s:
             queue.length += 1
             queue.next_s, _ = next(queue.coming)
-        while queue.length:
+        while queue.length and (rate is None or (rate > 0 and queue.allowed >= 1)):
             if queue.first is None:
                 _, source = next(queue.undrawn)
                 queue.first = self._draw(source)
@@ -83,7 +85,17 @@ class Entrance:
                 return
             queue.first = None
             queue.length -= 1
+            queue.allowed = max(queue.allowed - 1, 0)
             yield entered
+
+    def _run_meter(self, veh_per_h: float | None) -> None:
+        """A green that the first vehicle cannot use at once is kept for it, but none is saved up."""
+        queue = self._queue
+        if veh_per_h is None:
+            queue.allowed = 0
+        else:
+            per_step = veh_per_h * self._world.scenario.step_s / 3600
+            queue.allowed = min(queue.allowed + per_step + 1e-12, (2 if queue.length else 1) + per_step)
 
     def _shares_of(self, source: Source) -> Array:
         vehicles, own = self._world.scenario.vehicles, source.flow.classes
@@ -101,19 +113,26 @@ class Entrance:
         route = world.road.route(self._origin, destination)
         vehicle = new_fleet(world.new_id(), desired_speed_mps=desired, **body, **route)
         vehicle = self._cast.with_drivers(vehicle)
-        time_gap_s = max(scenario.demand.entry_time_gap_s, self._formation.entry_time_gap_s(vehicle))
+        time_gap_s = self._formation.time_gaps_s(vehicle).item()
         home = 0 if destination else float(scenario.vehicles.speed_rank(desired))
         return _Waiting(vehicle, source.flow.speed_mps, time_gap_s, home)
 
-    def _gate(self) -> Gate:
+    def _gate(self, width_m: float) -> Gate:
+        """Beside the closures in sight, if a straight way leads past them."""
         if self._ramp:
             return Gate(self._ramp.start_m, -self._ramp.width_m, 0.0)
         road = self._world.road
+        if road.closures:
+            boxes = [closure.box for closure in road.closures if not closure.box.is_whole]
+            right, left = map(float, road.open_over(0, SIGHT_M, ramps=False, boxes=boxes))
+            if left - right >= width_m + 2 * PASSING_ROOM_M:
+                return Gate(0.0, right + PASSING_ROOM_M, left - PASSING_ROOM_M)
         return Gate(0.0, road.right_without_ramps.between(0, SIGHT_M), road.left.between(0, SIGHT_M))
 
     def _places(self, first: _Waiting) -> Iterator[Fleet]:
         """The vehicle in each strip that leaves it its time gap, best first."""
-        gate, vehicle = self._gate(), first.vehicle
+        vehicle = first.vehicle
+        gate = self._gate(vehicle.width_m.item())
         strips = self._formation.entry_places(self._world.road, gate, vehicle.width_m.item())
         spare, speeds = self._room(first, gate, strips)
         home_m = gate.right_m + first.home * (gate.left_m - gate.right_m)
@@ -122,7 +141,16 @@ class Entrance:
                 # As if it had entered during the step, so that the step does not limit the flow.
                 driven = min(spare[strip], speeds[strip] * self._world.scenario.step_s)
                 x = gate.x_m + vehicle.length_m / 2 + driven
-                yield changed(vehicle, x_m=x, y_m=strips[[strip]], vx_mps=speeds[[strip]])
+                yield self._slowed_for_closures(
+                    changed(vehicle, x_m=x, y_m=strips[[strip]], vx_mps=speeds[[strip]])
+                )
+
+    def _slowed_for_closures(self, vehicle: Fleet) -> Fleet:
+        road = self._world.road
+        for closure in road.closures:
+            highest = closure.highest_speeds(vehicle, road.ring_length_m, 0)
+            vehicle = changed(vehicle, vx_mps=np.minimum(vehicle.vx_mps, highest))
+        return vehicle
 
     def _room(self, first: _Waiting, gate: Gate, strips: Array) -> tuple[Array, Array]:
         """For each strip: the metres beyond the time gap, and the speed that gentle braking allows."""

@@ -8,7 +8,6 @@ from controller._api import Event, World
 from controller._results.metrics import ratio
 from controller._road import Fleet, Rows
 from controller._road.fleet import changed_in, distances_driven
-from controller._road.formation import Formation
 
 
 @dataclass
@@ -22,6 +21,7 @@ class _Tally:
     missed_exits: int = 0
     queue: int = 0
     longest_queue: int = 0
+    queued_steps: int = 0  # of all vehicles together
     entries: int = 0
     waiting_s: float = 0.0
 
@@ -29,14 +29,19 @@ class _Tally:
 class Journeys:
     """Decides who leaves, and counts."""
 
-    def __init__(self, world: World, formation: Formation) -> None:
-        self._world, self._formation = world, formation
+    def __init__(self, world: World) -> None:
+        self._world = world
         self._tally = _Tally()
 
     @property
     def entered(self) -> int:
         """All that have been on the road."""
         return self._tally.entered
+
+    @property
+    def queued_s(self) -> float:
+        """The time that all together have spent in the queues."""
+        return self._tally.queued_steps * self._world.scenario.step_s
 
     def begin(self, entering: Fleet) -> None:
         """Vehicles that have just entered."""
@@ -46,6 +51,7 @@ class Journeys:
 
     def queue(self, waiting: int) -> None:
         """How many are left waiting in this step."""
+        self._tally.queued_steps += self._tally.queue  # They have waited through the step.
         self._tally.queue = waiting
         self._tally.longest_queue = max(self._tally.longest_queue, waiting)
         if self._measuring:
@@ -84,7 +90,7 @@ class Journeys:
     def _take_exits(self, due: Rows) -> Rows:
         """One that reaches its exit beside the ramp has missed it, and drives on to the end."""
         world, fleet = self._world, self._world.fleet
-        taken = due & self._formation.on_off_ramp(fleet)
+        taken = due & world.formation.on_off_ramp(fleet)
         self._tally.exits_taken += int(taken.sum())
         missed = due & ~taken
         if ids := fleet.ids[missed].tolist():

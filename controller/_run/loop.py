@@ -7,6 +7,7 @@ import numpy as np
 
 from controller._api import Backlog, Event, StepRecord, World
 from controller._api.world import StepReport
+from controller._management.control import Control
 from controller._results.recorder import Recorder
 from controller._road import Array, Fleet
 from controller._run.incidents import Incidents
@@ -30,11 +31,22 @@ class Loop:
 
     def __init__(self, setup: Setup, recorder: Recorder, backlog: Backlog) -> None:
         self._setup, self._recorder = setup, recorder
-        self.world = World(setup.scenario, backlog, setup.simulator.refuses_commands)
+        self.world = World(
+            setup.scenario, setup.simulator.formation, setup.simulator.refuses_commands, backlog
+        )
+        self.control = self.world.control = Control(self.world, setup.shield, setup.simulator)
+        setup.managers.seat(self.world)
         setup.cast.seat(self.world)
         self.turnover = Turnover(setup, self.world, recorder.trips)
         self.incidents = Incidents(self.world)
         self.last_step: StepRecord | None = None
+
+    def start(self) -> None:
+        """Before the first step."""
+        self.turnover.place_first_vehicles()
+        self.control.update()
+        self.turnover.welcome_first_vehicles()
+        self._setup.managers.act()
 
     def step(self) -> None:
         """Everything that happens in a step, in its order."""
@@ -49,12 +61,17 @@ class Loop:
         try:
             self._tell_strategies_of_faults(step.events)
             self.turnover.let_leave_and_enter(step.before)
+            self._manage_road()
         finally:  # Raising in a callback is a way to stop at the first fault, which must be on record.
             self._close_report(step)
 
     def finalize(self) -> None:
         """After the last step."""
         self._setup.cast.tell("simulation_finalize")
+
+    def record_last_changes(self) -> None:
+        """However the run ends."""
+        self._recorder.controls.add([*self.world.report.changes, *self.control.unfinished()])
 
     @catches_up
     @timed("strategy")
@@ -122,16 +139,24 @@ class Loop:
         for vehicle in [event.vehicle for event in events if event.kind == "departure"]:
             self._setup.cast.tell("event_vehicle_out_of_bounds", vehicle)
 
+    @timed("management")
+    def _manage_road(self) -> None:
+        """Changes take effect if their time has come and they are safe, and managers ask for new ones."""
+        self.control.update()
+        if self.world.step < self._setup.scenario.steps:
+            self._setup.managers.act()
+
     def _close_report(self, step: StepRecord) -> None:
         """The recorder gets a copy of the events, because the user gets the list itself."""
-        self._record_report(step.before, replace(self.world.report, events=step.events.copy()))
+        report = replace(self.world.report, events=step.events.copy())
+        self._record_report(step.before, report, self.world.traffic.queues)
         self.world.report = StepReport()
         self.last_step = step
 
     @put_off
     @timed("recording")
-    def _record_report(self, before: Fleet, report: StepReport) -> None:
-        self._recorder.add_report(before, report)
+    def _record_report(self, before: Fleet, report: StepReport, queues: dict[str, int]) -> None:
+        self._recorder.add_report(before, report, queues)
 
 
 def _row_per_vehicle(commands: Array) -> Array:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from controller._errors import InputError
+from controller._management.schedule import Schedule
+from controller._management.team import Team
 from controller._road import Fleet, Road
 from controller._road.fleet import new_fleet
 from controller._road.placement import check_width, place_on_ring, set_moving
@@ -26,6 +28,7 @@ class Setup:
     choice: Choice
     scenario: Scenario
     cast: Cast
+    managers: Team
     fleet: Fleet
     simulator: Simulator
     model: VehicleModel
@@ -50,7 +53,8 @@ def set_up(
     scenario = asked if choice is None else load_scenario(asked, {"strategy.name": name_of(choice)})
     simulator_class = simulator_for(scenario)
     cast = Cast(simulator_class.adapted(scenario), choice)
-    scenario = cast.scenario
+    managers = Team(cast.scenario)
+    scenario = cast.scenario.model_copy(update={"managers": managers.settings})
     try:
         kernel = chosen_kernel()
     except ValueError as error:
@@ -59,13 +63,23 @@ def set_up(
     check_width(scenario, road)
     _check_exits(scenario)
     simulator = simulator or simulator_class(scenario, backend, gui)
+    Schedule(scenario).check(road, simulator)
     fleet = new_fleet()
     if scenario.is_placed:
         fleet = cast.with_drivers(place_on_ring(scenario, road, simulator.formation))
         if scenario.vehicles.start == "moving":
             fleet = set_moving(scenario, road, fleet, simulator.formation)
     return Setup(
-        asked, choice, scenario, cast, fleet, simulator, model_for(scenario), Shield(scenario), kernel
+        asked,
+        choice,
+        scenario,
+        cast,
+        managers,
+        fleet,
+        simulator,
+        model_for(scenario),
+        Shield(scenario),
+        kernel,
     )
 
 

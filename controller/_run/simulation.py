@@ -142,7 +142,7 @@ class Simulation(Api):
         self._ending: str | None = None
         with self._running("start"):
             setup.simulator.start(setup.scenario.seed)
-            self._loop.turnover.start()
+            self._loop.start()
             backlog.finish()
 
     @contextlib.contextmanager
@@ -186,6 +186,7 @@ class Simulation(Api):
                 with contextlib.closing(self._recorder), contextlib.ExitStack() as afterwards:
                     afterwards.callback(self._setup.simulator.stop)
                     self._world.backlog.finish()
+                    self._loop.record_last_changes()
             except BaseException:
                 with contextlib.suppress(OSError):
                     self._save(failed=True)

@@ -28,6 +28,7 @@ def summarise(setup: Setup, loop: Loop, recorder: Recorder, wall_time_s: float, 
         seed=scenario.seed,
         warmup_s=round(scenario.warmup_steps * scenario.step_s, 3),
         vehicles_demanded=loop.turnover.journeys.entered + loop.turnover.waiting,
+        total_time_spent_veh_h=(recorder.driven_s + loop.turnover.journeys.queued_s) / 3600,
         wall_time_s=wall_time_s,
         time_split_s=dict(loop.world.stopwatch.whole_run_s),
         kernel=setup.kernel,
@@ -43,5 +44,10 @@ def summarise(setup: Setup, loop: Loop, recorder: Recorder, wall_time_s: float, 
     warnings = warnings_about(scenario, summary, recorder.standstill_s)
     if not summary.partial:
         warnings += loop.incidents.warnings()
+        warnings += [
+            f"The closure from {change.start_m:g} to {change.end_m:g} m, asked for at {change.asked_s:g} s, "
+            "did not take effect: vehicles were still in it at the end."
+            for change in loop.control.unfinished()
+        ]
     warnings += setup.simulator.warnings()
     return summary.model_copy(update={"warnings": warnings})

@@ -17,19 +17,19 @@ class Turnover:
 
     def __init__(self, setup: Setup, world: World, trips: Trips) -> None:
         self._setup, self.world, self._trips = setup, world, trips
-        formation = setup.simulator.formation
         origins = {} if setup.scenario.is_ring else sources_by_origin(setup.scenario)
         self._entrances = [
-            Entrance(world, setup.cast, formation, origin, sources)
-            for origin, sources in origins.items()
-            if sources
+            Entrance(world, setup.cast, origin, sources) for origin, sources in origins.items() if sources
         ]
-        self.journeys = Journeys(world, formation)
+        self.journeys = Journeys(world)
         world.refit = self._refitted
 
-    def start(self) -> None:
-        """Place the first vehicles, and those that the strategy adds as it initialises."""
+    def place_first_vehicles(self) -> None:
+        """Those that stand on a ring."""
         self._add(self._setup.fleet, self._setup.fleet)
+
+    def welcome_first_vehicles(self) -> None:
+        """Let the strategies initialise, tell them of those vehicles, and let in any that they add."""
         self._setup.cast.tell("simulation_initialize")
         self._announce(self._setup.fleet)
         self.admit_requests()
@@ -60,6 +60,7 @@ class Turnover:
             for entered in entrance.admit(self._try_to_enter):
                 self._announce(entered)
         self.admit_requests()
+        self.world.traffic.queues = {entrance.name: entrance.waiting for entrance in self._entrances}
         self.journeys.queue(self.waiting)
 
     def admit_requests(self) -> None:

@@ -26,6 +26,9 @@ Source = Scenario | str | os.PathLike[str]
 
 _MAX_EXTENDS = 10
 _MOST_ERRORS_SHOWN = 10
+# The keys whose value may be FILE.py:CLASS, and how deep the deepest of them lies.
+_NAMES_A_CLASS = re.compile(r"strategy/name|(vehicles/classes/[^/]*/strategy|managers/[^/]*)(/name)?")
+_DEEPEST_PATH = 5
 
 
 @dataclass
@@ -136,7 +139,7 @@ def _read_layers(source: str, folder: Path, extends_left: int) -> list[_Layer]:
     if not isinstance(content, dict):
         raise InputError(f"{origin}: a scenario is a set of keys, such as 'density_veh_per_km: 200'")
     content.setdefault("name", path.stem)
-    _anchor_paths(content, path.parent)
+    content = _anchored(content, path.parent)
     layer = _Layer(origin, content, document.lines)
     base = content.pop("extends", None)
     if base is None:
@@ -148,34 +151,27 @@ def _read_layers(source: str, folder: Path, extends_left: int) -> list[_Layer]:
     return [*_read_layers(base, path.parent, extends_left - 1), layer]
 
 
-def _anchor_paths(content: dict[str, Any], folder: Path) -> None:
-    """Make file names absolute, so that a saved scenario runs from any folder."""
-    _anchor_strategy(content, folder)
-    vehicles, sumo = content.get("vehicles"), content.get("sumo")
-    if isinstance(vehicles, dict) and isinstance(vehicles.get("classes"), list | tuple):
-        # Copies, because an alias or the caller may hold the same sections.
-        classes = [dict(kind) if isinstance(kind, dict) else kind for kind in vehicles["classes"]]
-        content["vehicles"] = vehicles | {"classes": classes}
-        for kind in classes:
-            if isinstance(kind, dict):
-                if isinstance(kind.get("strategy"), str):
-                    kind["strategy"] = {"name": kind["strategy"]}
-                _anchor_strategy(kind, folder)
-    elif isinstance(vehicles, dict) and isinstance(vehicles.get("classes"), dict):  # by name, in an override
-        listed = {"vehicles": {"classes": list(vehicles["classes"].values())}}
-        _anchor_paths(listed, folder)
-        content["vehicles"] = vehicles | {
-            "classes": dict(zip(vehicles["classes"], listed["vehicles"]["classes"], strict=True))
+def _anchored(value: Any, folder: Path, keys: tuple[str, ...] = ()) -> Any:
+    """A copy in which file names are absolute, so that a saved scenario runs from any folder.
+
+    `keys` lead to the value. A list's items have one too, whether they are given in order or by name.
+    """
+    place = "/".join(keys)
+    if len(keys) > _DEEPEST_PATH:
+        return value
+    if isinstance(value, dict):
+        return {
+            key: _anchored(item, folder, (*keys, str(key).replace("/", ""))) for key, item in value.items()
         }
-    if isinstance(sumo, dict) and isinstance(home := sumo.get("home"), str) and home:
-        content["sumo"] = sumo | {"home": _absolute(home, folder)}
-
-
-def _anchor_strategy(section: dict[str, Any], folder: Path) -> None:
-    strategy = section.get("strategy")
-    if isinstance(strategy, dict) and isinstance(name := strategy.get("name"), str) and ":" in name:
-        file, _, class_name = name.rpartition(":")
-        section["strategy"] = strategy | {"name": f"{_absolute(file, folder)}:{class_name}"}
+    if isinstance(value, list) and place.endswith(("classes", "managers")):
+        return [_anchored(item, folder, (*keys, "item")) for item in value]
+    if isinstance(value, str) and value and place == "sumo/home":
+        return _absolute(value, folder)
+    if isinstance(value, str) and _NAMES_A_CLASS.fullmatch(place):
+        file, colon, class_name = value.rpartition(":")
+        name = f"{_absolute(file, folder)}:{class_name}" if colon else value
+        return name if keys[-1] == "name" else {"name": name}
+    return value
 
 
 def _absolute(name: str, folder: Path) -> str:
@@ -189,9 +185,7 @@ def _override(key: str, value: object) -> _Layer:
         raise InputError(f"override: a key is nested deeper than the limit of {yaml_text.MAX_DEPTH} levels")
     for part in reversed(parts[1:]):
         value = {part: value}
-    layer = _Layer("override", {parts[0]: value})
-    _anchor_paths(layer.content, Path())
-    return layer
+    return _Layer("override", _anchored({parts[0]: value}, Path()))
 
 
 def _merged(base: Mapping[str, Any], layer: Mapping[str, Any], defaults: object) -> dict[str, Any]:

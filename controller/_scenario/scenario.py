@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from controller._scenario.demand import Demand
 from controller._scenario.detectors import Detector, Detectors
 from controller._scenario.faults import Communication, Incident, Perception
+from controller._scenario.managers import Managers
 from controller._scenario.mpc import ControllerSettings
 from controller._scenario.overrides import plain
 from controller._scenario.road import RoadSettings
@@ -62,6 +63,7 @@ class Scenario(Section):
     controller: ControllerSettings = ControllerSettings()
     safety: Safety = Safety()
     strategy: StrategySettings = StrategySettings()
+    managers: Managers = ()
     sumo: SumoSettings = SumoSettings()
 
     @property
@@ -127,6 +129,7 @@ class Scenario(Section):
     def users_files(self) -> set[Path]:
         """Those that hold the classes of the user's own strategies and managers."""
         names = [settings.name for settings in (self.strategy, *self.class_strategies)]
+        names += [manager.name for manager in self.managers]
         return {Path(name.rpartition(":")[0]) for name in names if ":" in name}
 
     @property

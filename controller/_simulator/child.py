@@ -18,6 +18,7 @@ from controller._errors import RunError
 from controller._scenario import Scenario
 from controller._simulator import library
 from controller._simulator.installation import Installation
+from controller._simulator.layout import Layout
 from controller._simulator.session import Session
 from controller._simulator.simulator import WindowClosed
 
@@ -27,7 +28,9 @@ _PATIENCE_S = 15
 class Child:
     """Has a Session's methods. Its process works in SUMO's folder, and ends with ours however that ends."""
 
-    def __init__(self, kind: type[Session], scenario: Scenario, sumo: Installation, folder: Path) -> None:
+    def __init__(
+        self, kind: type[Session], scenario: Scenario, layout: Layout, sumo: Installation, folder: Path
+    ) -> None:
         folder.mkdir(exist_ok=True)
         path = [os.path.abspath(entry) for entry in sys.path]  # noqa: PTH100
         program = f"import sys; sys.path[:] = {path!r}; from {__name__} import serve; serve({os.getpid()})"
@@ -40,7 +43,7 @@ class Child:
             process_group=0,  # Ctrl-C reaches us alone, and we close SUMO in order.
         )
         try:
-            self._call("open", kind, scenario, sumo, folder)
+            self._call("open", kind, scenario, layout, sumo, folder)
         except BaseException:
             self.close()
             raise
@@ -73,15 +76,17 @@ class Child:
         return answer
 
 
-def open_session(kind: type[Session], scenario: Scenario, sumo: Installation, folder: Path) -> Session:
+def open_session(
+    kind: type[Session], scenario: Scenario, layout: Layout, sumo: Installation, folder: Path
+) -> Session:
     """In this process, if SUMO can neither disturb it nor be disturbed."""
     uses_library = sumo.backend == "libsumo"
     if _needs_own_process(scenario, sumo, folder) or (
         uses_library and not library.in_use.acquire(blocking=False)
     ):
-        return cast(Session, Child(kind, scenario, sumo, folder))
+        return cast(Session, Child(kind, scenario, layout, sumo, folder))
     try:
-        return kind(scenario, sumo, folder)
+        return kind(scenario, layout, sumo, folder)
     except BaseException:
         if uses_library:
             library.in_use.release()

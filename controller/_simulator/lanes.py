@@ -1,5 +1,6 @@
 """The lanes that SUMO's own drivers get on a road."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ from controller._errors import InputError
 from controller._road import Array, Fleet, Road, Rows
 from controller._road.formation import SIGHT_M, Formation, Gate
 from controller._scenario import Scenario
+from controller._simulator.lane_closures import AFTER_M, BEFORE_M
 from controller._simulator.layout import Lane, Layout, Piece
 
 # Each edge that a driver looks across costs time, and SUMO's own drivers look far.
@@ -50,10 +52,18 @@ class InLanes(Formation):
     def entry_places(self, road: Road, gate: Gate, width_m: float) -> Array:
         if gate.right_m < 0:
             return np.array([lane.centre_m for lane in self._lanes_over(road, gate.x_m, gate.x_m)[:1]])
-        return np.array([lane.centre_m for lane in self._lanes_over(road, 0, SIGHT_M) if lane.centre_m >= 0])
+        lanes = [lane for lane in self._lanes_over(road, 0, SIGHT_M) if lane.centre_m >= 0]
+        for closure in road.closures:
+            box = closure.kept_clear
+            if box.start_m < SIGHT_M and not box.is_whole:
+                lanes = [lane for lane in lanes if not box.right_m < lane.centre_m < box.left_m]
+        return np.array([lane.centre_m for lane in lanes])
 
-    def entry_time_gap_s(self, vehicle: Fleet) -> float:
-        return _TIME_GAP_S
+    def files_between(self, right_m: float, left_m: float) -> int:
+        return math.floor((left_m - right_m) / self._lane_width_m + 1 - _LEAST_SHARE)
+
+    def time_gaps_s(self, fleet: Fleet) -> Array:
+        return np.maximum(super().time_gaps_s(fleet), _TIME_GAP_S)
 
     def side_distances(self, width_m: float, others_widths_m: Array) -> Array:
         """One that has begun to change into the lane is in the way too."""
@@ -66,13 +76,18 @@ class InLanes(Formation):
         return np.ones(len(fleet), bool)
 
     def lay_out(self, road: Road) -> Layout:
-        """Cut at the exits, where a lane begins or ends, and evenly between. Each exit gets a branch."""
+        """Cut at the exits, which get branches, where lanes begin, end or will close, and evenly between."""
         layout, exits = Layout(self.scenario, road, _EDGE_M), self.scenario.road.exits
         cells = np.arange(0, layout.length_m, _CELL_M)
         lanes = self._lanes_by_stretch(road, cells, cells + _CELL_M)
         changes = [x for x, (old, new) in zip(cells[1:].tolist(), pairwise(lanes), strict=True) if old != new]
         cuts = {0.0, layout.length_m, *(ramp.exit_m for ramp in exits.values())}
         cuts |= _apart_from(cuts, changes, _CELL_M / 2)
+        for closure in self.scenario.road.closures:
+            ends = [
+                x for x in (closure.start_m - BEFORE_M, closure.end_m + AFTER_M) if 0 < x < layout.length_m
+            ]
+            cuts |= _apart_from(cuts, ends, 4 * _CELL_M)
         cuts |= _apart_from(cuts, [piece.start_m for piece in layout.pieces], 4 * _CELL_M)
         layout.pieces = [
             Piece(f"e{i}", start, round(end - start, 9), lanes[int((start + end) / 2 // _CELL_M)])

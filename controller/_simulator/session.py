@@ -1,7 +1,6 @@
 """A connection to SUMO, with its files, vehicles and loops."""
 
 import contextlib
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
 from typing import ClassVar
@@ -9,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from controller._errors import RunError
-from controller._road import Array, Fleet, Road, Rows
+from controller._road import Array, Fleet, Rows
 from controller._scenario import Scenario
 from controller._simulator import library
 from controller._simulator.backends import LOG, Backend, InProcess, Socket, is_sumos
@@ -20,13 +19,14 @@ from controller._simulator.layout import Layout
 from controller._simulator.loops import Loops
 from controller._simulator.network import converting
 from controller._simulator.outputs import check_whole
+from controller._simulator.signs import Sign, Signs
 from controller._simulator.simulator import Reading, WindowClosed
 from controller._simulator.vehicles import Vehicles
 
 _VIEW_M = 140.0
 
 
-class Session(ABC):
+class Session:
     """One network, on which runs can be started one after another. Raises RunError.
 
     Its methods are those of a `Simulator`. For libsumo, the caller has taken `library.in_use`, which
@@ -36,9 +36,9 @@ class Session(ABC):
     # What every vType says of its driver.
     driver: ClassVar[dict[str, float]] = {}
 
-    def __init__(self, scenario: Scenario, sumo: Installation, folder: Path) -> None:
+    def __init__(self, scenario: Scenario, layout: Layout, sumo: Installation, folder: Path) -> None:
         self.scenario, self._sumo, self._folder = scenario, sumo, folder
-        self.layout = self.lay_out(Road(scenario.road))
+        self.layout = layout
         folder.mkdir(exist_ok=True)
         with converting(folder, self.layout, sumo):
             write_files(folder, scenario, self.layout, sumo, self.driver)
@@ -47,11 +47,7 @@ class Session(ABC):
         self._meter = Meter([list(dict.fromkeys(engines)).index(engine) for engine in engines])
         self._running = False
 
-    @abstractmethod
-    def lay_out(self, road: Road) -> Layout:
-        """The road as SUMO gets it."""
-
-    def prepare_driver(self, name: str) -> None:  # noqa: B027
+    def prepare_driver(self, name: str) -> None:
         """Called for each vehicle that is put in."""
 
     def start(self, seed: int) -> None:
@@ -66,6 +62,7 @@ class Session(ABC):
         with self.explained(starting=True):
             self.backend.start(options)
             if sumo.gui:
+                self._signs = Signs(self.backend.api.polygon)
                 self._aim_camera()
 
     def insert(self, entering: Fleet) -> None:
@@ -76,6 +73,10 @@ class Session(ABC):
     def remove(self, leaving: Rows) -> None:
         with self.explained():
             self.vehicles.remove(leaving)
+
+    def show(self, signs: set[Sign]) -> None:
+        with self.explained():
+            self._signs.show(signs)
 
     def measure(self, before: Fleet, after: Fleet) -> Reading:
         with self.explained():
@@ -121,6 +122,7 @@ class Session(ABC):
         settings, layout = self.scenario.road, self.layout
         places = [ramp.end_m + ramp.taper_m / 2 for ramp in settings.ramps.values()]
         places += [x for x, inset in settings.left_inset_m + settings.right_inset_m if inset]
+        places += [closure.start_m for closure in settings.closures]
         centre = min(places, default=0 if layout.is_ring else _VIEW_M / 2)
         (x,), (y,) = layout.point(np.array([float(centre)]), settings.width_m / 2)
         self.backend.api.gui.setBoundary("View #0", x - _VIEW_M / 2, y - 15, x + _VIEW_M / 2, y + 15)

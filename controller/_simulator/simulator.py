@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 from controller._road import Array, Fleet, Indices, Road, Rows
+from controller._road.closures import PASSING_ROOM_M, Box
 from controller._road.formation import Formation
 from controller._scenario import Scenario
 from controller._vehicles import VehicleModel
@@ -63,6 +64,25 @@ class Simulator(ABC):
     @abstractmethod
     def insert(self, entering: Fleet) -> None:
         """Put vehicles on the road at once, as new last rows."""
+
+    def check_closure(self, road: Road, box: Box, others: list[Box]) -> None:
+        """Raise ValueError if this cannot be closed while the others are."""
+        widest_m = self.scenario.widest_m
+        if not box.is_whole:
+            beside = [box, *(other for other in others if not other.is_whole)]
+            gap_m = road.narrowest_gap_m(box, beside, max(k.length_m for k in self.scenario.present_classes))
+            if gap_m < widest_m + PASSING_ROOM_M:
+                raise ValueError(
+                    f"the closure from {box.start_m:g} to {box.end_m:g} m leaves a gap of {gap_m:.3g} m, "
+                    f"too narrow for the widest vehicle ({widest_m:g} m); close less, or the whole width"
+                )
+
+    def kept_clear_for(self, road: Road, box: Box) -> Box:
+        """What it must keep vehicles out of, in order to close this."""
+        return box
+
+    def change_road(self, road: Road) -> None:  # noqa: B027
+        """Called whenever the road has other limits or closures than before."""
 
     def move(
         self, road: Road, fleet: Fleet, model: VehicleModel, decision: Decision

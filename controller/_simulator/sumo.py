@@ -1,13 +1,17 @@
 """What the two simulators on SUMO share."""
 
+import functools
+from abc import abstractmethod
 from pathlib import Path
 from typing import ClassVar
 
-from controller._road import Array, Fleet, Rows
+from controller._road import Array, Fleet, Road, Rows
 from controller._scenario import Scenario
 from controller._simulator.child import open_session
 from controller._simulator.installation import find_sumo
+from controller._simulator.layout import Layout
 from controller._simulator.session import Session
+from controller._simulator.signs import signs_on
 from controller._simulator.simulator import Reading, Simulator
 
 
@@ -22,14 +26,28 @@ class Sumo(Simulator):
         self.backend = self._installation.backend
         self.versions = {"sumo": self._installation.version}
 
+    @functools.cached_property
+    def layout(self) -> Layout:
+        return self.lay_out(Road(self.scenario.road))
+
+    @abstractmethod
+    def lay_out(self, road: Road) -> Layout:
+        """The road as SUMO gets it."""
+
     def open(self, folder: Path) -> None:
-        self._session = open_session(self.session_class, self.scenario, self._installation, folder)
+        self._session = open_session(
+            self.session_class, self.scenario, self.layout, self._installation, folder
+        )
 
     def start(self, seed: int) -> None:
         self._session.start(seed)
 
     def insert(self, entering: Fleet) -> None:
         self._session.insert(entering)
+
+    def change_road(self, road: Road) -> None:
+        if self.is_watched:
+            self._session.show(signs_on(road, self.layout))
 
     def measure(self, before: Fleet, after: Fleet) -> Reading:
         return self._session.measure(before, after)

@@ -29,12 +29,6 @@ class _FollowingSession(Session):
     # It looks only as far as it could itself get in a step, and stops a vehicle that we send further.
     driver = {"accel": 1e5, "decel": 1000, "emergencyDecel": 1000, "tau": 0.01, "minGap": 0}
 
-    def lay_out(self, road: Road) -> Layout:
-        """One lane of one width, because edges that differ break lateral positions."""
-        layout = Layout(self.scenario, road, _EDGE_M)
-        layout.shapes = verges(layout, road)
-        return layout
-
     def prepare_driver(self, name: str) -> None:
         vehicle = self.backend.api.vehicle
         vehicle.setSpeedMode(name, _OBEY_EVERY_SPEED)
@@ -75,6 +69,12 @@ class SumoFollows(Sumo):
     """SUMO's loops count, its models give the emissions, and its step is a check on ours."""
 
     session_class = _FollowingSession
+
+    def lay_out(self, road: Road) -> Layout:
+        """One lane of one width, because edges that differ break lateral positions."""
+        layout = Layout(self.scenario, road, _EDGE_M)
+        layout.shapes = verges(layout, road)
+        return layout
 
     def warnings(self) -> list[str]:
         return misleading_outputs(self.scenario.sumo.options)

@@ -68,6 +68,9 @@ class Vehicles:
             for name in self.names:
                 vehicle.setRouteID(name, self._route(int(vehicle.getRoadID(name)[1:]), 0))
 
+    def tell_speed_again(self, name: str) -> None:
+        self._set_desired_speed(name, self._desired_speeds[self.names.index(name)])
+
     def step(self) -> Array:
         """Let SUMO take a step. Returns rows of its odometers and of its lateral positions in the lanes."""
         self._backend.step()
@@ -93,7 +96,7 @@ class Vehicles:
 
     def _set_desired_speed(self, name: str, speed: float) -> None:
         """As a share of the edges' limit. SUMO counts its timeLoss from that."""
-        self._backend.api.vehicle.setSpeedFactor(name, max(float(speed) / TOP_SPEED_MPS, 1e-3))
+        self._backend.api.vehicle.setSpeedFactor(name, max(float(speed) / TOP_SPEED_MPS, 1e-6))
 
     def _route(self, edge: int, destination: int) -> str:
         layout, pieces = self._layout, self._layout.pieces

@@ -75,10 +75,9 @@ def plan_search(
     if scenario.is_placed and not axes:
         axes = {DENSITY: list(goal.flows) or [scenario.density_veh_per_km]}
     grid = plan_grid(scenario, {}, None, seeds, axes)
-    for density in (
-        {job.scenario.density_veh_per_km for job in grid.jobs} - goal.flows.keys() if goal.flows else ()
-    ):
-        raise InputError(f"--match has no flow for the density {density:g}")
+    unmatched = {job.scenario.density_veh_per_km for job in grid.jobs} - goal.flows.keys()
+    if goal.flows and unmatched:
+        raise InputError(f"--match has no flow for the density {min(unmatched):g}")
     ranges = [Range.parse(text, grid.jobs[0].scenario) for text in keys]
     given = [*axes, *(r.key for r in ranges)]
     if twice := [key for key in given if given.count(key) > 1]:
@@ -121,7 +120,12 @@ def _claim(folder: Path, search: Search, trials: int) -> None:
         with saved.refusing_unwritable(folder):
             write_search(folder, search)
     old = read_search(folder)
-    if difference := first_difference(old.settings, search.settings):
+    # An earlier release saved fewer keys, and the others had their defaults.
+    with saved.reading(folder / saved.SEARCH):
+        scenario = Scenario.model_validate(
+            {k: v for k, v in old.settings.items() if k in Scenario.model_fields}
+        )
+    if difference := first_difference(old.settings | scenario.model_dump(mode="json"), search.settings):
         raise InputError(f"{folder} holds a search with other settings ({difference}); choose another folder")
     if len(old.trials) > trials:
         raise InputError(f"{folder} holds {len(old.trials)} trials already; ask for as many or more")
