@@ -7,6 +7,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from controller._errors import InputError
 from controller._report.recording import Columns, Recording, joined, where
+from controller._report.spans import Span
 from controller._report.style import INK, SPEED_COLOURS
 from controller._results.folder import TRAJECTORIES, read_scenario, read_summary, replacing, writing
 from controller._road import Road
@@ -17,6 +18,8 @@ _OVERSAMPLING = 3
 _SPEED_UP = 3
 _LONGEST_S = 300
 _GROUND, _ROAD, _MARK = "#f4f5f7", "#2b303a", "#ffffff"
+_LIMIT = "#e69f00"
+_CLOSED = {"closure": "#c82828", "closing": "#622d34"}
 
 
 def write_animation(
@@ -64,6 +67,9 @@ def _busiest(rows: Columns) -> int:
 class _Painter:
     def __init__(self, recording: Recording, rows: Columns) -> None:
         self._road = Road(recording.scenario.road)
+        lasting = [limit for limit in recording.scenario.road.speed_limits if limit.is_lasting]
+        self._spans = [Span("speed_limit", "", x.start_m, x.end_m, x.speed_mps, 0) for x in lasting]
+        self._spans += recording.spans
         self._speeds = np.floor(rows["vx_mps"].min()), np.floor(rows["vx_mps"].max()) + 1
         self._scale = _OVERSAMPLING * _WIDTH_PX / _VIEW_M
         right, left = self._road.outermost_m
@@ -77,6 +83,7 @@ class _Painter:
         ego = now["vehicle"] == vehicle
         road = Image.new("RGB", (_OVERSAMPLING * _WIDTH_PX, _OVERSAMPLING * self._road_px), _GROUND)
         self._draw_road(ImageDraw.Draw(road), now["x_m"][ego][0])
+        self._draw_spans(ImageDraw.Draw(road), now["x_m"][ego][0], now["time_s"][0])
         self._draw_vehicles(ImageDraw.Draw(road), now, now["x_m"][ego][0], vehicle)
         image = Image.new("RGB", (_WIDTH_PX, self._road_px + _CAPTION_PX), _GROUND)
         image.paste(road.reduce(_OVERSAMPLING))
@@ -95,6 +102,22 @@ class _Painter:
         for post in np.arange(-_VIEW_M / 2 - camera % 50, _VIEW_M / 2, 50):  # They show the motion.
             edge = np.interp(post, dx, left)
             draw.rectangle([self._point(post, edge + 0.9), self._point(post + 0.5, edge + 0.2)], _ROAD)
+
+    def _draw_spans(self, draw: ImageDraw.ImageDraw, camera: float, time_s: float) -> None:
+        """A limit is a band along the left verge, and a closure a red box."""
+        for span in self._spans:
+            if not span.holds_at(time_s):
+                continue
+            half_m = (span.end_m - span.start_m) / 2
+            middle = signed_gap(camera, span.start_m + half_m, self._road.ring_length_m)
+            start, end = np.clip([middle - half_m, middle + half_m], -_VIEW_M, _VIEW_M)
+            if span.kind == "speed_limit":
+                draw.rectangle([self._point(start, self._top_m), self._point(end, self._top_m - 0.4)], _LIMIT)
+            elif span.kind in _CLOSED:
+                box = span.box_on(self._road)
+                draw.rectangle(
+                    [self._point(start, box.left_m), self._point(end, box.right_m)], _CLOSED[span.kind]
+                )
 
     def _draw_vehicles(self, draw: ImageDraw.ImageDraw, now: Columns, camera: float, followed: int) -> None:
         levels = np.interp(now["vx_mps"], self._speeds, (0, len(SPEED_COLOURS) - 1)).astype(int)

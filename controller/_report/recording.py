@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from controller._report.spans import Span, spans_of
+from controller._results.controls import read_controls
 from controller._results.folder import TRAJECTORIES
 from controller._results.summary import Summary
 from controller._results.trajectories import count_rows, read_groups
@@ -23,7 +25,7 @@ HISTOGRAM_EDGES = np.linspace(-4.05, 4.05, 82)
 
 @dataclass(frozen=True)
 class Recording:
-    """A run's folder that has trajectories."""
+    """A run's folder. All but `spans` need it to have trajectories."""
 
     folder: Path
     scenario: Scenario
@@ -33,6 +35,11 @@ class Recording:
     def rows(self) -> int:
         """Vehicle-steps in all."""
         return count_rows(self.folder / TRAJECTORIES)
+
+    @property
+    def spans(self) -> list[Span]:
+        """The rates, limits and closures that came and went."""
+        return spans_of(read_controls(self.folder), self.summary.simulated_s)
 
     def groups(self, start_s: float = 0.0, end_s: float = np.inf) -> Iterator[Columns]:
         """Some whole steps at a time, within the times. `step` is added as a column."""

@@ -33,7 +33,7 @@ def replay_data(recording: Recording, vehicle: int) -> dict[str, Any]:
             break
         share *= 0.85 * _MOST_BYTES / size
     return data | {
-        "road": _road(scenario),
+        "road": _road(scenario) | _passing(recording),
         "stepS": scenario.step_s,
         "startTime": recording.summary.warmup_s,
         "firstFollowed": vehicle,
@@ -138,12 +138,12 @@ def _plans(recording: Recording, most: int, windows: list[Window]) -> tuple[dict
 
 
 def _road(scenario: Scenario) -> dict[str, Any]:
-    settings, (x, right, left) = scenario.road, Road(scenario.road).outline()
-    signs = [(limit.start_m, "limit", f"{limit.speed_mps:g} m/s") for limit in settings.speed_limits]
-    starts = {limit.start_m for limit in settings.speed_limits} | {settings.length_m}
-    signs += [
-        (limit.end_m, "limit", "limit ends") for limit in settings.speed_limits if limit.end_m not in starts
-    ]
+    settings = scenario.road
+    x, right, left = Road(settings).outline()
+    limits = [limit for limit in settings.speed_limits if limit.is_lasting]
+    signs = [(limit.start_m, "limit", f"{limit.speed_mps:g} m/s") for limit in limits]
+    starts = {limit.start_m for limit in limits} | {settings.length_m}
+    signs += [(limit.end_m, "limit", "limit ends") for limit in limits if limit.end_m not in starts]
     signs += [(ramp.start_m, "ramp", f"on: {name}") for name, ramp in settings.entries.items()]
     signs += [(ramp.exit_m, "ramp", f"off: {name}") for name, ramp in settings.exits.items()]
     signs += [(loop.x_m, "loop", loop.name) for loop in scenario.loops]
@@ -152,5 +152,18 @@ def _road(scenario: Scenario) -> dict[str, Any]:
         "length": settings.length_m,
         "ring": scenario.is_ring,
         "signs": sorted((place, kind, text[:60]) for place, kind, text in signs),
-        "limits": [(limit.start_m, limit.end_m) for limit in settings.speed_limits],
+        "limits": [(limit.start_m, limit.end_m) for limit in limits],
     }
+
+
+def _passing(recording: Recording) -> dict[str, Any]:
+    """What holds only for a time."""
+    road, spans = Road(recording.scenario.road), []
+    for span in recording.spans:
+        shown = {"kind": span.kind, "from": span.from_s, "until": span.until_s, "value": span.value}
+        shown |= {"start": span.start_m, "end": span.end_m}
+        if span.kind in ("closure", "closing"):
+            box = span.box_on(road)
+            shown |= {"right": box.right_m, "left": box.left_m}
+        spans.append(shown)
+    return {"spans": spans}

@@ -9,6 +9,7 @@ import jinja2
 
 from controller._errors import InputError
 from controller._report import run_figures, search_figures
+from controller._report.control_figures import controls
 from controller._report.labels import labels
 from controller._report.recording import Digest, Recording
 from controller._report.replay import replay_data
@@ -16,6 +17,7 @@ from controller._report.style import Picture, styled
 from controller._report.sweep_figures import sweep_pictures
 from controller._resources import resource
 from controller._results import folder as saved
+from controller._results.controls import read_queues
 from controller._results.detectors import read_flows
 from controller._results.headlines import describe, headlines
 from controller._results.journeys import tabulate_journeys
@@ -78,6 +80,7 @@ def _of_run(folder: Path) -> Content:
     if flows.size:
         paper = paper_flow(scenario, summary)
         pictures.append(run_figures.detector_flow(limits, flows, summary.warmup_s, paper))
+    pictures += controls(recording.spans, read_queues(folder), summary.simulated_s)
     return content, pictures
 
 

@@ -1,11 +1,13 @@
 """The page in headless Chromium."""
 
+import io
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from helpers import ROOT, small, trajectories
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 import controller
@@ -159,3 +161,22 @@ def test_a_replay_of_the_end_alone_opens_on_a_vehicle_that_is_there(show, monkey
     page = show("out")
     assert float(page.inner_text("#clock").split()[0]) > 40
     assert page.inner_text("#following").endswith("m/s")
+
+
+def pixels(page, canvas, colour):
+    """How many of the canvas's are near this colour."""
+    with Image.open(io.BytesIO(page.locator(canvas).screenshot())) as picture:
+        return np.count_nonzero(np.abs(np.array(picture.convert("RGB"), int) - colour).max(axis=2) < 25)
+
+
+def test_the_replay_shows_a_closure_and_a_limit_only_while_they_last(show):
+    times = {"start_m": 60, "end_m": 140, "from_s": 10, "until_s": 30}
+    road = {"closures": [times | {"side": "left", "width_m": 3}], "speed_limits": [times | {"speed_mps": 20}]}
+    settings = small("capacity", road=road, density_veh_per_km=10, duration_s=40)
+    controller.run(settings, "out", trajectories=True)
+    page, shown = show("out"), []
+    for time_s in ("5", "29", "35"):
+        page.locator("#time").fill(time_s)
+        shown.append([pixels(page, "#whole", colour) > 30 for colour in ([200, 40, 40], [230, 159, 0])])
+    assert shown == [[False, False], [True, True], [False, False]]
+    assert Path("out/figures/controls.png").exists()

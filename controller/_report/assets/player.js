@@ -39,7 +39,7 @@ function update(changes) {
 function drawRoad(vehicles, followed) {
   const width = close.canvas.clientWidth, closeM = Math.min(CLOSE_M, width / 7, road.length);
   const rowM = Math.min(ROW_M, width / 2), page = Math.min(road.length, MOST_ROWS * rowM), rows = Math.ceil(page / rowM - 1e-9);
-  const scene = { vehicles, colourOf: colours[element("colour").value].of, picked: [state.followed, state.other] };
+  const scene = { time: state.time, vehicles, colourOf: colours[element("colour").value].of, picked: [state.followed, state.other] };
   const from = state.camera - closeM / 2, pageStart = Math.min(Math.floor(state.camera / page) * page, road.length - page);
   const plans = (speed) => (followed ? plansAround(followed, vehicles, speed) : []);
   close.draw(from, closeM, 1, { ...scene, paths: plans(followed?.vx) });

@@ -1,7 +1,15 @@
 // One canvas: a stretch of road from above, to scale, folded into rows.
 
 const VERGE_M = 0.8, LABEL_PX = 16, SIGN_PX = 14, QUIET = "#5d6678";
-const SIGN_COLOURS = { limit: "#b84f00", ramp: "#00795a", loop: "#0072b2" };
+const SIGN_COLOURS = { limit: "#b84f00", ramp: "#00795a", loop: "#0072b2", closure: "#b3261e" };
+const CLOSED_COLOURS = { closure: "rgb(200 40 40)", closing: "rgb(200 40 40 / 35%)" };
+
+// The sign [x, kind, text] of something that holds only for a time.
+function signOf({ kind, start, value }) {
+  if (kind === "speed_limit") return [start, "limit", `${value.toFixed(1)} m/s`];
+  if (kind === "ramp_rate") return [start, "ramp", `${value.toFixed(0)} veh/h`];
+  return [start, "closure", kind === "closure" ? "closed" : "closing"];
+}
 
 // A pen that draws in the page's pixels, on a cleared canvas of this height.
 function penFor(canvas, height) {
@@ -21,10 +29,11 @@ class View {
     this.bottom = road.right.reduce((a, b) => Math.min(a, b)) - VERGE_M;
   }
 
-  // `start` is the x at the left of the first row. The scene has `vehicles`, `colourOf` and `picked` ids,
+  // `start` is the x at the left of the first row. The scene has the `time`, `vehicles`, `colourOf` and `picked` ids,
   // and may have `paths` to draw and a `frame` [from, length] to mark.
   draw(start, rowLength, rows, scene) {
     Object.assign(this, { start, rowLength, vehicles: scene.vehicles, scale: this.canvas.clientWidth / rowLength });
+    this.spans = this.road.spans.filter(({ from, until }) => from <= scene.time && scene.time < until);
     this.rowPx = SIGN_PX + Math.ceil((this.top - this.bottom) * this.scale) + LABEL_PX;
     const pen = penFor(this.canvas, rows * this.rowPx);
     for (let row = 0; row < rows; row++) {
@@ -59,7 +68,8 @@ class View {
   }
 
   signsFrom(from) {
-    const placed = this.road.signs.map(([x, kind, text]) => ({ dx: this.offset(from, x), x, kind, text }));
+    const signs = [...this.road.signs, ...this.spans.map(signOf)];
+    const placed = signs.map(([x, kind, text]) => ({ dx: this.offset(from, x), x, kind, text }));
     return placed.filter(({ dx }) => dx >= 0 && dx < this.rowLength).sort((a, b) => a.dx - b.dx);
   }
 
@@ -97,14 +107,20 @@ class View {
     pen.fill();
   }
 
-  // A limit is a band along the left verge, a loop a line across the road, and a ramp's gate one across the ramp.
+  // A limit is a band along the left verge, and a closure a red box. A loop is a line across the road,
+  // and a ramp's gate one across the ramp.
   drawSigns(pen, from) {
     const { road } = this, thin = 2 / this.scale;
-    pen.fillStyle = "#e69f00";
+    const passing = this.spans.filter(({ kind }) => kind === "speed_limit").map(({ start, end }) => [start, end]);
     for (const lap of road.ring ? [-road.length, 0, road.length] : [0]) {
-      for (const [start, end] of road.limits) pen.fillRect(start + lap - from, this.top - 0.45, end - start, 0.3);
+      pen.fillStyle = "#e69f00";
+      for (const [start, end] of [...road.limits, ...passing]) pen.fillRect(start + lap - from, this.top - 0.55, end - start, 0.5);
+      for (const { kind, start, end, right, left } of this.spans.filter(({ kind }) => kind in CLOSED_COLOURS)) {
+        pen.fillStyle = CLOSED_COLOURS[kind];
+        pen.fillRect(start + lap - from, right, end - start, left - right);
+      }
     }
-    for (const { dx, x, kind } of this.signsFrom(from)) {
+    for (const { dx, x, kind } of this.signsFrom(from).filter(({ kind }) => kind !== "closure")) {
       const right = road.edgeAt(road.right, x), left = kind === "ramp" ? 0 : road.edgeAt(road.left, x);
       pen.fillStyle = { limit: "#e69f00", ramp: "#2fd0a0", loop: "#56b4e9" }[kind];
       pen.fillRect(dx - thin / 2, right, thin, left - right);
