@@ -1,4 +1,4 @@
-"""For Gymnasium and PettingZoo. Importing this registers lanefree/Ring-v0 and lanefree/Merge-v0."""
+"""For Gymnasium and PettingZoo. Importing this registers lanefree/Ring-v0, Merge-v0 and Manage-v0."""
 
 try:
     import gymnasium as _gymnasium
@@ -15,3 +15,4 @@ __all__ = ["default_reward", "parallel_env"]
 
 for _name in ("Ring", "Merge"):
     _gymnasium.register(f"lanefree/{_name}-v0", f"controller.envs._one:{_name}")
+_gymnasium.register("lanefree/Manage-v0", "controller.envs._manage:Manage")

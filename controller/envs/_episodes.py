@@ -22,7 +22,7 @@ Observations = NDArray[np.float32]
 # The accelerations along and across the road that an action of 1 stands for.
 _FULL_ACTION_MPS2 = np.array([4.0, 2.0])
 # With little jitter every gap on a ring allows a good speed from the start.
-_USUAL = {"vehicles.start": "moving", "vehicles.jitter": 0.3, "warmup_s": None}
+_USUAL: dict[str, object] = {"vehicles.start": "moving", "vehicles.jitter": 0.3, "warmup_s": None}
 # Traffic flows onto an open road for this long, and then for at most that long until an agent enters.
 _LEAD_IN_S, _LONGEST_WAIT_S = 20.0, 600.0
 _EVENTS = {"collided": "collision", "departed": "departure", "missed_exit": "missed_exit"}
@@ -42,16 +42,31 @@ def action_space() -> Box:
     return Box(-1.0, 1.0, (2,), np.float32)
 
 
-def checked_action(action: ArrayLike, whose: str = "the action") -> Array:
+def shielded(scenario: Scenario) -> Scenario:
+    """With the shield on, unless the scenario says in so many words that it is off."""
+    shield = scenario.safety.shield or "shield" not in scenario.safety.model_fields_set
+    return load_scenario(scenario, {"safety.shield": shield})
+
+
+def checked_render_mode(render_mode: str | None) -> str | None:
+    """Raises InputError."""
+    if render_mode not in (None, "rgb_array"):
+        raise InputError(f"render_mode is {render_mode!r}, but must be 'rgb_array' or None")
+    return render_mode
+
+
+def checked_action(
+    action: ArrayLike, whose: str = "the action", size: int = 2, meaning: str = "along and across the road"
+) -> Array:
     """Raises ValueError."""
     try:
         array = np.asarray(action, float)
     except (TypeError, ValueError):
-        raise ValueError(f"{whose} is {action!r:.60}, but must be two numbers") from None
-    if array.shape != (2,):
         raise ValueError(
-            f"{whose} has shape {array.shape}, but must have shape (2,): along and across the road"
-        )
+            f"{whose} is {action!r:.60}, but must be {'two' if size == 2 else size} numbers"
+        ) from None
+    if array.shape != (size,):
+        raise ValueError(f"{whose} has shape {array.shape}, but must have shape ({size},): {meaning}")
     if not np.isfinite(array).all():
         raise ValueError(f"{whose} is {array}, but must be finite, with no NaN")
     return array
@@ -68,15 +83,12 @@ class Episodes:
         reward: Reward | None,
         render_mode: str | None,
     ) -> None:
-        given = load_scenario(scenario)
-        shield = given.safety.shield or "shield" not in given.safety.model_fields_set
-        self.scenario = load_scenario(load_scenario(given, _USUAL | {"safety.shield": shield}), overrides)
+        self.scenario = load_scenario(load_scenario(shielded(load_scenario(scenario)), _USUAL), overrides)
         names = [kind.name for kind in self.scenario.vehicles.classes]
         chosen = names if classes is None else [classes] if isinstance(classes, str) else list(classes)
         if not chosen or not set(chosen) <= set(names):
             raise InputError(f"classes is {classes!r}, but must name some of: {', '.join(names)}")
-        if render_mode not in (None, "rgb_array"):
-            raise InputError(f"render_mode is {render_mode!r}, but must be 'rgb_array' or None")
+        checked_render_mode(render_mode)
         if refusal := simulator_for(self.scenario).refuses_commands:
             raise InputError(f"there is no place for an agent: {refusal}")
         self._may_learn, self._reward = np.isin(names, chosen), reward or default_reward
