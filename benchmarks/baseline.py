@@ -62,7 +62,8 @@ def _step(places: dict[str, float], steps: int) -> float:
 
 def _write_ring(scenario: Scenario) -> dict[str, float]:
     """Returns each vehicle's lateral position in SUMO's terms."""
-    half, width, fleet = scenario.road.length_m / 2, scenario.road.width_m, set_up(scenario).fleet
+    half, width = scenario.road.length_m / 2, scenario.road.width_m
+    fleet = set_up(scenario).directions[0].fleet
     Path("ring.nod.xml").write_text('<nodes><node id="0" x="0" y="0"/><node id="1" x="300" y="0"/></nodes>')
     edges = "".join(
         f'<edge id="e{i}" from="{i}" to="{1 - i}" width="{width}" length="{half}" speed="100" '

@@ -17,7 +17,7 @@ class Sensors:
         position, speed = scenario.perception.position_noise_m, scenario.perception.speed_noise_mps
         self._deviations = np.array([[position], [position], [speed], [speed]])
         self._ring_length_m = scenario.road.ring_length_m
-        self._random = Stream.PERCEPTION.of(scenario.seed)
+        self._random = Stream.PERCEPTION.of(scenario)
         self._errors = np.zeros((4, 0))
 
     def keep(self, rows: Rows | slice) -> None:

@@ -1,8 +1,5 @@
 """The API's questions about vehicles."""
 
-import cmath
-import math
-
 from controller._api.records import PublishedPlan
 from controller._api.seat import Seat
 from controller._api.world import World
@@ -174,8 +171,7 @@ class VehicleQueries:
         return left, right
 
     def __in_plane(self, x: float, y: float) -> complex:
-        road = self._world.scenario.road
-        return complex(*road.origin_m) + complex(x, y) * cmath.rect(1, math.radians(road.heading_deg))
+        return complex(self._world.scenario.road.in_plane(x, y))
 
     def __true_position(self, vehicle: int) -> tuple[float, float]:
         fleet, row = self._world.fleet, self._world.row(vehicle)

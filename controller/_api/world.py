@@ -44,24 +44,31 @@ class StepReport:
     events: list[Event] = field(default_factory=list)
     plan_times_us: list[Array] = field(default_factory=list)
     emergencies: int = 0
+    corrected: list[int] = field(default_factory=list)  # the rows whose commands the shield has changed
+    target_speeds: Array = field(default_factory=lambda: np.zeros(0))
     changes: list[Change] = field(default_factory=list)
 
 
 class World:
-    """Its state is in four parts: `traffic`, `commands`, `report` and `controller`."""
+    """One direction's. Its state is in four parts: `traffic`, `commands`, `report` and `controller`."""
 
     # The run's: completes a fleet in which this row has another class, or raises ValueError.
     refit: Callable[[Fleet, int], Fleet]
     control: RoadControl
 
     def __init__(
-        self, scenario: Scenario, formation: Formation, refuses_commands: str | None, backlog: Backlog
+        self,
+        scenario: Scenario,
+        formation: Formation,
+        refuses_commands: str | None,
+        backlog: Backlog,
+        stopwatch: Stopwatch,
     ) -> None:
         self.scenario, self.formation, self.refuses_commands = scenario, formation, refuses_commands
-        self.backlog, self.stopwatch = backlog, Stopwatch()
+        self.backlog, self.stopwatch = backlog, stopwatch
 
         crossings = np.zeros((len(scenario.loops), len(scenario.vehicles.classes)), np.int64)
-        self.traffic = TrafficState(Road(scenario.road), crossings)
+        self.traffic = TrafficState(Road(scenario.road), crossings, next_id=scenario.direction)
         self.commands = StepCommands.none(0)
         self.report = StepReport()
         self.controller = Memories()
@@ -99,9 +106,10 @@ class World:
         return self._lineup
 
     def new_id(self) -> int:
-        """An id that no vehicle has had."""
-        self.traffic.next_id += 1
-        return self.traffic.next_id - 1
+        """An id that no vehicle has had. On a two-way road the first direction has the even ones."""
+        vehicle = self.traffic.next_id
+        self.traffic.next_id += 2 if self.scenario.side else 1
+        return vehicle
 
     def row(self, vehicle: int) -> int:
         """The vehicle's row in the fleet."""
@@ -137,9 +145,8 @@ class World:
         self.traffic.fleet = fleet
         self.traffic.sensed = self._sensors.read(fleet) if self._sensors else fleet
 
-    def add(self, entering: Fleet, joined: Fleet) -> None:
-        """Append vehicles. `joined` is the fleet with them."""
-        self.traffic.next_id = max([self.traffic.next_id - 1, *entering.ids.tolist()]) + 1
+    def add(self, joined: Fleet) -> None:
+        """`joined` is the fleet with more vehicles at its end."""
         self.commands = self.commands.carried_over(np.ones(len(self.fleet), bool), len(joined))
         self.update(joined)
 

@@ -49,7 +49,7 @@ def run(
     how = Options(trajectories or report, _window(plans), threads)
     asked = load_scenario(source(scenario), changes)
     setup = set_up(asked, backend=backend, gui=gui)
-    if asked.safety.shield and not setup.shielded:
+    if asked.safety.shield and not setup.scenario.safety.shield:
         complain(f"the shield is off: {setup.simulator.refuses_commands}")
     if "density_veh_per_km" in changes and not setup.scenario.is_placed:
         raise typer.BadParameter(

@@ -80,7 +80,7 @@ class Control:
         box = world.road.box_of(start_m, end_m, side, float(width_m))
         others = [work.closure.box for work in self._orders.works.values()]
         others += self._schedule.boxes_to_come(world.road, world.step)
-        self._simulator.check_closure(world.road, box, others)
+        self._simulator.check_closure(world.scenario.direction, world.road, box, others)
         self._close(number, start_m, end_m, side, float(width_m))
         self._orders.next_number += 1
         return number
@@ -95,8 +95,13 @@ class Control:
             )
         self._open(closure)
 
+    def start(self) -> None:
+        """Before the first step."""
+        self._renew_road()
+        self.update()
+
     def update(self) -> None:
-        """After each step, and at the start."""
+        """After each step."""
         self._ease_limits()
         self._review_closures()
         self._follow_schedule()
@@ -144,7 +149,9 @@ class Control:
     def _close(self, number: int, start_m: float, end_m: float, side: str, width_m: float) -> None:
         world = self._world
         box = world.road.box_of(start_m, end_m, side, width_m)
-        closure = Closure(box, self._simulator.kept_clear_for(world.road, box), let_through=world.fleet.ids)
+        closure = Closure(
+            box, self._simulator.kept_clear_for(world.scenario.direction, box), let_through=world.fleet.ids
+        )
         change = Change(world.time_s, None, "closure", f"{side} {number}", start_m, end_m, width_m)
         self._orders.works[number] = work = _Work(closure, change)
         self._review(work)
@@ -180,7 +187,7 @@ class Control:
         limits = [*orders.commanded_limits, *orders.scheduled_limits.values()]
         road = world.road.changed(limits, [work.closure for work in orders.works.values()])
         world.traffic.road = road
-        world.backlog.add(functools.partial(self._simulator.change_road, road))
+        world.backlog.add(functools.partial(self._simulator.change_road, world.scenario.direction, road))
 
     def _report(self, kind: str, name: str, start_m: float, end_m: float, value: float | None) -> None:
         now_s = self._world.time_s

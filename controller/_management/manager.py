@@ -15,6 +15,12 @@ class Manager(Questions, RoadCommands):
     """
 
     defaults: ClassVar[Mapping[str, Any] | None] = None
+    _opposite: "Manager | None" = None
+
+    @property
+    def opposite(self) -> "Manager | None":
+        """The other direction, with the same questions and commands. None on a one-way road."""
+        return self._opposite
 
     def manage(self) -> None:
         """Called at the start, and then every `interval_s` seconds."""

@@ -46,7 +46,7 @@ class Schedule:
         for place, (box, first, _) in enumerate(closures):
             others = [other for other, begin, end in closures if other is not box and begin <= first < end]
             try:
-                simulator.check_closure(road, box, others)
+                simulator.check_closure(self._scenario.direction, road, box, others)
             except ValueError as error:
                 raise InputError(f"road.closures.{place}: {error}") from None
 

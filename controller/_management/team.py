@@ -35,13 +35,16 @@ class Team:
         # With all their parameters written in.
         self.settings = tuple(member.settings for member in self._members)
 
-    def seat(self, world: World) -> None:
+    def seat(self, world: World, opposite: World | None) -> None:
         """Give each its place in a new run."""
         self._world = world
         no_class = np.zeros(len(world.scenario.vehicles.classes), bool)
         for member in self._members:
-            member.manager._world = world
-            member.manager._seat = Seat(no_class, member.settings.parameters)
+            manager, parameters = member.manager, member.settings.parameters
+            manager._world, manager._seat = world, Seat(no_class, parameters)
+            if opposite:
+                manager._opposite = other = Shipped()
+                other._world, other._seat, other._opposite = opposite, Seat(no_class, parameters), manager
 
     def act(self) -> None:
         """Call those whose time has come."""

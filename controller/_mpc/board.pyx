@@ -26,7 +26,7 @@ cdef class Board:
         self.channel = Channel(
             perfect=scenario.is_informed,
             delay=<int>ceil(scenario.communication.delay_s / settings.step_s - 1e-9),
-            loss=scenario.communication.loss, key=Stream.MESSAGE_LOSS.of(scenario.seed).integers(2**63),
+            loss=scenario.communication.loss, key=Stream.MESSAGE_LOSS.of(scenario).integers(2**63),
             position_error=position_error, speed_error=speed_error)
         now.K, now.T, now.period = settings.horizon_steps, settings.step_s, settings.application_steps
         # A plan may be a period old when another vehicle assumes it, and is compared a period later.

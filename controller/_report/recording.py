@@ -39,7 +39,7 @@ class Recording:
     @property
     def spans(self) -> list[Span]:
         """The rates, limits and closures that came and went."""
-        return spans_of(read_controls(self.folder), self.summary.simulated_s)
+        return spans_of(read_controls(self.folder, self.scenario.direction), self.summary.simulated_s)
 
     def groups(self, start_s: float = 0.0, end_s: float = np.inf) -> Iterator[Columns]:
         """Some whole steps at a time, within the times. `step` is added as a column."""

@@ -75,12 +75,12 @@ def _of_run(folder: Path) -> Content:
             run_figures.histograms(digest),
             run_figures.time_space(digest, scenario),
         ]
-    limits, flows = read_flows(folder / saved.DETECTORS, len(scenario.loops), summary.simulated_s)
+    limits, flows = read_flows(folder / saved.DETECTORS, scenario, summary.simulated_s)
     flows = flows[:, [not loop.ramp for loop in scenario.loops]]
     if flows.size:
         paper = paper_flow(scenario, summary)
         pictures.append(run_figures.detector_flow(limits, flows, summary.warmup_s, paper))
-    pictures += controls(recording.spans, read_queues(folder), summary.simulated_s)
+    pictures += controls(recording.spans, read_queues(folder, 0), summary.simulated_s)
     return content, pictures
 
 

@@ -1,48 +1,42 @@
 """controls.csv, with a row for each change of the road, and queues.csv."""
 
-import csv
 from collections.abc import Iterable
 from pathlib import Path
 
 from controller._api.records import Change
 from controller._results.folder import CONTROLS, QUEUES, reading
-from controller._results.spreadsheet import Sheet, cell, uncell
+from controller._results.spreadsheet import Sheet, cell, read_rows, uncell
 
-_CONTROL_COLUMNS = ("asked_s", "time_s", "kind", "direction", "name", "start_m", "end_m", "value")
-_QUEUE_COLUMNS = ("time_s", "direction", "entrance", "vehicles")
+CONTROL_COLUMNS = ("asked_s", "time_s", "kind", "direction", "name", "start_m", "end_m", "value")
+QUEUE_COLUMNS = ("time_s", "direction", "entrance", "vehicles")
 _QUEUES_EVERY_S = 5.0
 
 
 class ControlLog:
-    """Rows come in the order in which the changes take effect."""
+    """One direction's rows of both files."""
 
-    def __init__(self, folder: Path | None) -> None:
-        self._sheet = Sheet(folder and folder / CONTROLS, _CONTROL_COLUMNS)
-        self.close = self._sheet.close
-
-    def add(self, changes: Iterable[Change]) -> None:
-        for change in changes:
-            row = change._asdict() | {"direction": 0}
-            self._sheet.add([[cell(row[column]) for column in _CONTROL_COLUMNS]])
-
-
-class QueueLog:
-    """Every few seconds, a row for each queue whose length has changed."""
-
-    def __init__(self, folder: Path | None) -> None:
-        self._sheet = Sheet(folder and folder / QUEUES, _QUEUE_COLUMNS)
-        self.close = self._sheet.close
+    def __init__(self, controls: Sheet, queues: Sheet, direction: int) -> None:
+        self._controls, self._queues, self._direction = controls, queues, direction
         self._next_s = _QUEUES_EVERY_S
         self._written: dict[str, int] = {}
 
-    def add(self, time_s: float, queues: dict[str, int]) -> None:
+    def add_changes(self, changes: Iterable[Change]) -> None:
+        """In the order in which they take effect."""
+        for change in changes:
+            row = change._asdict() | {"direction": self._direction}
+            self._controls.add([[cell(row[column]) for column in CONTROL_COLUMNS]])
+
+    def add_queues(self, time_s: float, queues: dict[str, int]) -> None:
+        """Every few seconds, a row for each whose length has changed."""
         if time_s >= self._next_s:
             changed = {name: count for name, count in queues.items() if count != self._written.get(name, 0)}
-            self._sheet.add([cell(time_s), 0, cell(name), count] for name, count in changed.items())
+            self._queues.add(
+                [cell(time_s), self._direction, cell(name), count] for name, count in changed.items()
+            )
             self._next_s, self._written = time_s + _QUEUES_EVERY_S, queues
 
 
-def read_controls(folder: Path) -> list[Change]:
+def read_controls(folder: Path, direction: int) -> list[Change]:
     """The folders of earlier releases have none."""
     with reading(folder / CONTROLS):
         return [
@@ -55,22 +49,19 @@ def read_controls(folder: Path) -> list[Change]:
                 end_m=float(row["end_m"]),
                 value=float(row["value"]) if row["value"] else None,
             )
-            for row in _rows(folder / CONTROLS)
+            for row in _rows(folder / CONTROLS, direction)
         ]
 
 
-def read_queues(folder: Path) -> dict[str, list[tuple[float, int]]]:
+def read_queues(folder: Path, direction: int) -> dict[str, list[tuple[float, int]]]:
     """By entrance, pairs of a time and the length from then on."""
     queues: dict[str, list[tuple[float, int]]] = {}
     with reading(folder / QUEUES):
-        for row in _rows(folder / QUEUES):
+        for row in _rows(folder / QUEUES, direction):
             steps = queues.setdefault(uncell(row["entrance"]), [(0.0, 0)])
             steps.append((float(row["time_s"]), int(row["vehicles"])))
     return queues
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
-    if not path.exists():
-        return []
-    with path.open(newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))
+def _rows(path: Path, direction: int) -> Iterable[dict[str, str]]:
+    return read_rows(path, direction) if path.exists() else []

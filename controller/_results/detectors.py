@@ -1,24 +1,22 @@
 """detectors.csv: count and flow per detector and interval."""
 
-import contextlib
-import csv
 from pathlib import Path
 
 import numpy as np
 
 from controller._results.folder import reading
-from controller._results.spreadsheet import Sheet, cell
+from controller._results.spreadsheet import Sheet, cell, read_rows
 from controller._road import Array, Indices
 from controller._scenario import Scenario
 
-_COLUMNS = ("detector", "x_m", "begin_s", "end_s", "count", "flow_veh_per_h")
+DETECTOR_COLUMNS = ("detector", "x_m", "begin_s", "end_s", "count", "flow_veh_per_h")
 
 
 class DetectorLog:
     """Appends each interval as it ends."""
 
-    def __init__(self, path: Path | None, scenario: Scenario) -> None:
-        self._sheet = Sheet(path, _COLUMNS)
+    def __init__(self, sheet: Sheet, scenario: Scenario) -> None:
+        self._sheet = sheet
         self._step_s, self._interval = scenario.step_s, scenario.detector_steps
         self._loops = scenario.loops
         self._counts = np.zeros(len(self._loops), np.int64)
@@ -31,11 +29,10 @@ class DetectorLog:
         if self._step - self._begin == self._interval:
             self._end_interval()
 
-    def close(self) -> None:
+    def finish(self) -> None:
         """The last interval may be shorter."""
-        with contextlib.closing(self._sheet):
-            if self._step > self._begin:
-                self._end_interval()
+        if self._step > self._begin:
+            self._end_interval()
 
     def _end_interval(self) -> None:
         begin, end = (round(step * self._step_s, 3) for step in (self._begin, self._step))
@@ -47,10 +44,13 @@ class DetectorLog:
         self._begin = self._step
 
 
-def read_flows(path: Path, detectors: int, simulated_s: float) -> tuple[Array, Array]:
+def read_flows(path: Path, scenario: Scenario, simulated_s: float) -> tuple[Array, Array]:
     """The limits of the intervals, and the flows with a column per detector."""
-    with reading(path), path.open(newline="", encoding="utf-8") as file:
-        rows = [(float(row["end_s"]), float(row["flow_veh_per_h"])) for row in csv.DictReader(file)]
+    detectors = len(scenario.loops)
+    with reading(path):
+        rows = [
+            (float(row["end_s"]), float(row["flow_veh_per_h"])) for row in read_rows(path, scenario.direction)
+        ]
         table = np.array(rows).reshape(len(rows) // detectors, detectors, 2)
         limits = np.append(0, table[:, 0, 0])
         if abs(limits[-1] - simulated_s) > 1e-3 or not np.isfinite(table).all():

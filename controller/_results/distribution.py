@@ -1,5 +1,7 @@
 """Percentiles of a stream, in constant memory."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from controller._road import Array
@@ -16,6 +18,18 @@ class Distribution:
         self._bins = np.zeros(_BINS, np.int64)
         self._sum = self._max = 0.0
         self._buffer: list[Array] = []
+
+    @classmethod
+    def of_all(cls, parts: Iterable["Distribution"]) -> "Distribution":
+        """Of the values that any of them has taken in."""
+        whole = cls()
+        for part in parts:
+            part._flush()
+            whole.count += part.count
+            whole._bins += part._bins
+            whole._sum += part._sum
+            whole._max = max(whole._max, part._max)
+        return whole
 
     def add(self, values: Array) -> None:
         """Take in values, which must not change afterwards."""

@@ -1,19 +1,17 @@
 """collisions.csv and events.csv: a row for each episode, when it begins."""
 
-import contextlib
-import csv
 from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from controller._api import Event, StepRecord
 from controller._results.folder import COLLISIONS, EVENTS, reading
-from controller._results.spreadsheet import Sheet
+from controller._results.spreadsheet import Sheet, read_rows
 from controller._road import Fleet
 from controller._safety.checks import Contact
 
-_COLLISION_COLUMNS = ("time_s", "vehicle", "other", "x_m", "y_m", "closing_speed_mps")
-_EVENT_COLUMNS = ("time_s", "kind", "vehicle", "x_m", "y_m")
+COLLISION_COLUMNS = ("time_s", "vehicle", "other", "x_m", "y_m", "closing_speed_mps")
+EVENT_COLUMNS = ("time_s", "kind", "vehicle", "x_m", "y_m")
 
 
 class Episodes:
@@ -31,16 +29,11 @@ class Episodes:
 
 
 class EventLog:
-    """Without a folder it only counts."""
+    """Counts and writes."""
 
-    def __init__(self, folder: Path | None) -> None:
+    def __init__(self, contacts: Sheet, events: Sheet) -> None:
+        self._contacts, self._events = contacts, events
         self.collisions, self._others, self.departures = Episodes(), Episodes(), 0
-        with contextlib.ExitStack() as files:
-            self._contacts, self._events = (
-                files.enter_context(contextlib.closing(Sheet(folder and folder / name, columns)))
-                for name, columns in ((COLLISIONS, _COLLISION_COLUMNS), (EVENTS, _EVENT_COLUMNS))
-            )
-            self.close = files.pop_all().close
 
     def add_contacts(self, time_s: float, step: StepRecord, contacts: list[Contact]) -> None:
         """Of the step that began then."""
@@ -75,8 +68,8 @@ def read_events(folder: Path) -> list[SavedEvent]:
     """In order of time. The folders of release 0.1.0 have none."""
     events = []
     for path in filter(Path.exists, (folder / COLLISIONS, folder / EVENTS)):
-        with reading(path), path.open(newline="", encoding="utf-8") as file:
-            for row in csv.DictReader(file):
+        with reading(path):
+            for row in read_rows(path):
                 vehicles = tuple(int(row[name]) for name in ("vehicle", "other") if name in row)
                 events.append(
                     SavedEvent(

@@ -20,6 +20,9 @@ def describe(scenario: Scenario, summary: Summary) -> str:
     """What was run, in one line."""
     road = scenario.road
     place = f"a {road.length_m:,g} m × {road.width_m:g} m {'ring' if scenario.is_ring else 'open road'}"
+    if scenario.opposite:
+        widths = " + ".join(f"{own.road.width_m:g}" for own in scenario.directions)
+        place = f"a {road.length_m:,g} m × ({widths}) m two-way road"
     stopped = f", partial: stopped short of {scenario.duration_s:g} s" if summary.partial else ""
     note = f" ({scenario.note})" if scenario.note else ""
     return (
@@ -63,11 +66,14 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
             ),
             Headline("Queue", f"{s.vehicles_queued:,}", f"longest {s.longest_queue:,}"),
         ]
+    for name, own in zip(("First direction", "Opposite"), s.by_direction, strict=False):
+        remark = f"{number(own.mean_speed_mps, '.1f')} m/s, queue {own.vehicles_queued:,}"
+        rows.append(Headline(name, f"{number(own.throughput_veh_per_h)} veh/h", remark))
     if not scenario.is_ring and s.total_time_spent_veh_h is not None:
         rows.append(
             Headline("Time spent", f"{s.total_time_spent_veh_h:,.1f} veh h", "on the road and in queues")
         )
-    if scenario.road.exits:
+    if any(own.road.exits for own in scenario.directions):
         rows.append(Headline("Missed exits", f"{s.missed_exits:,}", f"{s.exits_taken:,} taken"))
     if scenario.safety.shield:
         rows.append(Headline("Shield acted", f"{s.shield_percent:.2f}%", "of vehicle-steps"))

@@ -1,12 +1,11 @@
 """A run's trips, gathered by origin and destination."""
 
-import csv
 from collections import Counter, defaultdict
 from pathlib import Path
 
 from controller._results.folder import reading
 from controller._results.metrics import ratio
-from controller._results.spreadsheet import number, uncell
+from controller._results.spreadsheet import number, read_rows, uncell
 from controller._scenario import Scenario
 from controller._scenario.road import END, START
 
@@ -17,8 +16,8 @@ def tabulate_journeys(path: Path, scenario: Scenario) -> tuple[list[str], list[l
     """From trips.csv. The means are of those that arrived where they were bound, after the warm-up."""
     sums: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     warmup_s = scenario.warmup_steps * scenario.step_s + 1e-6
-    with reading(path), path.open(newline="", encoding="utf-8") as file:
-        for trip in csv.DictReader(file):
+    with reading(path):
+        for trip in read_rows(path, scenario.direction):
             left_s, missed = float(trip["left_s"] or 0), int(trip["missed_exit"])
             journey = sums[uncell(trip["origin"]), uncell(trip["destination"])]
             journey.update(entered=1, ended=int(left_s > 0), missed=missed)

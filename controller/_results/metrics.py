@@ -88,30 +88,45 @@ class Metrics:
         self._least_time_to_collision_s = times.min(initial=self._least_time_to_collision_s)
         self._critical += int(np.count_nonzero(times < _CRITICAL_TIME_TO_COLLISION_S))
 
-    def figures(self) -> dict[str, object]:
-        """By their names in the summary."""
-        by_class = zip(self._classes, self._speeds_by_class.tolist(), self._steps_by_class, strict=True)
-        least = self._least_time_to_collision_s
+    @staticmethod
+    def figures(parts: list["Metrics"]) -> dict[str, object]:
+        """Of these directions together, by their names in the summary. Flows and densities add up."""
+        first, vehicle_steps = parts[0], sum(part._vehicle_steps for part in parts)
+        distance_m = sum(part._distance_m for part in parts)
+        fuel_g, co2_g = np.sum([part._grams for part in parts], axis=0).tolist()
+        least = min(part._least_time_to_collision_s for part in parts)
+        flows = [flow for part in parts if (flow := part._flow()) is not None]
+        speeds_by_class, gaps_by_class = {}, {}
+        for kind, name in enumerate(first._classes):
+            if steps := sum(part._steps_by_class.item(kind) for part in parts):
+                speeds_by_class[name] = sum(part._speeds_by_class.item(kind) for part in parts) / steps
+            gaps = Distribution.of_all(part._time_gaps_by_class[kind] for part in parts)
+            if gaps.count:
+                gaps_by_class[name] = gaps.percentile(50)
+        comfort = {
+            name: Distribution.of_all(part._comfort[name] for part in parts) for name in first._comfort
+        }
         return {
-            "mean_speed_by_class_mps": {name: speeds / count for name, speeds, count in by_class if count},
-            "time_gap_by_class_s": {
-                name: gaps.percentile(50)
-                for name, gaps in zip(self._classes, self._time_gaps_by_class, strict=True)
-                if gaps.count
-            },
-            "acceleration_x_rms_mps2": ratio(self._ax_squares**0.5, self._vehicle_steps**0.5),
-            "fuel_g_per_km": ratio(1000 * float(self._grams[0]), self._distance_m),
-            "co2_g_per_km": ratio(1000 * float(self._grams[1]), self._distance_m),
-            "min_time_to_collision_s": float(least) if least < np.inf else None,
-            "time_to_collision_under_1_5_s_percent": ratio(100 * self._critical, self._vehicle_steps),
-            "density_veh_per_km": ratio(self._vehicle_steps * 1000, self._steps * self._road.length_m),
-            "flow_veh_per_h": ratio(
-                self._crossings * 3600, int(self._across.sum()) * self._steps * self._step_s
+            "mean_speed_by_class_mps": speeds_by_class,
+            "time_gap_by_class_s": gaps_by_class,
+            "acceleration_x_rms_mps2": ratio(
+                sum(part._ax_squares for part in parts) ** 0.5, vehicle_steps**0.5
             ),
-            "mean_speed_mps": ratio(self._speed_sum, self._vehicle_steps),
-            "slowest_speed_mps": float(self._slowest) if self._vehicle_steps else None,
-            "time_gap_s": self._time_gaps.percentile(50),
-        } | {name: distribution.percentile(99) for name, distribution in self._comfort.items()}
+            "fuel_g_per_km": ratio(1000 * fuel_g, distance_m),
+            "co2_g_per_km": ratio(1000 * co2_g, distance_m),
+            "min_time_to_collision_s": float(least) if least < np.inf else None,
+            "time_to_collision_under_1_5_s_percent": ratio(
+                100 * sum(part._critical for part in parts), vehicle_steps
+            ),
+            "density_veh_per_km": ratio(vehicle_steps * 1000, first._steps * first._road.length_m),
+            "flow_veh_per_h": sum(flows) if flows else None,
+            "mean_speed_mps": ratio(sum(part._speed_sum for part in parts), vehicle_steps),
+            "slowest_speed_mps": float(min(part._slowest for part in parts)) if vehicle_steps else None,
+            "time_gap_s": Distribution.of_all(part._time_gaps for part in parts).percentile(50),
+        } | {name: distribution.percentile(99) for name, distribution in comfort.items()}
+
+    def _flow(self) -> float | None:
+        return ratio(self._crossings * 3600, int(self._across.sum()) * self._steps * self._step_s)
 
 
 def ratio(total: float, count: float) -> float | None:

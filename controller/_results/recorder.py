@@ -1,20 +1,18 @@
 """Takes in each step of a run, and streams it to the figures and the files."""
 
-import contextlib
 from collections.abc import Hashable, Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from controller._api import StepRecord, World
 from controller._api.world import StepReport
-from controller._results.controls import ControlLog, QueueLog
+from controller._results.controls import ControlLog
 from controller._results.detectors import DetectorLog
 from controller._results.distribution import Distribution
 from controller._results.events import Episodes, EventLog
-from controller._results.folder import DETECTORS, PLANS, TRAJECTORIES, TRIPS, replacing
 from controller._results.metrics import Metrics, Standstill, ratio
+from controller._results.run_files import RunFiles
 from controller._results.trips import Trips
 from controller._road import Array, Fleet, Indices
 from controller._road.fleet import distances_driven
@@ -23,40 +21,22 @@ from controller._scenario import Scenario
 
 
 class Recorder:
-    """Without a folder it only gathers the figures. A step comes in the order of the methods below."""
+    """One direction's. A step comes in the order of the methods below."""
 
-    def __init__(
-        self,
-        folder: Path | None,
-        scenario: Scenario,
-        trajectories: bool,
-        plans: tuple[float, float] | None,
-    ) -> None:
+    def __init__(self, files: RunFiles, scenario: Scenario) -> None:
         self._scenario, self._warmup_steps = scenario, scenario.warmup_steps
         self._steps = self._vehicle_steps = self._interventions = self._emergencies = 0
         self._human_steps = self._human_interventions = 0
         self._metrics, self._standstill = Metrics(scenario), Standstill(scenario.step_s)
         self._sumo_collisions, self._plan_times = Episodes(), Distribution()
-        self._trajectories = self._plans = None
-        with contextlib.ExitStack() as files:
-            self._detectors = DetectorLog(folder and folder / DETECTORS, scenario)
-            files.callback(self._detectors.close)
-            self.trips = files.enter_context(contextlib.closing(Trips(folder and folder / TRIPS, scenario)))
-            self._events = files.enter_context(contextlib.closing(EventLog(folder)))
-            self.controls = files.enter_context(contextlib.closing(ControlLog(folder)))
-            self._queues = files.enter_context(contextlib.closing(QueueLog(folder)))
-            if folder and (trajectories or plans):
-                # Imported here, because loading Arrow would slow every run of a sweep.
-                from controller._results.trajectories import PlanLog, TrajectoryLog
-
-                self._trajectories = TrajectoryLog(
-                    files.enter_context(replacing(folder / TRAJECTORIES)), scenario
-                )
-                files.callback(self._trajectories.close)
-                if plans:
-                    self._plans = PlanLog(files.enter_context(replacing(folder / PLANS)), plans)
-                    files.callback(self._plans.close)
-            self._files = files.pop_all()
+        self._trajectories, self._plans = files.trajectories, files.plans
+        direction = [scenario.direction] if scenario.side else []
+        self._detectors = DetectorLog(files.detectors.ending_in(*direction), scenario)
+        self.trips = Trips(files.trips.ending_in(*direction), scenario)
+        self._events = EventLog(files.collisions.ending_in(*direction), files.events.ending_in(*direction))
+        self.controls = ControlLog(files.controls, files.queues, scenario.direction)
+        files.closing.callback(self._detectors.finish)
+        files.closing.callback(self.trips.finish)
 
     @property
     def standstill_s(self) -> float:
@@ -67,10 +47,6 @@ class Recorder:
     def driven_s(self) -> float:
         """The time that all together have spent on the road."""
         return self._vehicle_steps * self._scenario.step_s
-
-    def close(self) -> None:
-        """Keep what was recorded."""
-        self._files.close()
 
     def add_plans(self, world: World) -> None:
         """Once the strategies have acted."""
@@ -98,7 +74,7 @@ class Recorder:
             self._metrics.add(before, step.after)
         self._standstill.add(step.after)
         if self._trajectories:
-            self._trajectories.add(time_s, step, targets, corrected)
+            self._trajectories.add(time_s, self._scenario, step, targets, corrected)
         self._steps += 1
         self._vehicle_steps += len(before)
         self._human_steps += int(np.count_nonzero(before.reaction_s))
@@ -116,32 +92,35 @@ class Recorder:
             self._plan_times.add(times)
         self._emergencies += report.emergencies
         self._events.add_others(self._time_s(self._steps - 1), before, report.events)
-        self.controls.add(report.changes)
-        self._queues.add(self._time_s(self._steps), queues)
+        self.controls.add_changes(report.changes)
+        self.controls.add_queues(self._time_s(self._steps), queues)
 
     def _time_s(self, steps: int) -> float:
         return round(steps * self._scenario.step_s, 3)
 
-    def figures(self) -> dict[str, Any]:
-        """By their names in the summary."""
-        times, automated_steps = self._plan_times, self._vehicle_steps - self._human_steps
+    @staticmethod
+    def figures(parts: list["Recorder"]) -> dict[str, Any]:
+        """Of these directions together, by their names in the summary."""
+        first, times = parts[0], Distribution.of_all(part._plan_times for part in parts)
         percentiles = {name: times.percentile(p) for name, p in (("p50", 50), ("p99", 99), ("max", 100))}
-        return (
-            self._metrics.figures()
-            | self.trips.figures()
-            | {
-                "simulated_s": self._time_s(self._steps),
-                "partial": self._steps < self._scenario.steps,
-                "collisions": self._events.collisions.count,
-                "sumo_collisions": self._sumo_collisions.count,
-                "road_departures": self._events.departures,
-                "shield_interventions": self._interventions,
-                "shield_percent": ratio(100 * self._interventions, automated_steps) or 0.0,
-                "human_interventions": self._human_interventions,
-                "human_intervention_percent": ratio(100 * self._human_interventions, self._human_steps),
-                "plans": times.count,
-                "planning_percent": ratio(100 * times.count, automated_steps),
-                "emergency_percent": ratio(100 * self._emergencies, times.count) or 0.0,
-                "plan_time_us": {"mean": times.mean(), **percentiles},
-            }
-        )
+        human_steps = sum(part._human_steps for part in parts)
+        automated_steps = sum(part._vehicle_steps for part in parts) - human_steps
+        interventions = sum(part._interventions for part in parts)
+        human_interventions = sum(part._human_interventions for part in parts)
+        return {
+            **Metrics.figures([part._metrics for part in parts]),
+            **Trips.figures([part.trips for part in parts]),
+            "simulated_s": first._time_s(first._steps),
+            "partial": first._steps < first._scenario.steps,
+            "collisions": sum(part._events.collisions.count for part in parts),
+            "sumo_collisions": sum(part._sumo_collisions.count for part in parts),
+            "road_departures": sum(part._events.departures for part in parts),
+            "shield_interventions": interventions,
+            "shield_percent": ratio(100 * interventions, automated_steps) or 0.0,
+            "human_interventions": human_interventions,
+            "human_intervention_percent": ratio(100 * human_interventions, human_steps),
+            "plans": times.count,
+            "planning_percent": ratio(100 * times.count, automated_steps),
+            "emergency_percent": ratio(100 * sum(part._emergencies for part in parts), times.count) or 0.0,
+            "plan_time_us": {"mean": times.mean(), **percentiles},
+        }

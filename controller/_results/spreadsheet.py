@@ -1,8 +1,9 @@
 """CSV as we write it: users' text stays text, even in a spreadsheet."""
 
+import copy
 import csv
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 _FORMULAS = ("=", "+", "-", "@", "\t", "\r")
@@ -13,18 +14,31 @@ class Sheet:
 
     def __init__(self, path: Path | None, columns: Sequence[str]) -> None:
         self._file = path.open("w", newline="", encoding="utf-8") if path else None
+        self._ending: tuple[object, ...] = ()
         self.add([columns])
+
+    def ending_in(self, *values: object) -> "Sheet":
+        """The same file, for rows that all end in these values."""
+        sheet = copy.copy(self)
+        sheet._ending = values
+        return sheet
 
     def add(self, rows: Iterable[Sequence[object]]) -> None:
         """They reach the disk at once, so that a killed run keeps them."""
         if self._file:
-            csv.writer(self._file, lineterminator="\n").writerows(rows)
+            csv.writer(self._file, lineterminator="\n").writerows([*row, *self._ending] for row in rows)
             self._file.flush()
 
     def close(self) -> None:
         """After the last row."""
         if self._file:
             self._file.close()
+
+
+def read_rows(path: Path, direction: int | None = None) -> Iterator[dict[str, str]]:
+    """By column, of one direction or of all. A file of a one-way road need not name the direction."""
+    with path.open(newline="", encoding="utf-8") as file:
+        yield from (row for row in csv.DictReader(file) if direction in (None, int(row.get("direction", 0))))
 
 
 def label(value: object) -> str:

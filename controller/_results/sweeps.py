@@ -25,7 +25,7 @@ from controller._scenario import Scenario
 Varied = dict[str, JsonValue]
 
 _BY_CLASS = {"mean_speed_by_class_mps": "mean_speed_mps", "time_gap_by_class_s": "time_gap_s"}
-_NESTED = ("plan_time_us", "time_split_s", "versions", "warnings", *_BY_CLASS)
+_NESTED = ("plan_time_us", "time_split_s", "versions", "warnings", "by_direction", *_BY_CLASS)
 SCALARS = [name for name in Summary.model_fields if name not in _NESTED]
 
 

@@ -1,5 +1,6 @@
 """trajectories.parquet and plans.parquet: a row per vehicle and step, streamed to and from disk."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -30,14 +31,17 @@ _COLUMNS = (
 _SCHEMA = pa.schema([(name, pa.int64() if name == "vehicle" else pa.float64()) for name in _COLUMNS])
 _ASKED = ("asked_ax_mps2", "asked_ay_mps2")
 _SCHEMA = pa.schema([*_SCHEMA, ("vehicle_class", pa.string()), *((name, pa.float64()) for name in _ASKED)])
+_IN_THE_WORLD = [(name, pa.float64()) for name in ("global_x_m", "global_y_m", "heading_rad")]
+_SCHEMA = pa.schema([*_SCHEMA, ("direction", pa.int8()), *_IN_THE_WORLD])
 _PATH = pa.list_(pa.float32())
 _PLAN_SCHEMA = pa.schema([("time_s", pa.float64()), ("vehicle", pa.int64()), ("x_m", _PATH), ("y_m", _PATH)])
 _REPEATING = ["time_s", "vehicle", "length_m", "width_m", "desired_speed_mps", "vehicle_class"]
+_REPEATING += ["direction", "heading_rad"]
 _ROWS_PER_GROUP = 50_000
 
 
 class _Log:
-    """Holds one row group in memory. A group always ends with a whole step."""
+    """Holds one row group in memory. A group always ends with a direction's whole step."""
 
     def __init__(self, path: Path, schema: pa.Schema) -> None:
         self._file, self._schema = path.open("wb"), schema
@@ -84,14 +88,19 @@ class TrajectoryLog(_Log):
         super().__init__(path, _SCHEMA)
         self._classes = pa.array([kind.name for kind in scenario.vehicles.classes])
 
-    def add(self, time_s: float, step: StepRecord, target_speeds: Array, corrected: list[int]) -> None:
-        """The state at `time_s`, with the accelerations that led on from it."""
+    def add(
+        self, time_s: float, own: Scenario, step: StepRecord, target_speeds: Array, corrected: list[int]
+    ) -> None:
+        """The state at `time_s`, with the accelerations that led on from it. `own` is the direction's."""
         f, asked = step.before, np.full((2, len(step.before)), np.nan)
         if corrected:
             asked[:, corrected] = step.asked[corrected].T
         motion = f.x_m, f.y_m, f.vx_mps, f.vy_mps, step.after.ax_mps2, step.after.ay_mps2
         rest = f.length_m, f.width_m, f.desired_speed_mps, target_speeds, f.vehicle_class
-        self._add(time_s, f.ids, *motion, *rest, *asked)
+        place = own.road.in_plane(f.x_m, f.y_m)
+        heading_rad = math.radians(180 - (180 - own.road.heading_deg) % 360)  # above -π, and up to π
+        world = np.full(len(f), own.direction, np.int8), place.real, place.imag, np.full(len(f), heading_rad)
+        self._add(time_s, f.ids, *motion, *rest, *asked, *world)
 
     def _array(self, name: str, column: np.ndarray) -> object:
         if name == "vehicle_class":
@@ -141,6 +150,7 @@ def read_groups(path: Path, classes: list[str], start_s: float, end_s: float) ->
                 if "vehicle_class" in columns:
                     columns["vehicle_class"] = pc.index_in(table["vehicle_class"], pa.array(classes))
                 lacking = dict.fromkeys(("vehicle_class", *_ASKED), np.full(len(table), np.nan))
+                lacking["direction"] = np.zeros(len(table))
                 yield lacking | {name: columns[name].to_numpy() for name in {*_COLUMNS, *columns}}
 
 

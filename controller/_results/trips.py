@@ -1,8 +1,6 @@
 """trips.csv: each vehicle's journey, summed up step by step."""
 
-import contextlib
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,16 +11,15 @@ from controller._road import Array, Fleet
 from controller._scenario import Scenario
 from controller._scenario.road import END, START
 
-_COLUMNS = (
-    "vehicle vehicle_class origin destination entered_s left_s distance_m delay_s fuel_g co2_g missed_exit"
-)
+TRIP_COLUMNS = ["vehicle", "vehicle_class", "origin", "destination", "entered_s", "left_s", "distance_m"]
+TRIP_COLUMNS += ["delay_s", "fuel_g", "co2_g", "missed_exit"]
 
 
 class Trips:
     """Holds the trips under way, in the order of the fleet. One is written when it ends, or the run does."""
 
-    def __init__(self, path: Path | None, scenario: Scenario) -> None:
-        self._sheet, self._scenario = Sheet(path, _COLUMNS.split()), scenario
+    def __init__(self, sheet: Sheet, scenario: Scenario) -> None:
+        self._sheet, self._scenario = sheet, scenario
         self._steps = 0
         self._open: list[tuple[int, str, int, int, int]] = []  # id, class, origin, destination, first step
         self._sums = np.zeros((4, 0))  # distance, delay, fuel, CO2
@@ -64,20 +61,20 @@ class Trips:
                 self._delay_s += self._sums.item(1, row)
         self._sums = self._sums[:, ~leaving]
 
-    def figures(self) -> dict[str, float | None]:
-        """By their names in the summary, for the trips that ended after the warm-up."""
-        scenario = self._scenario
-        measured_s = max(self._steps - scenario.warmup_steps, 0) * scenario.step_s
+    @staticmethod
+    def figures(parts: list["Trips"]) -> dict[str, float | None]:
+        """Of these directions together, for the trips that ended after the warm-up."""
+        scenario, measured = parts[0]._scenario, sum(part._measured for part in parts)
+        measured_s = max(parts[0]._steps - scenario.warmup_steps, 0) * scenario.step_s
         return {
-            "throughput_veh_per_h": None if scenario.is_ring else ratio(self._measured * 3600, measured_s),
-            "travel_time_s": ratio(self._travel_s, self._measured),
-            "delay_s": ratio(self._delay_s, self._measured),
+            "throughput_veh_per_h": None if scenario.is_ring else ratio(measured * 3600, measured_s),
+            "travel_time_s": ratio(sum(part._travel_s for part in parts), measured),
+            "delay_s": ratio(sum(part._delay_s for part in parts), measured),
         }
 
-    def close(self) -> None:
+    def finish(self) -> None:
         """Write those that have not ended."""
-        with contextlib.closing(self._sheet):
-            self._sheet.add(self._rows(range(len(self._open)), None))
+        self._sheet.add(self._rows(range(len(self._open)), None))
 
     def _rows(self, rows: Sequence[int], left_s: float | None) -> Iterator[list[object]]:
         for row in rows:

@@ -59,7 +59,7 @@ def place_on_ring(scenario: Scenario, road: Road, formation: Formation) -> Fleet
 
     # A row of draws per vehicle, so that vehicle i is the same at every density.
     ids = np.arange(min(scenario.ring_vehicles, MAX_VEHICLES))
-    class_draw, speed_draw, x_draw, y_draw = Stream.FLEET.of(scenario.seed).random((len(ids), 4)).T
+    class_draw, speed_draw, x_draw, y_draw = Stream.FLEET.of(scenario).random((len(ids), 4)).T
     strip = ids % strips
     kind = _with_counted(scenario, pick(scenario.vehicles.shares, class_draw), strips)
     fleet = _draw_vehicles(scenario.vehicles, kind, (strip + speed_draw) / strips)
@@ -92,7 +92,7 @@ def set_moving(scenario: Scenario, road: Road, fleet: Fleet, formation: Formatio
 def _with_counted(scenario: Scenario, kind: Indices, strips: int) -> Indices:
     """Counted vehicles replace others. One with a speed of its own goes to that speed's strip."""
     vehicles, free = scenario.vehicles, np.ones(len(kind), bool)
-    random = Stream.COUNTED_CLASSES.of(scenario.seed)
+    random = Stream.COUNTED_CLASSES.of(scenario)
     for index, counted in enumerate(vehicles.classes):
         if counted.count:
             away = np.zeros(len(kind))

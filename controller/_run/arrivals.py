@@ -62,7 +62,7 @@ def _totals(scenario: Scenario, flow: Flow, number: int) -> Iterator[float]:
     """How many vehicles the rate has added up to when each arrives."""
     if (flow.arrivals or scenario.demand.arrivals) == "even":
         return itertools.count(1)
-    return itertools.accumulate(iter(Stream.ARRIVALS.of(scenario.seed, number).exponential, None))
+    return itertools.accumulate(iter(Stream.ARRIVALS.of(scenario, number).exponential, None))
 
 
 def _times(profile: Profile, totals: Iterator[float]) -> Iterator[float]:

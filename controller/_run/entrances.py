@@ -57,11 +57,11 @@ class Entrance:
         self._origin, self._ramp = world.road.edge_ids[origin], scenario.road.entries.get(origin)
         self._shares = [self._shares_of(source) for source in sources]
         if self._ramp:
-            random = Stream.RAMP_ENTRANCE.of(scenario.seed, self._origin - 1)
+            random = Stream.RAMP_ENTRANCE.of(scenario, self._origin - 1)
         else:
-            random = Stream.MAIN_ENTRANCE.of(scenario.seed)
+            random = Stream.MAIN_ENTRANCE.of(scenario)
         coming, undrawn = arrivals(scenario, sources), arrivals(scenario, sources)
-        counted_random = Stream.COUNTED_CLASSES.of(scenario.seed)
+        counted_random = Stream.COUNTED_CLASSES.of(scenario)
         self._queue = _Queue(coming, undrawn, random, counted_random, next_s=next(coming)[0])
 
     @property

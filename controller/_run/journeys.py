@@ -75,16 +75,20 @@ class Journeys:
         self._tally.past_their_exits -= arrived.keys()
         return arrived
 
-    def figures(self) -> dict[str, float | None]:
-        """By their names in the summary."""
+    @staticmethod
+    def figures(parts: list["Journeys"]) -> dict[str, float | None]:
+        """Of these directions together, by their names in the summary."""
+        tallies = [part._tally for part in parts]
         return {
-            "vehicles_queued": self._tally.queue,
-            "vehicles_on_road": len(self._world.fleet),
-            "vehicles_left": self._tally.left,
-            "longest_queue": self._tally.longest_queue,
-            "exits_taken": self._tally.exits_taken,
-            "missed_exits": self._tally.missed_exits,
-            "queue_wait_s": ratio(self._tally.waiting_s, self._tally.entries),
+            "vehicles_queued": sum(tally.queue for tally in tallies),
+            "vehicles_on_road": sum(len(part._world.fleet) for part in parts),
+            "vehicles_left": sum(tally.left for tally in tallies),
+            "longest_queue": sum(tally.longest_queue for tally in tallies),
+            "exits_taken": sum(tally.exits_taken for tally in tallies),
+            "missed_exits": sum(tally.missed_exits for tally in tallies),
+            "queue_wait_s": ratio(
+                sum(tally.waiting_s for tally in tallies), sum(tally.entries for tally in tallies)
+            ),
         }
 
     def _take_exits(self, due: Rows) -> Rows:

@@ -1,166 +1,106 @@
 """One step of the closed loop."""
 
-from dataclasses import replace
-from typing import NamedTuple
-
-import numpy as np
-
-from controller._api import Backlog, Event, StepRecord, World
-from controller._api.world import StepReport
-from controller._management.control import Control
+from controller._api import Backlog, StepRecord, World
+from controller._api.stopwatch import Stopwatch
 from controller._results.recorder import Recorder
-from controller._road import Array, Fleet
-from controller._run.incidents import Incidents
+from controller._results.run_files import RunFiles
+from controller._run.direction import Direction
 from controller._run.setup import Setup
-from controller._run.turnover import Turnover
 from controller._run.wrappers import catches_up, put_off, timed
-from controller._safety.checks import Contact, off_road, overlapping_pairs
-from controller._simulator import Decision
-
-
-class _Shielded(NamedTuple):
-    """A step's accelerations, the rows that the shield has changed, and the speeds that were aimed at."""
-
-    decision: Decision
-    corrected: list[int]
-    target_speeds: Array
+from controller._simulator import Move
 
 
 class Loop:
-    """Joins the strategies to the simulator. wrappers.py explains the decorators."""
+    """Joins the strategies to the simulator, in each direction. wrappers.py explains the decorators."""
 
-    def __init__(self, setup: Setup, recorder: Recorder, backlog: Backlog) -> None:
-        self._setup, self._recorder = setup, recorder
-        self.world = World(
-            setup.scenario, setup.simulator.formation, setup.simulator.refuses_commands, backlog
-        )
-        self.control = self.world.control = Control(self.world, setup.shield, setup.simulator)
-        setup.managers.seat(self.world)
-        setup.cast.seat(self.world)
-        self.turnover = Turnover(setup, self.world, recorder.trips)
-        self.incidents = Incidents(self.world)
-        self.last_step: StepRecord | None = None
+    def __init__(self, setup: Setup, files: RunFiles, backlog: Backlog) -> None:
+        self._setup, simulator, stopwatch = setup, setup.simulator, Stopwatch()
+        self.directions: list[Direction] = []
+        for own, formation in zip(setup.directions, simulator.formations, strict=True):
+            world = World(own.scenario, formation, simulator.refuses_commands, backlog, stopwatch)
+            self.directions.append(Direction(setup, own, world, Recorder(files, own.scenario)))
+        for direction, other in zip(self.directions, reversed(self.directions), strict=True):
+            direction.setup.managers.seat(direction.world, None if other is direction else other.world)
+        self.world = self.directions[0].world  # All have its clock, its backlog and its stopwatch.
 
     def start(self) -> None:
         """Before the first step."""
-        self.turnover.place_first_vehicles()
-        self.control.update()
-        self.turnover.welcome_first_vehicles()
-        self._setup.managers.act()
+        for direction in self.directions:
+            direction.turnover.place_first_vehicles()
+            direction.control.start()
+        for direction in self.directions:
+            direction.turnover.welcome_first_vehicles()
+        for direction in self.directions:
+            direction.setup.managers.act()
 
     def step(self) -> None:
         """Everything that happens in a step, in its order."""
         self._ask_strategies()
         self._record_plans()
-        shielded = self._shield_commands()
-        step = self._move_vehicles(shielded.decision)
-        contacts = self._find_faults(step)
-        self._measure(step)
-        self._record_motion(step, shielded, contacts)
-        self._record_trips(step)
+        moves = [direction.shield_commands() for direction in self.directions]
+        steps = self._move_vehicles(moves)
+        self._measure(steps)
+        for direction, step in zip(self.directions, steps, strict=True):
+            contacts = direction.find_faults(step)
+            direction.record_motion(step, contacts, direction.world.report)
+            direction.record_trips(step)
         try:
-            self._tell_strategies_of_faults(step.events)
-            self.turnover.let_leave_and_enter(step.before)
+            for direction, step in zip(self.directions, steps, strict=True):
+                direction.tell_strategies_of_faults(step)
+                direction.turnover.let_leave_and_enter(step.before)
             self._manage_road()
         finally:  # Raising in a callback is a way to stop at the first fault, which must be on record.
-            self._close_report(step)
+            for direction, step in zip(self.directions, steps, strict=True):
+                direction.close_report(step)
 
     def finalize(self) -> None:
         """After the last step."""
-        self._setup.cast.tell("simulation_finalize")
+        for direction in self.directions:
+            direction.setup.cast.tell("simulation_finalize")
 
     def record_last_changes(self) -> None:
         """However the run ends."""
-        self._recorder.controls.add([*self.world.report.changes, *self.control.unfinished()])
+        for direction in self.directions:
+            changes = [*direction.world.report.changes, *direction.control.unfinished()]
+            direction.recorder.controls.add_changes(changes)
 
     @catches_up
-    @timed("strategy")
     def _ask_strategies(self) -> None:
-        """Breakdowns come first, so that the strategies know of them."""
-        self.incidents.act()
-        self._setup.cast.act()
+        """Our own strategies never reach across the line, so the lighter direction can plan meanwhile."""
+        waiting = self.directions
+        if len(waiting) == 2 and waiting[0].setup.cast.is_shipped:
+            lighter, heavier = sorted(waiting, key=lambda direction: len(direction.world.fleet))
+            self.world.backlog.add(lighter.ask_strategies)
+            waiting = [heavier]
+        for direction in waiting:
+            direction.ask_strategies()
 
     @timed("strategy")
     def _record_plans(self) -> None:
-        self._recorder.add_plans(self.world)
-
-    @timed("shield")
-    def _shield_commands(self) -> _Shielded:
-        world, commands = self.world, self.world.commands
-        advised = np.array([commands.advised.ax, commands.advised.ay])
-        asked = self._setup.model.feasible(world.fleet, commands.prevailing())
-        applied, corrected = asked.copy(), []
-        if self._setup.shielded:
-            corrected = self._setup.shield.correct(world.road, world.fleet, world.sensed, *applied)
-        return _Shielded(Decision(advised, asked, applied), corrected, commands.target_speeds)
+        for direction in self.directions:
+            direction.recorder.add_plans(direction.world)
 
     @timed("sumo")
-    def _move_vehicles(self, decision: Decision) -> StepRecord:
-        world, before = self.world, self.world.fleet
-        after, decision = self._setup.simulator.move(world.road, before, self._setup.model, decision)
-        world.advance(after)
-        advised, asked, applied = map(_row_per_vehicle, decision)
-        return StepRecord(before, after, advised, asked, applied, world.report.events)
-
-    @timed("checks")
-    def _find_faults(self, step: StepRecord) -> list[Contact]:
-        """Adds the collisions and departures to the step's events."""
-        road, step_s, ids = self.world.road, self._setup.scenario.step_s, step.before.ids
-        contacts = overlapping_pairs(step.before, step.after, step_s, road.ring_length_m)
-        for contact in contacts:
-            step.events.append(Event("collision", ids.item(contact.striking), ids.item(contact.struck)))
-        for row in off_road(step.before, step.after, step_s, road):
-            step.events.append(Event("departure", ids.item(row)))
-        return contacts
+    def _move_vehicles(self, moves: list[Move]) -> list[StepRecord]:
+        moved = self._setup.simulator.move(moves, self._setup.model)
+        return [direction.advance(*result) for direction, result in zip(self.directions, moved, strict=True)]
 
     @put_off
     @timed("sumo")
-    def _measure(self, step: StepRecord) -> None:
+    def _measure(self, steps: list[StepRecord]) -> None:
         """Have the simulator count the crossings of the loops, and the collisions that it sees."""
-        crossings, collisions = self._setup.simulator.measure(step.before, step.after)
-        self.world.traffic.crossings += crossings
-        self._recorder.add_reading(crossings.sum(axis=1), collisions)
-
-    @put_off
-    @timed("recording")
-    def _record_motion(self, step: StepRecord, shielded: _Shielded, contacts: list[Contact]) -> None:
-        self._recorder.add_step(step, contacts, shielded.corrected, shielded.target_speeds)
-
-    @put_off
-    @timed("trips")
-    def _record_trips(self, step: StepRecord) -> None:
-        self._recorder.add_trips(step, self._setup.simulator.emissions(step.after))
-
-    @timed("entries_and_exits")
-    def _tell_strategies_of_faults(self, events: list[Event]) -> None:
-        pairs = {tuple(sorted((event.vehicle, event.other))) for event in events if event.other is not None}
-        for pair in sorted(pairs):
-            self._setup.cast.tell("event_vehicles_collide", *pair)
-        for vehicle in [event.vehicle for event in events if event.kind == "departure"]:
-            self._setup.cast.tell("event_vehicle_out_of_bounds", vehicle)
+        readings = self._setup.simulator.measure(
+            [step.before for step in steps], [step.after for step in steps]
+        )
+        for direction, (crossings, collisions) in zip(self.directions, readings, strict=True):
+            direction.world.traffic.crossings += crossings
+            direction.recorder.add_reading(crossings.sum(axis=1), collisions)
 
     @timed("management")
     def _manage_road(self) -> None:
         """Changes take effect if their time has come and they are safe, and managers ask for new ones."""
-        self.control.update()
+        for direction in self.directions:
+            direction.control.update()
         if self.world.step < self._setup.scenario.steps:
-            self._setup.managers.act()
-
-    def _close_report(self, step: StepRecord) -> None:
-        """The recorder gets a copy of the events, because the user gets the list itself."""
-        report = replace(self.world.report, events=step.events.copy())
-        self._record_report(step.before, report, self.world.traffic.queues)
-        self.world.report = StepReport()
-        self.last_step = step
-
-    @put_off
-    @timed("recording")
-    def _record_report(self, before: Fleet, report: StepReport, queues: dict[str, int]) -> None:
-        self._recorder.add_report(before, report, queues)
-
-
-def _row_per_vehicle(commands: Array) -> Array:
-    """Read-only, because the backlog may have yet to read them."""
-    rows = commands.T
-    rows.setflags(write=False)
-    return rows
+            for direction in self.directions:
+                direction.setup.managers.act()

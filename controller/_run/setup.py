@@ -1,5 +1,8 @@
 """Everything that can refuse a run, before any file is written."""
 
+import contextlib
+import copy
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from controller._errors import InputError
@@ -21,24 +24,27 @@ from fda_ext._solver import chosen_kernel
 
 
 @dataclass(frozen=True)
+class DirectionSetup:
+    """What each direction of the road has of its own."""
+
+    scenario: Scenario
+    cast: Cast
+    managers: Team
+    shield: Shield
+    fleet: Fleet
+
+
+@dataclass(frozen=True)
 class Setup:
     """A run that is ready to start, and what it was made from."""
 
     asked: Scenario
     choice: Choice
     scenario: Scenario
-    cast: Cast
-    managers: Team
-    fleet: Fleet
     simulator: Simulator
     model: VehicleModel
-    shield: Shield
     kernel: str
-
-    @property
-    def shielded(self) -> bool:
-        """Whether the shield corrects commands."""
-        return self.scenario.safety.shield
+    directions: list[DirectionSetup]
 
 
 def set_up(
@@ -52,35 +58,66 @@ def set_up(
     choice = plain(choice)
     scenario = asked if choice is None else load_scenario(asked, {"strategy.name": name_of(choice)})
     simulator_class = simulator_for(scenario)
-    cast = Cast(simulator_class.adapted(scenario), choice)
-    managers = Team(cast.scenario)
-    scenario = cast.scenario.model_copy(update={"managers": managers.settings})
+    casts = [Cast(simulator_class.adapted(scenario), choice)]
+    scenario, teams = _with_managers(casts[0].scenario)
+    casts += [Cast(opposite, _twin(choice)) for opposite in scenario.directions[1:]]
     try:
         kernel = chosen_kernel()
     except ValueError as error:
         raise InputError(str(error)) from None
-    road = Road(scenario.road)
+    simulator = simulator or simulator_class(scenario, backend, gui)
+    directions = []
+    for own, cast, team in zip(scenario.directions, casts, teams, strict=True):
+        with _naming_direction(own):
+            directions.append(
+                DirectionSetup(own, cast, team, Shield(own), _first_vehicles(own, cast, simulator))
+            )
+    return Setup(asked, choice, scenario, simulator, model_for(scenario), kernel, directions)
+
+
+def _with_managers(scenario: Scenario) -> tuple[Scenario, list[Team]]:
+    """Each direction's, and the scenario with all their parameters written in."""
+    teams = []
+    for own in scenario.directions:
+        with _naming_direction(own):
+            teams.append(Team(own))
+    changes: dict[str, object] = {"managers": teams[0].settings}
+    if scenario.opposite:
+        changes["opposite"] = scenario.opposite.model_copy(update={"managers": teams[1].settings})
+    return scenario.model_copy(update=changes), teams
+
+
+def _twin(choice: Choice) -> Choice:
+    """A strategy drives one direction, so the opposite gets a copy of an instance."""
+    try:
+        return copy.deepcopy(choice)
+    except Exception as error:
+        raise InputError(
+            f"each direction needs a strategy of its own, and this instance cannot be copied ({error}); "
+            "give its class"
+        ) from None
+
+
+def _first_vehicles(scenario: Scenario, cast: Cast, simulator: Simulator) -> Fleet:
+    """Those that stand on a ring, once it is sure that the road can be driven."""
+    road, formation = Road(scenario.road), simulator.formations[scenario.direction]
     check_width(scenario, road)
     _check_exits(scenario)
-    simulator = simulator or simulator_class(scenario, backend, gui)
     Schedule(scenario).check(road, simulator)
-    fleet = new_fleet()
-    if scenario.is_placed:
-        fleet = cast.with_drivers(place_on_ring(scenario, road, simulator.formation))
-        if scenario.vehicles.start == "moving":
-            fleet = set_moving(scenario, road, fleet, simulator.formation)
-    return Setup(
-        asked,
-        choice,
-        scenario,
-        cast,
-        managers,
-        fleet,
-        simulator,
-        model_for(scenario),
-        Shield(scenario),
-        kernel,
-    )
+    if not scenario.is_placed:
+        return new_fleet()
+    fleet = cast.with_drivers(place_on_ring(scenario, road, formation))
+    return set_moving(scenario, road, fleet, formation) if scenario.vehicles.start == "moving" else fleet
+
+
+@contextlib.contextmanager
+def _naming_direction(scenario: Scenario) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if scenario.direction:
+            raise InputError(f"opposite: {error}") from None
+        raise
 
 
 def _check_exits(scenario: Scenario) -> None:

@@ -10,24 +10,23 @@ from pathlib import Path
 from time import perf_counter
 from typing import Self
 
-import numpy as np
-
-from controller._api import Api, Backlog, Seat, StepRecord
+from controller._api import Backlog
 from controller._errors import InputError, RunError
 from controller._results.folder import SUMO, claim, write_scenario, write_summary, writing
-from controller._results.recorder import Recorder
+from controller._results.run_files import RunFiles
 from controller._results.summary import Summary
 from controller._run.loop import Loop
 from controller._run.options import Options
 from controller._run.setup import Setup, set_up
 from controller._run.signals import deferred_interrupts
 from controller._run.summary import summarise
+from controller._run.view import DirectionView
 from controller._scenario import Source, load_scenario
 from controller._simulator import WindowClosed
 from controller._strategies.loading import Choice
 
 
-class Simulation(Api):
+class Simulation(DirectionView):
     """Takes `run`'s arguments, and has every question and command of a strategy.
 
     A command holds for one step, in place of that vehicle's strategy. Raises InputError or RunError.
@@ -53,16 +52,6 @@ class Simulation(Api):
     def done(self) -> bool:
         """Whether no step is left: the duration is over, or the run was closed or has failed."""
         return self._ending is not None
-
-    @property
-    def time_s(self) -> float:
-        """Since the start."""
-        return self._world.time_s
-
-    @property
-    def last_step(self) -> StepRecord | None:
-        """What was advised, asked and applied in it, and what happened. None before the first."""
-        return self._loop.last_step
 
     def step(self) -> None:
         """Let the strategies drive those that have no command, and move on one step."""
@@ -107,11 +96,10 @@ class Simulation(Api):
             with contextlib.suppress(RunError):  # The first cause is the one to report.
                 self._close(finalize=False)
 
-    def _admit(self) -> None:
-        with self._running("insert a vehicle"):
-            self._loop.turnover.admit_requests()
-
     def _open(self, setup: Setup, out: str | os.PathLike[str] | None, options: Options) -> None:
+        self._opposite = DirectionView() if setup.scenario.opposite else None
+        if self._opposite:
+            self._opposite._opposite = weakref.proxy(self)  # One that is dropped must close at once.
         self._options, self._started = options, perf_counter()
         self._out = None if out is None else Path(out).absolute()  # A strategy may change the working folder.
         if self._out:
@@ -131,13 +119,12 @@ class Simulation(Api):
         with self._writing():
             if self._out:
                 write_scenario(self._out, setup.scenario)
-            self._recorder = Recorder(self._out, setup.scenario, options.trajectories, options.plans)
+            self._files = RunFiles(self._out, setup.scenario, options.trajectories, options.plans)
         backlog = Backlog(put_off=options.overlaps and not setup.simulator.is_watched)
-        self._setup, self._loop = setup, Loop(setup, self._recorder, backlog)
-        self._world = self._loop.world
-        self._seat = Seat(
-            np.ones(len(setup.scenario.vehicles.classes), bool), setup.scenario.strategy.parameters, True
-        )
+        self._setup, self._loop = setup, Loop(setup, self._files, backlog)
+        self._show(self._loop.directions[0])
+        if self._opposite:
+            self._opposite._show(self._loop.directions[1])
         self._summary: Summary | None = None
         self._ending: str | None = None
         with self._running("start"):
@@ -183,7 +170,7 @@ class Simulation(Api):
         self._ending = ending
         with self._writing():
             try:
-                with contextlib.closing(self._recorder), contextlib.ExitStack() as afterwards:
+                with self._files.closing, contextlib.ExitStack() as afterwards:
                     afterwards.callback(self._setup.simulator.stop)
                     self._world.backlog.finish()
                     self._loop.record_last_changes()
@@ -199,7 +186,7 @@ class Simulation(Api):
             write_summary(self._out, self._summary)
 
     def _summarise(self, failed: bool) -> Summary:
-        return summarise(self._setup, self._loop, self._recorder, perf_counter() - self._started, failed)
+        return summarise(self._setup, self._loop.directions, perf_counter() - self._started, failed)
 
     def _writing(self) -> contextlib.AbstractContextManager[None]:
         return writing(self._out or Path(tempfile.gettempdir()))

@@ -8,15 +8,17 @@ from controller._road.fleet import join
 from controller._run.arrivals import sources_by_origin
 from controller._run.entrances import Entrance
 from controller._run.journeys import Journeys
-from controller._run.setup import Setup
+from controller._run.setup import DirectionSetup
 from controller._run.wrappers import put_off, timed
+from controller._simulator import Simulator
 
 
 class Turnover:
     """The only place where the fleet gains or loses a row."""
 
-    def __init__(self, setup: Setup, world: World, trips: Trips) -> None:
-        self._setup, self.world, self._trips = setup, world, trips
+    def __init__(self, setup: DirectionSetup, simulator: Simulator, world: World, trips: Trips) -> None:
+        self._setup, self._simulator, self.world, self._trips = setup, simulator, world, trips
+        self._shielded = setup.scenario.safety.shield
         origins = {} if setup.scenario.is_ring else sources_by_origin(setup.scenario)
         self._entrances = [
             Entrance(world, setup.cast, origin, sources) for origin, sources in origins.items() if sources
@@ -27,13 +29,14 @@ class Turnover:
     def place_first_vehicles(self) -> None:
         """Those that stand on a ring."""
         self._add(self._setup.fleet, self._setup.fleet)
+        self.world.traffic.next_id += len(self._setup.fleet)
 
     def welcome_first_vehicles(self) -> None:
         """Let the strategies initialise, tell them of those vehicles, and let in any that they add."""
         self._setup.cast.tell("simulation_initialize")
         self._announce(self._setup.fleet)
         self.admit_requests()
-        if self._setup.shielded and (unsafe := self.world.traffic.requests):
+        if self._shielded and (unsafe := self.world.traffic.requests):
             name = self.world.traffic.names[int(unsafe[0].ids[0])]
             raise InputError(
                 f"unsafe start: vehicle {name!r} could not brake to a stop without touching another "
@@ -68,7 +71,7 @@ class Turnover:
         requests, place = self.world.traffic.requests, 0
         while place < len(requests):
             vehicle = self._setup.cast.with_drivers(requests[place])
-            if self._try_to_enter(vehicle, only_if_safe=self._setup.shielded):
+            if self._try_to_enter(vehicle, only_if_safe=self._shielded):
                 del requests[place]
                 self._announce(vehicle)
             else:
@@ -83,7 +86,7 @@ class Turnover:
 
     def _add(self, entering: Fleet, joined: Fleet) -> None:
         self._put_in(entering)
-        self.world.add(entering, joined)
+        self.world.add(joined)
         self.journeys.begin(entering)
 
     def _announce(self, entering: Fleet) -> None:
@@ -92,7 +95,7 @@ class Turnover:
 
     def _refitted(self, fleet: Fleet, row: int) -> Fleet:
         fleet = self._setup.cast.with_drivers(fleet)
-        if self._setup.shielded and not self._setup.shield.is_safe(self.world.road, fleet, row):
+        if self._shielded and not self._setup.shield.is_safe(self.world.road, fleet, row):
             raise ValueError(
                 f"in that class, vehicle {fleet.ids[row]} could not stop clear of others and the edges"
             )
@@ -101,13 +104,13 @@ class Turnover:
     @put_off
     @timed("entries_and_exits")
     def _put_in(self, entering: Fleet) -> None:
-        self._setup.simulator.insert(entering)
+        self._simulator.insert(self.world.scenario.direction, entering)
         self._trips.begin(entering)
 
     @put_off
     @timed("entries_and_exits")
     def _take_off(self, leaving: Rows) -> None:
-        self._setup.simulator.remove(leaving)
+        self._simulator.remove(self.world.scenario.direction, leaving)
         self._trips.end(leaving)
 
     @put_off

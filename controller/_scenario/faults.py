@@ -25,6 +25,9 @@ class Incident(Section):
         return self
 
 
+Incidents = Annotated[tuple[Incident, ...], Field(max_length=1000)]
+
+
 class Perception(Section):
     """Standard deviations, on each axis."""
 

@@ -27,7 +27,9 @@ Source = Scenario | str | os.PathLike[str]
 _MAX_EXTENDS = 10
 _MOST_ERRORS_SHOWN = 10
 # The keys whose value may be FILE.py:CLASS, and how deep the deepest of them lies.
-_NAMES_A_CLASS = re.compile(r"strategy/name|(vehicles/classes/[^/]*/strategy|managers/[^/]*)(/name)?")
+_NAMES_A_CLASS = re.compile(
+    r"strategy/name|(vehicles/classes/[^/]*/strategy|(opposite/)?managers/[^/]*)(/name)?"
+)
 _DEEPEST_PATH = 5
 
 

@@ -1,9 +1,12 @@
 """Settings of the road."""
 
+import cmath
 import math
 from itertools import pairwise
 from typing import Annotated, Literal, Self, TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator, Field, model_validator
 
 from fda_ext._settings import NonNegative, Number, Positive, Section, Whole
@@ -106,21 +109,29 @@ class ClosureSettings(Scheduled):
     width_m: Positive
 
 
+Width = Annotated[Positive, Field(le=100)]
+OnRamps = Annotated[tuple[Ramp, ...], Field(max_length=1000)]
+OffRamps = Annotated[tuple[OffRamp, ...], Field(max_length=1000)]
+SpeedLimits = Annotated[tuple[SpeedLimit, ...], Field(max_length=1000)]
+Closures = Annotated[tuple[ClosureSettings, ...], Field(max_length=1000)]
+LaneCount = Annotated[Whole, Field(ge=1, le=30)]
+
+
 class RoadSettings(Section):
     """Insets are pairs [x, distance of the edge from its nominal line], joined by smooth curves."""
 
     kind: Literal["ring", "open"] = "ring"
     length_m: Annotated[Number, Field(ge=50, le=200_000)] = 1000.0
-    width_m: Annotated[Positive, Field(le=100)] = 10.2
+    width_m: Width = 10.2
     left_inset_m: Points = ()
     right_inset_m: Points = ()
     on_ramp: Ramp | None = None
     off_ramp: OffRamp | None = None
-    on_ramps: Annotated[tuple[Ramp, ...], Field(max_length=1000)] = ()
-    off_ramps: Annotated[tuple[OffRamp, ...], Field(max_length=1000)] = ()
-    speed_limits: Annotated[tuple[SpeedLimit, ...], Field(max_length=1000)] = ()
-    closures: Annotated[tuple[ClosureSettings, ...], Field(max_length=1000)] = ()
-    lanes: Annotated[Whole, Field(ge=1, le=30)] | None = None
+    on_ramps: OnRamps = ()
+    off_ramps: OffRamps = ()
+    speed_limits: SpeedLimits = ()
+    closures: Closures = ()
+    lanes: LaneCount | None = None
     origin_m: tuple[_Coordinate, _Coordinate] = (0.0, 0.0)
     heading_deg: Number = 0.0
 
@@ -128,6 +139,11 @@ class RoadSettings(Section):
     def ring_length_m(self) -> float:
         """After which the road comes back to its start: infinite, if it is open."""
         return self.length_m if self.kind == "ring" else math.inf
+
+    def in_plane(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.complex128]:
+        """Places on the road as x + iy in the world's frame. The road is laid straight from its origin."""
+        direction = cmath.rect(1, math.radians(self.heading_deg))
+        return np.asarray(complex(*self.origin_m) + (x + 1j * np.asarray(y)) * direction)
 
     @property
     def entries(self) -> dict[str, Ramp]:

@@ -3,13 +3,15 @@
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from controller._scenario.demand import Demand
 from controller._scenario.detectors import Detector, Detectors
-from controller._scenario.faults import Communication, Incident, Perception
+from controller._scenario.faults import Communication, Incidents, Perception
 from controller._scenario.managers import Managers
+from controller._scenario.messages import explain
 from controller._scenario.mpc import ControllerSettings
+from controller._scenario.opposite import DividerSettings, Opposite, Side
 from controller._scenario.overrides import plain
 from controller._scenario.road import RoadSettings
 from controller._scenario.vehicles import StrategySettings, VehicleClass, Vehicles
@@ -56,7 +58,7 @@ class Scenario(Section):
     road: RoadSettings = RoadSettings()
     demand: Demand = Demand()
     vehicles: Vehicles = Vehicles()
-    incidents: Annotated[tuple[Incident, ...], Field(max_length=1000)] = ()
+    incidents: Incidents = ()
     perception: Perception = Perception()
     communication: Communication = Communication()
     detectors: Detectors = Detectors()
@@ -64,7 +66,32 @@ class Scenario(Section):
     safety: Safety = Safety()
     strategy: StrategySettings = StrategySettings()
     managers: Managers = ()
+    opposite: Opposite | None = None
+    divider: DividerSettings | None = None
     sumo: SumoSettings = SumoSettings()
+    _side: Side | None = None  # only of the opposite direction's own scenario
+
+    @property
+    def directions(self) -> list["Scenario"]:
+        """This one, whose keys are the first direction's, and on a two-way road one for the opposite."""
+        if not (self.opposite and self.side):
+            return [self]
+        own = vars(self.opposite) | {"road": self.opposite.road.beside(self.road)}
+        opposite = Scenario.model_validate(vars(self) | own | {"opposite": None, "divider": None})
+        opposite._side = self.side._replace(direction=1)
+        return [self, opposite]
+
+    @property
+    def side(self) -> Side | None:
+        """None on a one-way road."""
+        if not self.opposite:
+            return self._side
+        return Side(0, self.road.width_m + (self.opposite.road.width_m or self.road.width_m), self.divider)
+
+    @property
+    def direction(self) -> int:
+        """0, or 1 for the opposite direction's own scenario."""
+        return self._side.direction if self._side else 0
 
     @property
     def step_s(self) -> float:
@@ -130,6 +157,8 @@ class Scenario(Section):
         """Those that hold the classes of the user's own strategies and managers."""
         names = [settings.name for settings in (self.strategy, *self.class_strategies)]
         names += [manager.name for manager in self.managers]
+        if self.opposite:
+            names += [manager.name for manager in self.opposite.managers]
         return {Path(name.rpartition(":")[0]) for name in names if ":" in name}
 
     @property
@@ -206,4 +235,21 @@ class Scenario(Section):
                     f"incidents.{i}.vehicle is {incident.vehicle}, but the ring has only the vehicles "
                     f"0 to {self.ring_vehicles - 1}"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _check_two_ways(self) -> Self:
+        for key in ("divider", "opposite"):
+            if getattr(self, key) and self.is_ring:
+                raise ValueError(f"{key} needs road.kind: open; a ring has one direction")
+        if self.divider and not self.opposite:
+            raise ValueError("divider needs opposite: it is the line between two directions")
+        try:
+            directions = self.directions
+        except ValidationError as invalid:
+            section = "opposite.road" if invalid.title == RoadSettings.__name__ else "opposite"
+            raise ValueError(f"{section}: {explain(invalid.errors()[0], Scenario)}") from None
+        if self.divider:
+            for own, key in zip(directions, ("road", "opposite.road"), strict=True):
+                self.divider.check(own.road, own.widest_m, key)
         return self

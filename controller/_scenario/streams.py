@@ -4,6 +4,8 @@ from enum import IntEnum
 
 import numpy as np
 
+from controller._scenario.scenario import Scenario
+
 
 class Stream(IntEnum):
     """The numbers are part of what a seed means: never change one."""
@@ -17,6 +19,7 @@ class Stream(IntEnum):
     MESSAGE_LOSS = 6
     ARRIVALS = 7
 
-    def of(self, seed: int, *member: int) -> np.random.Generator:
+    def of(self, scenario: Scenario, *member: int) -> np.random.Generator:
         """`member` tells apart the vehicles or entrances that have a stream each."""
+        seed = scenario.seed + scenario.direction * 2**31  # which no first direction can have
         return np.random.default_rng([seed, int(self), *member])

@@ -1,11 +1,11 @@
 """What carries out a run's steps and measures them. This is the only code that knows SUMO."""
 
 from controller._scenario import Scenario
-from controller._simulator.simulator import Decision, Simulator, WindowClosed
+from controller._simulator.simulator import Decision, Move, Simulator, WindowClosed
 from controller._simulator.sumo_drives import SumoDrives
 from controller._simulator.sumo_follows import SumoFollows
 
-__all__ = ["Decision", "Simulator", "WindowClosed", "simulator_for"]
+__all__ = ["Decision", "Move", "Simulator", "WindowClosed", "simulator_for"]
 
 
 def simulator_for(scenario: Scenario) -> type[Simulator]:

@@ -29,7 +29,7 @@ class Child:
     """Has a Session's methods. Its process works in SUMO's folder, and ends with ours however that ends."""
 
     def __init__(
-        self, kind: type[Session], scenario: Scenario, layout: Layout, sumo: Installation, folder: Path
+        self, kind: type[Session], scenario: Scenario, layouts: list[Layout], sumo: Installation, folder: Path
     ) -> None:
         folder.mkdir(exist_ok=True)
         path = [os.path.abspath(entry) for entry in sys.path]  # noqa: PTH100
@@ -43,7 +43,7 @@ class Child:
             process_group=0,  # Ctrl-C reaches us alone, and we close SUMO in order.
         )
         try:
-            self._call("open", kind, scenario, layout, sumo, folder)
+            self._call("open", kind, scenario, layouts, sumo, folder)
         except BaseException:
             self.close()
             raise
@@ -77,16 +77,16 @@ class Child:
 
 
 def open_session(
-    kind: type[Session], scenario: Scenario, layout: Layout, sumo: Installation, folder: Path
+    kind: type[Session], scenario: Scenario, layouts: list[Layout], sumo: Installation, folder: Path
 ) -> Session:
     """In this process, if SUMO can neither disturb it nor be disturbed."""
     uses_library = sumo.backend == "libsumo"
     if _needs_own_process(scenario, sumo, folder) or (
         uses_library and not library.in_use.acquire(blocking=False)
     ):
-        return cast(Session, Child(kind, scenario, layout, sumo, folder))
+        return cast(Session, Child(kind, scenario, layouts, sumo, folder))
     try:
-        return kind(scenario, layout, sumo, folder)
+        return kind(scenario, layouts, sumo, folder)
     except BaseException:
         if uses_library:
             library.in_use.release()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from itertools import cycle
+from itertools import chain, cycle
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +21,7 @@ _PETROL_CAR = "HBEFA4/PC_petrol_Euro-4"
 
 
 def write_files(
-    folder: Path, scenario: Scenario, layout: Layout, sumo: Installation, driver: Mapping[str, float]
+    folder: Path, scenario: Scenario, layouts: list[Layout], sumo: Installation, driver: Mapping[str, float]
 ) -> None:
     """The configuration, and all that it names but the network. `driver` goes into every vType."""
     (folder / CONFIGURATION).write_bytes(resource("_data", "sumo_configs", CONFIGURATION).read_bytes())
@@ -29,7 +29,7 @@ def write_files(
         view = resource("_data", "sumo_configs", "view.xml").read_bytes()
         (folder / "view.xml").write_bytes(view.replace(_BY_SPEED, _BY_TYPE) if scenario.has_kinds else view)
     write_xml(folder / "vehicles.rou.xml", "routes", _types(scenario, driver))
-    write_xml(folder / "detectors.add.xml", "additional", [*_loops(scenario, layout), *layout.shapes])
+    write_xml(folder / "detectors.add.xml", "additional", _loops_and_shapes(scenario, layouts))
 
 
 def type_names(scenario: Scenario) -> list[str]:
@@ -56,13 +56,13 @@ def _types(scenario: Scenario, driver: Mapping[str, float]) -> Iterable[Row]:
     yield "vType", {"id": POINT, "length": 0.001, **speed}
 
 
-def _loops(scenario: Scenario, layout: Layout) -> Iterable[Row]:
-    period = round(scenario.detector_steps * scenario.step_s, 3)
-    for i, x in enumerate(layout.loops_m):
-        edge, position = layout.locate(x)
-        for lane in range(len(layout.pieces[edge].lanes)):
-            place = {"lane": f"e{edge}_{lane}", "pos": position}
-            yield "inductionLoop", {"id": f"d{i}_{lane}", **place, "period": period, "file": "loops.xml"}
+def _loops_and_shapes(scenario: Scenario, layouts: list[Layout]) -> Iterable[Row]:
+    for own, layout in zip(scenario.directions, layouts, strict=True):
+        period = round(own.detector_steps * own.step_s, 3)
+        for name, lane, position in chain.from_iterable(layout.loop_lanes()):
+            place = {"lane": lane, "pos": position}
+            yield "inductionLoop", {"id": name, **place, "period": period, "file": "loops.xml"}
+        yield from layout.shapes
 
 
 def verges(layout: Layout, road: Road) -> list[Row]:
@@ -71,10 +71,21 @@ def verges(layout: Layout, road: Road) -> list[Row]:
         return []
     x, right, left = road.outline()
     outer_right, outer_left = road.outermost_m
+    if not layout.side:  # Else the other direction lies there.
+        outer_left += 1
     shapes: list[Row] = []
-    for name, edge, outer in (("right", right, outer_right - 1), ("left", left, outer_left + 1)):
+    for name, edge, outer in (("right", right, outer_right - 1), ("left", left, outer_left)):
         outline = shape(layout.point(np.append(x, x[::-1]), np.append(edge, np.full_like(x, outer))))
         shapes.append(
-            ("poly", {"id": name, "color": "244,245,247", "fill": 1, "layer": 10, "shape": outline})
+            (
+                "poly",
+                {
+                    "id": layout.prefix + name,
+                    "color": "244,245,247",
+                    "fill": 1,
+                    "layer": 10,
+                    "shape": outline,
+                },
+            )
         )
     return shapes

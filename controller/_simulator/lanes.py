@@ -25,15 +25,20 @@ _OFF_CENTRE_M = 0.01
 
 
 class InLanes(Formation):
-    """The road's width is divided into equal lanes, and a ramp is one more."""
+    """The road's width is divided into equal lanes, and a ramp is one more.
+
+    Raises InputError unless a lane leads all along the road.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._count = int(str(scenario.class_strategies[0].parameters["lanes"]))
+        if scenario.direction and scenario.road.lanes:
+            self._count = scenario.road.lanes
         self._lane_width_m = scenario.road.width_m / self._count
+        self._check(Road(scenario.road))
 
-    def check(self, road: Road) -> None:
-        """Raise InputError unless a lane leads all along the road."""
+    def _check(self, road: Road) -> None:
         if road.is_ring:
             if not road.is_plain:
                 raise InputError("on a ring, the strategy lanes needs one width throughout")
@@ -75,8 +80,9 @@ class InLanes(Formation):
         """SUMO's drivers follow their routes, and so cannot miss an exit."""
         return np.ones(len(fleet), bool)
 
-    def lay_out(self, road: Road) -> Layout:
+    def lay_out(self) -> Layout:
         """Cut at the exits, which get branches, where lanes begin, end or will close, and evenly between."""
+        road = Road(self.scenario.road)
         layout, exits = Layout(self.scenario, road, _EDGE_M), self.scenario.road.exits
         cells = np.arange(0, layout.length_m, _CELL_M)
         lanes = self._lanes_by_stretch(road, cells, cells + _CELL_M)
@@ -90,7 +96,9 @@ class InLanes(Formation):
             cuts |= _apart_from(cuts, ends, 4 * _CELL_M)
         cuts |= _apart_from(cuts, [piece.start_m for piece in layout.pieces], 4 * _CELL_M)
         layout.pieces = [
-            Piece(f"e{i}", start, round(end - start, 9), lanes[int((start + end) / 2 // _CELL_M)])
+            Piece(
+                f"{layout.prefix}e{i}", start, round(end - start, 9), lanes[int((start + end) / 2 // _CELL_M)]
+            )
             for i, (start, end) in enumerate(pairwise(sorted(cuts)))
         ]
         for name, ramp in exits.items():

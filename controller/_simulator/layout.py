@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -48,11 +49,17 @@ class Layout:
         self._run_out_m = 0 if road.is_ring else TOP_SPEED_MPS * scenario.step_s + 50
         self.length_m = road.length_m + self._run_out_m
         self.loops_m = wrap(np.subtract(scenario.detectors_m, _LOOP_EARLY_M), road.ring_length_m).clip(0)
+        self.side, self._road_length_m = scenario.side, road.length_m
+        self.prefix = "opposite_" if scenario.direction else ""  # of all its names in SUMO
         right, left = road.outermost_m
+        if self.side and self.side.divider:
+            left = self.side.both_widths_m - self.side.divider.min_width_m
         self.whole_width = Lane((right + left) / 2, left - right)
         count = max(2, round(self.length_m / edge_m))
         edge_m = round(self.length_m / count, 9)
-        self.pieces = [Piece(f"e{i}", i * edge_m, edge_m, (self.whole_width,)) for i in range(count)]
+        self.pieces = [
+            Piece(f"{self.prefix}e{i}", i * edge_m, edge_m, (self.whole_width,)) for i in range(count)
+        ]
         # By the edge id of the off-ramp: the piece that it leaves from, and the branch.
         self.branches: dict[int, tuple[int, Piece]] = {}
         self.shapes: list[Row] = []  # for sumo-gui to draw
@@ -62,13 +69,23 @@ class Layout:
         before, _ = self.locate(exit_m - 1e-6)
         self.branches[edge] = (
             before,
-            Piece(f"x{edge}", exit_m, self._run_out_m, self.pieces[before].lanes[:1]),
+            Piece(f"{self.prefix}x{edge}", exit_m, self._run_out_m, self.pieces[before].lanes[:1]),
         )
 
     @property
     def edges(self) -> list[Piece]:
         """The road's, then the branches."""
         return self.pieces + [branch for _, branch in self.branches.values()]
+
+    def loop_lanes(self) -> Iterator[list[tuple[str, str, float]]]:
+        """For each loop across the road, one of SUMO's on each lane: its id, the lane's, and its position."""
+        for number, x in enumerate(self.loops_m):
+            index, position = self.locate(x)
+            piece = self.pieces[index]
+            yield [
+                (f"{self.prefix}d{number}_{i}", f"{piece.name}_{i}", position)
+                for i in range(len(piece.lanes))
+            ]
 
     def locate(self, x: float) -> tuple[int, float]:
         """The piece, and the position on it."""
@@ -78,6 +95,10 @@ class Layout:
 
     def point(self, x: Array, y: Array | float) -> tuple[Array, Array]:
         """Road coordinates in the plane. A ring starts at its lowest point, heading right."""
+        if self.side and self.side.direction:
+            return self._road_length_m - x, self.side.both_widths_m - y + np.zeros_like(x)
+        if self.side:
+            return x, y + np.zeros_like(x)
         offset = y - self.whole_width.centre_m + np.zeros_like(x)
         if not self.is_ring:
             return x, offset

@@ -17,10 +17,7 @@ class Loops:
     def __init__(self, scenario: Scenario, layout: Layout, backend: Backend) -> None:
         self._step_s, self._layout, self._backend = scenario.step_s, layout, backend
         self._loops_m, self._classes = layout.loops_m, len(scenario.vehicles.classes)
-        self._ids = [
-            [f"d{i}_{lane}" for lane in range(len(layout.pieces[layout.locate(x)[0]].lanes))]
-            for i, x in enumerate(layout.loops_m)
-        ]
+        self._ids = [[name for name, _, _ in lanes] for lanes in layout.loop_lanes()]
         self._ramps = [scenario.road.edge_ids[loop.ramp] if loop.ramp else 0 for loop in scenario.loops]
         self._gates_m = [0.0, *(ramp.start_m for ramp in scenario.road.entries.values())]  # by edge id
         self._on_loops: list[set[str]] = [set() for _ in self._ids]

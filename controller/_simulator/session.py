@@ -36,24 +36,29 @@ class Session:
     # What every vType says of its driver.
     driver: ClassVar[dict[str, float]] = {}
 
-    def __init__(self, scenario: Scenario, layout: Layout, sumo: Installation, folder: Path) -> None:
-        self.scenario, self._sumo, self._folder = scenario, sumo, folder
-        self.layout = layout
+    def __init__(self, scenario: Scenario, layouts: list[Layout], sumo: Installation, folder: Path) -> None:
+        self.scenario, self.layouts, self._sumo, self._folder = scenario, layouts, sumo, folder
         folder.mkdir(exist_ok=True)
-        with converting(folder, self.layout, sumo):
-            write_files(folder, scenario, self.layout, sumo, self.driver)
+        with converting(folder, layouts, sumo):
+            write_files(folder, scenario, layouts, sumo, self.driver)
             self.backend: Backend = InProcess(folder) if sumo.backend == "libsumo" else Socket(folder, sumo)
         engines = [kind.emission_class for kind in scenario.vehicles.classes]
         self._meter = Meter([list(dict.fromkeys(engines)).index(engine) for engine in engines])
         self._running = False
 
-    def prepare_driver(self, name: str) -> None:
+    def prepare_driver(self, layout: Layout, name: str) -> None:
         """Called for each vehicle that is put in."""
 
     def start(self, seed: int) -> None:
         scenario, sumo = self.scenario, self._sumo
-        self.vehicles = Vehicles(scenario, self.layout, self.backend, self.prepare_driver)
-        self._loops = Loops(scenario, self.layout, self.backend)
+        # By direction.
+        self.vehicles = [
+            Vehicles(scenario, layout, self.backend, self.prepare_driver) for layout in self.layouts
+        ]
+        self._loops = [
+            Loops(own, layout, self.backend)
+            for own, layout in zip(scenario.directions, self.layouts, strict=True)
+        ]
         options = ["--step-length", str(scenario.step_s), "--seed", str(seed), *scenario.sumo.options]
         if sumo.gui:
             options += ["--gui-settings-file", "view.xml", "--start", "--quit-on-end"]
@@ -62,31 +67,38 @@ class Session:
         with self.explained(starting=True):
             self.backend.start(options)
             if sumo.gui:
-                self._signs = Signs(self.backend.api.polygon)
+                self._signs = [Signs(self.backend.api.polygon, layout.prefix) for layout in self.layouts]
                 self._aim_camera()
 
-    def insert(self, entering: Fleet) -> None:
+    def insert(self, direction: int, entering: Fleet) -> None:
         with self.explained():
-            self.vehicles.insert(entering)
-        self._loops.note_entry(entering)
+            self.vehicles[direction].insert(entering)
+        self._loops[direction].note_entry(entering)
 
-    def remove(self, leaving: Rows) -> None:
+    def remove(self, direction: int, leaving: Rows) -> None:
         with self.explained():
-            self.vehicles.remove(leaving)
+            self.vehicles[direction].remove(leaving)
 
-    def show(self, signs: set[Sign]) -> None:
+    def show(self, direction: int, signs: set[Sign]) -> None:
         with self.explained():
-            self._signs.show(signs)
+            self._signs[direction].show(signs)
 
-    def measure(self, before: Fleet, after: Fleet) -> Reading:
+    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
+        readings = []
         with self.explained():
             collisions = self.backend.api.simulation.getCollisions()
-            pairs = {frozenset((c.collider, c.victim)) for c in collisions}
-            return Reading(self._loops.count(before, after), pairs)
+            for vehicles, loops, start, end in zip(self.vehicles, self._loops, before, after, strict=True):
+                pairs = {
+                    frozenset((c.collider, c.victim)) for c in collisions if c.collider in vehicles.names
+                }
+                readings.append(Reading(loops.count(start, end), pairs))
+        return readings
 
-    def emissions(self, fleet: Fleet) -> Array:
+    def emissions(self, direction: int, fleet: Fleet) -> Array:
         with self.explained():
-            return self._meter.rates(fleet, self._ask_engine) * (self.scenario.step_s / 1000)
+            return self._meter.rates(fleet, self.vehicles[direction].ask_engine) * (
+                self.scenario.step_s / 1000
+            )
 
     def stop(self) -> None:
         """It sees that SUMO's outputs are whole."""
@@ -107,24 +119,15 @@ class Session:
             if self._sumo.backend == "libsumo":
                 library.in_use.release()
 
-    def _ask_engine(self, row: int, points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-        """Its fuel and CO2 in mg/s at each speed and acceleration. Its state is put back afterwards."""
-        vehicle, name = self.backend.api.vehicle, self.vehicles.names[row]
-        state, answers = (vehicle.getSpeed(name), vehicle.getAcceleration(name)), []
-        for point in points:
-            vehicle.setPreviousSpeed(name, *point)
-            answers.append((vehicle.getFuelConsumption(name), vehicle.getCO2Emission(name)))
-        vehicle.setPreviousSpeed(name, *state)
-        return answers
-
     def _aim_camera(self) -> None:
         """Close enough to see vehicles, and on the first place where the road changes."""
-        settings, layout = self.scenario.road, self.layout
+        settings, layout = self.scenario.road, self.layouts[0]
         places = [ramp.end_m + ramp.taper_m / 2 for ramp in settings.ramps.values()]
         places += [x for x, inset in settings.left_inset_m + settings.right_inset_m if inset]
         places += [closure.start_m for closure in settings.closures]
         centre = min(places, default=0 if layout.is_ring else _VIEW_M / 2)
-        (x,), (y,) = layout.point(np.array([float(centre)]), settings.width_m / 2)
+        middle_m = settings.width_m if self.scenario.opposite else settings.width_m / 2
+        (x,), (y,) = layout.point(np.array([float(centre)]), middle_m)
         self.backend.api.gui.setBoundary("View #0", x - _VIEW_M / 2, y - 15, x + _VIEW_M / 2, y + 15)
 
     @contextlib.contextmanager

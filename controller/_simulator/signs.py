@@ -1,13 +1,17 @@
-"""Closures and limits as shapes in sumo-gui."""
+"""Closures, limits and the line between two directions, as shapes in sumo-gui."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from controller._road import Road
+from controller._road import Array, Road
+from controller._road.closures import Box
 from controller._simulator.layout import Layout
 
+Colour = tuple[int, int, int, int]
+
 _CLOSED, _CLOSING, _LIMIT = (200, 40, 40, 255), (200, 40, 40, 90), (230, 159, 0, 255)
+_LINE, _LINE_M = (255, 255, 255, 255), 0.1
 _POINT_EVERY_M = 10.0
 _ABOVE_THE_VERGES = 11
 
@@ -16,30 +20,38 @@ class Sign(NamedTuple):
     """A polygon in SUMO's plane."""
 
     outline: tuple[tuple[float, float], ...]
-    colour: tuple[int, int, int, int]
+    colour: Colour
 
 
 def signs_on(road: Road, layout: Layout) -> set[Sign]:
-    """A closure is red, and pale until it is in force. A limit is a band along the left verge."""
-    verge_m = road.outermost_m[1]
-    bands = [
-        (limit.start_m, limit.end_m, verge_m + 0.3, verge_m + 0.9, _LIMIT) for limit in road.passing_limits
-    ]
+    """A closure is red, and pale until it is in force. A limit is a band along a verge."""
+    right_m, left_m = road.outermost_m
+    band_m = (right_m - 0.9, right_m - 0.3) if layout.side else (left_m + 0.3, left_m + 0.9)
+    signs = {_box(Box(limit.start_m, limit.end_m, *band_m), _LIMIT, layout) for limit in road.passing_limits}
     for closure in road.closures:
-        bands.append((*road.on_road(closure.box), _CLOSED if closure.in_force else _CLOSING))
-    signs = set()
-    for start_m, end_m, right_m, left_m, colour in bands:
-        x = np.linspace(start_m, end_m, 2 + int((end_m - start_m) / _POINT_EVERY_M) if road.is_ring else 2)
-        xs, ys = layout.point(np.append(x, x[::-1]), np.repeat([right_m, left_m], len(x)))
-        signs.add(Sign(tuple(zip(xs.tolist(), ys.tolist(), strict=True)), colour))
+        signs.add(_box(road.on_road(closure.box), _CLOSED if closure.in_force else _CLOSING, layout))
+    if layout.side:  # Each direction draws its own side of the line between them.
+        x, _, edge = road.outline()
+        signs.add(_between(x, edge - _LINE_M, edge, _LINE, layout))
     return signs
+
+
+def _box(box: Box, colour: Colour, layout: Layout) -> Sign:
+    points = 2 + int((box.end_m - box.start_m) / _POINT_EVERY_M) if layout.is_ring else 2
+    x = np.linspace(box.start_m, box.end_m, points)
+    return _between(x, np.full(points, box.right_m), np.full(points, box.left_m), colour, layout)
+
+
+def _between(x: Array, right: Array, left: Array, colour: Colour, layout: Layout) -> Sign:
+    xs, ys = layout.point(np.append(x, x[::-1]), np.append(right, left[::-1]))
+    return Sign(tuple(zip(xs.tolist(), ys.tolist(), strict=True)), colour)
 
 
 class Signs:
     """Those that sumo-gui shows."""
 
-    def __init__(self, polygons: Any) -> None:
-        self._polygons = polygons
+    def __init__(self, polygons: Any, prefix: str) -> None:
+        self._polygons, self._prefix = polygons, prefix
         self._names: dict[Sign, str] = {}
         self._made = 0
 
@@ -49,5 +61,5 @@ class Signs:
             self._polygons.remove(self._names.pop(sign))
         for sign in signs - self._names.keys():
             self._made += 1
-            self._names[sign] = f"sign{self._made}"
+            self._names[sign] = f"{self._prefix}sign{self._made}"
             self._polygons.add(self._names[sign], sign.outline, sign.colour, True, layer=_ABOVE_THE_VERGES)

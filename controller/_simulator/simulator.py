@@ -23,6 +23,14 @@ class Decision(NamedTuple):
     applied: Array  # after the shield
 
 
+class Move(NamedTuple):
+    """One direction's part in a step."""
+
+    road: Road
+    fleet: Fleet
+    decision: Decision
+
+
 class Reading(NamedTuple):
     """What was measured in a step: front bumpers by loop and class, and the pairs of ids that collided."""
 
@@ -34,7 +42,7 @@ class Simulator(ABC):
     """Making one starts nothing, and raises InputError for what it cannot run. All else raises RunError.
 
     The calls come in the order in which they stand here. From `start` to `stop` is one run, and
-    several can follow one another.
+    several can follow one another. `direction` is 0, or 1 for the opposite, and a list has an item for each.
     """
 
     # Why no vehicle can be given a command, if that is so.
@@ -51,7 +59,7 @@ class Simulator(ABC):
     def __init__(self, scenario: Scenario, backend: str | None, gui: bool) -> None:
         self.scenario = scenario
         self.is_watched = gui
-        self.formation = Formation(scenario)
+        self.formations = [Formation(own) for own in scenario.directions]
 
     @abstractmethod
     def open(self, folder: Path) -> None:
@@ -62,44 +70,43 @@ class Simulator(ABC):
         """An empty road at time zero."""
 
     @abstractmethod
-    def insert(self, entering: Fleet) -> None:
+    def insert(self, direction: int, entering: Fleet) -> None:
         """Put vehicles on the road at once, as new last rows."""
 
-    def check_closure(self, road: Road, box: Box, others: list[Box]) -> None:
+    def check_closure(self, direction: int, road: Road, box: Box, others: list[Box]) -> None:
         """Raise ValueError if this cannot be closed while the others are."""
-        widest_m = self.scenario.widest_m
+        scenario = self.formations[direction].scenario
+        widest_m = scenario.widest_m
         if not box.is_whole:
             beside = [box, *(other for other in others if not other.is_whole)]
-            gap_m = road.narrowest_gap_m(box, beside, max(k.length_m for k in self.scenario.present_classes))
+            gap_m = road.narrowest_gap_m(box, beside, max(k.length_m for k in scenario.present_classes))
             if gap_m < widest_m + PASSING_ROOM_M:
                 raise ValueError(
                     f"the closure from {box.start_m:g} to {box.end_m:g} m leaves a gap of {gap_m:.3g} m, "
                     f"too narrow for the widest vehicle ({widest_m:g} m); close less, or the whole width"
                 )
 
-    def kept_clear_for(self, road: Road, box: Box) -> Box:
+    def kept_clear_for(self, direction: int, box: Box) -> Box:
         """What it must keep vehicles out of, in order to close this."""
         return box
 
-    def change_road(self, road: Road) -> None:  # noqa: B027
-        """Called whenever the road has other limits or closures than before."""
+    def change_road(self, direction: int, road: Road) -> None:  # noqa: B027
+        """Called at the start, and whenever the road has changed."""
 
-    def move(
-        self, road: Road, fleet: Fleet, model: VehicleModel, decision: Decision
-    ) -> tuple[Fleet, Decision]:
+    def move(self, moves: list[Move], model: VehicleModel) -> list[tuple[Fleet, Decision]]:
         """The fleet after a step, and the accelerations as they turned out. The next plans wait for this."""
-        return model.move(fleet, decision.applied), decision
+        return [(model.move(move.fleet, move.decision.applied), move.decision) for move in moves]
 
     @abstractmethod
-    def measure(self, before: Fleet, after: Fleet) -> Reading:
+    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
         """Of the same step. The next plans do not need this, so slow work belongs here."""
 
     @abstractmethod
-    def emissions(self, fleet: Fleet) -> Array:
+    def emissions(self, direction: int, fleet: Fleet) -> Array:
         """Rows of fuel and CO2 in grams, for the step that led to this state."""
 
     @abstractmethod
-    def remove(self, leaving: Rows) -> None:
+    def remove(self, direction: int, leaving: Rows) -> None:
         """Take the marked rows off the road."""
 
     def warnings(self) -> list[str]:

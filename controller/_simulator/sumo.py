@@ -27,36 +27,36 @@ class Sumo(Simulator):
         self.versions = {"sumo": self._installation.version}
 
     @functools.cached_property
-    def layout(self) -> Layout:
-        return self.lay_out(Road(self.scenario.road))
+    def layouts(self) -> list[Layout]:
+        return [self.lay_out(direction) for direction in range(len(self.formations))]
 
     @abstractmethod
-    def lay_out(self, road: Road) -> Layout:
+    def lay_out(self, direction: int) -> Layout:
         """The road as SUMO gets it."""
 
     def open(self, folder: Path) -> None:
         self._session = open_session(
-            self.session_class, self.scenario, self.layout, self._installation, folder
+            self.session_class, self.scenario, self.layouts, self._installation, folder
         )
 
     def start(self, seed: int) -> None:
         self._session.start(seed)
 
-    def insert(self, entering: Fleet) -> None:
-        self._session.insert(entering)
+    def insert(self, direction: int, entering: Fleet) -> None:
+        self._session.insert(direction, entering)
 
-    def change_road(self, road: Road) -> None:
+    def change_road(self, direction: int, road: Road) -> None:
         if self.is_watched:
-            self._session.show(signs_on(road, self.layout))
+            self._session.show(direction, signs_on(road, self.layouts[direction]))
 
-    def measure(self, before: Fleet, after: Fleet) -> Reading:
+    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
         return self._session.measure(before, after)
 
-    def emissions(self, fleet: Fleet) -> Array:
-        return self._session.emissions(fleet)
+    def emissions(self, direction: int, fleet: Fleet) -> Array:
+        return self._session.emissions(direction, fleet)
 
-    def remove(self, leaving: Rows) -> None:
-        self._session.remove(leaving)
+    def remove(self, direction: int, leaving: Rows) -> None:
+        self._session.remove(direction, leaving)
 
     def stop(self) -> None:
         self._session.stop()

@@ -12,8 +12,9 @@ from controller._simulator.lane_closures import around_closed_lanes, check_lane_
 from controller._simulator.lanes import InLanes
 from controller._simulator.layout import Layout
 from controller._simulator.session import Session
-from controller._simulator.simulator import Decision
+from controller._simulator.simulator import Decision, Move
 from controller._simulator.sumo import Sumo
+from controller._simulator.vehicles import Vehicles
 from controller._vehicles import VehicleModel
 
 _USUAL, _LET_THROUGH = "passenger", "authority"  # SUMO's vClasses
@@ -22,37 +23,47 @@ _USUAL, _LET_THROUGH = "passenger", "authority"  # SUMO's vClasses
 class _DrivingSession(Session):
     def start(self, seed: int) -> None:
         super().start(seed)
-        self._closed_lanes: set[str] = set()
-        self._let_through: set[str] = set()
+        # By direction.
+        self._closed_lanes: list[set[str]] = [set() for _ in self.layouts]
+        self._let_through: list[set[str]] = [set() for _ in self.layouts]
 
-    def close_lanes(self, lanes: set[str], let_through: set[str]) -> None:
+    def close_lanes(self, direction: int, lanes: set[str], let_through: set[str]) -> None:
         """As a rerouter does: only one class may use these, and those that are let through get that class."""
-        api, present = self.backend.api, set(self.vehicles.names)
+        api, vehicles = self.backend.api, self.vehicles[direction]
+        switched_lanes = lanes ^ self._closed_lanes[direction]
+        switched_vehicles = (let_through ^ self._let_through[direction]) & set(vehicles.names)
         with self.explained():
-            for name in sorted((let_through ^ self._let_through) & present):
+            for name in sorted(switched_vehicles):
                 api.vehicle.setVehicleClass(name, _LET_THROUGH if name in let_through else _USUAL)
-                self.vehicles.tell_speed_again(name)  # With its class, SUMO draws it anew.
-            for lane in sorted(lanes ^ self._closed_lanes):
+                vehicles.tell_speed_again(name)  # With its class, SUMO draws it anew.
+            for lane in sorted(switched_lanes):
                 api.lane.setAllowed(lane, [_LET_THROUGH] if lane in lanes else ["all"])
-            if (lanes, let_through) != (self._closed_lanes, self._let_through):
-                for name in self.vehicles.names:
+            if switched_lanes or switched_vehicles:
+                for name in vehicles.names:
                     api.vehicle.updateBestLanes(name)
-        self._closed_lanes, self._let_through = lanes, let_through
+        self._closed_lanes[direction], self._let_through[direction] = lanes, let_through
 
-    def drive(self, fleet: Fleet, desired_speeds: Array) -> Fleet:
-        """The fleet after a step of SUMO's drivers."""
-        vehicles, step_s = self.vehicles, self.scenario.step_s
+    def drive(self, fleets: list[Fleet], desired_speeds: list[Array]) -> list[Fleet]:
+        """The fleets after a step of SUMO's drivers."""
         with self.explained():
-            vehicles.keep_informed(fleet, desired_speeds)
-            odometers, lateral = vehicles.step()
-            lanes = [self.backend.api.vehicle.getLaneID(name) for name in vehicles.names]
-            vx = np.array([self.backend.api.vehicle.getSpeed(name) for name in vehicles.names], float)
-        x = wrap(fleet.x_m + odometers - vehicles.odometers, self.layout.ring_length_m)
+            for vehicles, fleet, speeds in zip(self.vehicles, fleets, desired_speeds, strict=True):
+                vehicles.keep_informed(fleet, speeds)
+            self.backend.step()
+            return [
+                self._read(vehicles, fleet) for vehicles, fleet in zip(self.vehicles, fleets, strict=True)
+            ]
+
+    def _read(self, vehicles: Vehicles, before: Fleet) -> Fleet:
+        odometers, lateral = vehicles.read_after_step()
+        x = wrap(before.x_m + odometers - vehicles.odometers, self.scenario.road.ring_length_m)
         vehicles.odometers = odometers
+        lanes = [self.backend.api.vehicle.getLaneID(name) for name in vehicles.names]
         y = lateral + [vehicles.lane_centres[lane] for lane in lanes]
-        vy = (y - fleet.y_m) / step_s
-        ax, ay = (vx - fleet.vx_mps) / step_s, (vy - fleet.vy_mps) / step_s
-        return changed(fleet, x_m=x, y_m=y, vx_mps=vx, vy_mps=vy, ax_mps2=ax, ay_mps2=ay)
+        step_s = self.scenario.step_s
+        vx = np.array([self.backend.api.vehicle.getSpeed(name) for name in vehicles.names], float)
+        vy = (y - before.y_m) / step_s
+        ax, ay = (vx - before.vx_mps) / step_s, (vy - before.vy_mps) / step_s
+        return changed(before, x_m=x, y_m=y, vx_mps=vx, vy_mps=vy, ax_mps2=ax, ay_mps2=ay)
 
 
 class SumoDrives(Sumo):
@@ -60,7 +71,6 @@ class SumoDrives(Sumo):
 
     session_class = _DrivingSession
     _session: _DrivingSession
-    formation: InLanes
     refuses_commands = "under the strategy lanes SUMO's own drivers drive, and they take no accelerations"
 
     @classmethod
@@ -78,38 +88,44 @@ class SumoDrives(Sumo):
                 "the strategy lanes cannot be mixed with another: "
                 "it hands the whole road to SUMO's own drivers"
             )
-        if scenario.incidents:
+        if any(own.incidents for own in scenario.directions):
             raise InputError("the strategy lanes cannot have incidents: SUMO's own drivers take no commands")
+        if scenario.divider:
+            raise InputError("the strategy lanes cannot have a divider that moves; set divider to null")
         super().__init__(scenario, backend, gui)
-        self.formation = InLanes(scenario)
-        self.formation.check(Road(scenario.road))
+        self._lanes = [InLanes(own) for own in scenario.directions]
+        self.formations = list(self._lanes)
 
-    def lay_out(self, road: Road) -> Layout:
-        return self.formation.lay_out(road)
+    def lay_out(self, direction: int) -> Layout:
+        return self._lanes[direction].lay_out()
 
-    def check_closure(self, road: Road, box: Box, others: list[Box]) -> None:
-        super().check_closure(road, box, others)
-        check_lane_closure(self.layout, box, others)
+    def check_closure(self, direction: int, road: Road, box: Box, others: list[Box]) -> None:
+        super().check_closure(direction, road, box, others)
+        check_lane_closure(self.layouts[direction], box, others)
 
-    def kept_clear_for(self, road: Road, box: Box) -> Box:
-        return box if box.is_whole else around_closed_lanes(self.layout, box)
+    def kept_clear_for(self, direction: int, box: Box) -> Box:
+        return box if box.is_whole else around_closed_lanes(self.layouts[direction], box)
 
-    def change_road(self, road: Road) -> None:
+    def change_road(self, direction: int, road: Road) -> None:
         """Lanes are closed. A closure of the whole width would break the routes, so `move` stops for that."""
-        super().change_road(road)
+        super().change_road(direction, road)
         closures = [closure for closure in road.closures if not closure.box.is_whole]
-        lanes = {lane for closure in closures for lane in closed_lanes(self.layout, closure.box)}
+        lanes = {lane for closure in closures for lane in closed_lanes(self.layouts[direction], closure.box)}
         let_through = {str(vehicle) for closure in closures for vehicle in closure.let_through.tolist()}
-        self._session.close_lanes(lanes, let_through)
+        self._session.close_lanes(direction, lanes, let_through)
 
-    def move(
-        self, road: Road, fleet: Fleet, model: VehicleModel, decision: Decision
-    ) -> tuple[Fleet, Decision]:
-        allowed = road.limits.highest_speeds(fleet, self.scenario.step_s)
+    def move(self, moves: list[Move], model: VehicleModel) -> list[tuple[Fleet, Decision]]:
+        speeds = [self._desired_speeds(move.road, move.fleet) for move in moves]
+        results = []
+        for after in self._session.drive([move.fleet for move in moves], speeds):
+            driven = np.array([after.ax_mps2, after.ay_mps2])
+            results.append((after, Decision(advised=driven, asked=driven, applied=driven)))
+        return results
+
+    def _desired_speeds(self, road: Road, fleet: Fleet) -> Array:
+        step_s = self.scenario.step_s
+        speeds = np.minimum(fleet.desired_speed_mps, road.limits.highest_speeds(fleet, step_s))
         for closure in road.closures:
             if closure.box.is_whole:
-                stopping = closure.highest_speeds(fleet, road.ring_length_m, self.scenario.step_s)
-                allowed = np.minimum(allowed, stopping)
-        after = self._session.drive(fleet, np.minimum(fleet.desired_speed_mps, allowed))
-        driven = np.array([after.ax_mps2, after.ay_mps2])
-        return after, Decision(advised=driven, asked=driven, applied=driven)
+                speeds = np.minimum(speeds, closure.highest_speeds(fleet, road.ring_length_m, step_s))
+        return speeds

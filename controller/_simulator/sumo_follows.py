@@ -3,15 +3,16 @@
 import numpy as np
 
 from controller._errors import RunError
-from controller._road import Fleet, Road
+from controller._road import Array, Fleet, Road
 from controller._road.fleet import distances_driven
 from controller._scenario.vehicles import TOP_SPEED_MPS
-from controller._simulator.files import verges
+from controller._simulator.files import type_names, verges
 from controller._simulator.layout import Layout
 from controller._simulator.outputs import misleading_outputs
 from controller._simulator.session import Session
 from controller._simulator.simulator import Reading
 from controller._simulator.sumo import Sumo
+from controller._simulator.vehicles import Vehicles
 
 _OBEY_EVERY_SPEED = 32
 _NEVER_CHANGE_LANES = 0
@@ -29,28 +30,35 @@ class _FollowingSession(Session):
     # It looks only as far as it could itself get in a step, and stops a vehicle that we send further.
     driver = {"accel": 1e5, "decel": 1000, "emergencyDecel": 1000, "tau": 0.01, "minGap": 0}
 
-    def prepare_driver(self, name: str) -> None:
+    def prepare_driver(self, layout: Layout, name: str) -> None:
         vehicle = self.backend.api.vehicle
         vehicle.setSpeedMode(name, _OBEY_EVERY_SPEED)
         vehicle.setLaneChangeMode(name, _NEVER_CHANGE_LANES)
-        if self.layout.pieces[0].length_m <= TOP_SPEED_MPS * self.scenario.step_s + 1:
+        if layout.pieces[0].length_m <= TOP_SPEED_MPS * self.scenario.step_s + 1:
             # A driver that sees a vehicle alongside plans no further than the next edge, and is
             # stopped at the end of that. Blinding it costs time, so only where a step can go so far.
-            vehicle.setParameter(name, "carFollowModel.ignoreTypes", " ".join(self.vehicles.types))
+            vehicle.setParameter(name, "carFollowModel.ignoreTypes", " ".join(type_names(self.scenario)))
 
-    def measure(self, before: Fleet, after: Fleet) -> Reading:
+    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
+        """First command the speeds and lateral positions of `after`, and see that SUMO's step leads there."""
         with self.explained():
-            self._follow(before, after)
+            lateral = [
+                end.y_m - layout.whole_width.centre_m for end, layout in zip(after, self.layouts, strict=True)
+            ]
+            for direction, vehicles in enumerate(self.vehicles):
+                vehicles.keep_informed(before[direction], before[direction].desired_speed_mps)
+                self.backend.command(
+                    vehicles.names, after[direction].vx_mps.tolist(), lateral[direction].tolist()
+                )
+            self.backend.step()
+            for direction, vehicles in enumerate(self.vehicles):
+                self._check_obeyed(vehicles, before[direction], after[direction], lateral[direction])
         return super().measure(before, after)
 
-    def _follow(self, before: Fleet, after: Fleet) -> None:
-        """Command the speeds and lateral positions of `after`, and see that SUMO's step leads there."""
-        vehicles, step_s = self.vehicles, self.scenario.step_s
+    def _check_obeyed(self, vehicles: Vehicles, before: Fleet, after: Fleet, lateral: Array) -> None:
+        step_s = self.scenario.step_s
         time_s = vehicles.steps * step_s
-        lateral = after.y_m - self.layout.whole_width.centre_m
-        vehicles.keep_informed(before, before.desired_speed_mps)
-        self.backend.command(vehicles.names, after.vx_mps.tolist(), lateral.tolist())
-        readings = vehicles.step()
+        readings = vehicles.read_after_step()
         # The distance follows from the old speed and the new, so it vouches for the new.
         vehicles.odometers += distances_driven(before.vx_mps, after.vx_mps, step_s)
         errors = readings - (vehicles.odometers, lateral)
@@ -70,9 +78,11 @@ class SumoFollows(Sumo):
 
     session_class = _FollowingSession
 
-    def lay_out(self, road: Road) -> Layout:
+    def lay_out(self, direction: int) -> Layout:
         """One lane of one width, because edges that differ break lateral positions."""
-        layout = Layout(self.scenario, road, _EDGE_M)
+        scenario = self.formations[direction].scenario
+        road = Road(scenario.road)
+        layout = Layout(scenario, road, _EDGE_M)
         layout.shapes = verges(layout, road)
         return layout
 

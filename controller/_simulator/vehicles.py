@@ -19,14 +19,18 @@ _RING_ROUTE_M, _RENEWED_WITHIN_M = 30_000, 25_000
 
 
 class Vehicles:
-    """`prepare_driver` is called with the name of each that is put in."""
+    """`prepare_driver` is called with the layout and the name of each that is put in."""
 
     def __init__(
-        self, scenario: Scenario, layout: Layout, backend: Backend, prepare_driver: Callable[[str], None]
+        self,
+        scenario: Scenario,
+        layout: Layout,
+        backend: Backend,
+        prepare_driver: Callable[[Layout, str], None],
     ) -> None:
         self._layout, self._backend, self._prepare_driver = layout, backend, prepare_driver
         self._steps_per_route = int(_RENEWED_WITHIN_M / (TOP_SPEED_MPS * scenario.step_s))
-        self.types = type_names(scenario)
+        self._types = type_names(scenario)
         self.lane_centres = {
             f"{edge.name}_{i}": lane.centre_m for edge in layout.edges for i, lane in enumerate(edge.lanes)
         }
@@ -71,25 +75,34 @@ class Vehicles:
     def tell_speed_again(self, name: str) -> None:
         self._set_desired_speed(name, self._desired_speeds[self.names.index(name)])
 
-    def step(self) -> Array:
-        """Let SUMO take a step. Returns rows of its odometers and of its lateral positions in the lanes."""
-        self._backend.step()
+    def read_after_step(self) -> Array:
+        """Rows of SUMO's odometers, and of its lateral positions in the lanes."""
         self.steps += 1
         return self._backend.read(self.names)
+
+    def ask_engine(self, row: int, points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        """Its fuel and CO2 in mg/s at each speed and acceleration. Its state is put back afterwards."""
+        vehicle, name = self._backend.api.vehicle, self.names[row]
+        state, answers = (vehicle.getSpeed(name), vehicle.getAcceleration(name)), []
+        for point in points:
+            vehicle.setPreviousSpeed(name, *point)
+            answers.append((vehicle.getFuelConsumption(name), vehicle.getCO2Emission(name)))
+        vehicle.setPreviousSpeed(name, *state)
+        return answers
 
     def _insert(self, fleet: Fleet, row: int) -> float:
         """Returns what its odometer reads."""
         vehicle, layout = self._backend.api.vehicle, self._layout
         name, speed, y = str(fleet.ids[row]), fleet.vx_mps.item(row), fleet.y_m.item(row)
         edge, position = layout.locate(fleet.x_m.item(row) + fleet.length_m.item(row) / 2)  # the front's
-        lane = f"e{edge}_{layout.pieces[edge].lane_at(y)}"
+        lane = f"{layout.pieces[edge].name}_{layout.pieces[edge].lane_at(y)}"
         # It is placed as a point. SUMO would else put a rear that reaches onto the edge before in
         # the middle of the road, and report collisions with it.
         vehicle.add(name, self._route(edge, fleet.destination.item(row)), POINT, departSpeed=repr(speed))
         vehicle.moveTo(name, lane, position)
-        vehicle.setType(name, self.types[fleet.vehicle_class[row]])
+        vehicle.setType(name, self._types[fleet.vehicle_class[row]])
         self._set_desired_speed(name, fleet.desired_speed_mps[row])
-        self._prepare_driver(name)
+        self._prepare_driver(layout, name)
         vehicle.setLateralLanePosition(name, y - self.lane_centres[lane])
         vehicle.setPreviousSpeed(name, speed, 0.0)
         return float(vehicle.getDistance(name))
@@ -101,7 +114,8 @@ class Vehicles:
     def _route(self, edge: int, destination: int) -> str:
         layout, pieces = self._layout, self._layout.pieces
         last, branch = layout.branches.get(destination, (len(pieces) - 1, None))
-        if (name := f"from_e{edge}" + (f"_to_{branch.name}" if branch else "")) not in self._routes:
+        name = f"from_{pieces[edge].name}" + (f"_to_{branch.name}" if branch else "")
+        if name not in self._routes:
             if layout.is_ring:
                 last = edge + math.ceil(_RING_ROUTE_M * len(pieces) / layout.length_m)
             edges = [pieces[i % len(pieces)].name for i in range(edge, last + 1)]

@@ -13,7 +13,7 @@ from controller._road.fleet import changed
 from controller._scenario import Scenario
 from controller._scenario.vehicles import StrategySettings
 from controller._strategies.human import draw_reaction_s
-from controller._strategies.loading import Choice, load_strategy
+from controller._strategies.loading import SHIPPED, Choice, load_strategy
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,11 @@ class Cast:
     def name(self) -> str:
         """For the summary."""
         return " + ".join(dict.fromkeys(_short(role.settings) for role in self._roles))
+
+    @property
+    def is_shipped(self) -> bool:
+        """Whether no strategy is the user's own."""
+        return all(role.settings.name in SHIPPED for role in self._roles)
 
     def with_drivers(self, fleet: Fleet) -> Fleet:
         """With the humans' reaction times filled in."""

@@ -63,5 +63,5 @@ class _Urges:
 
 def draw_reaction_s(scenario: Scenario, parameters: Mapping[str, Any], vehicle: int) -> float:
     """Normal, cut at two deviations. Nobody reacts within less than a step."""
-    draw = np.clip(Stream.REACTION_TIMES.of(scenario.seed, vehicle).standard_normal(), -2, 2)
+    draw = np.clip(Stream.REACTION_TIMES.of(scenario, vehicle).standard_normal(), -2, 2)
     return max(float(parameters["reaction_s"] + draw * parameters["reaction_spread_s"]), scenario.step_s)

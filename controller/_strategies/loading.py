@@ -16,7 +16,7 @@ from controller._strategies.potential_lines import PotentialLines
 
 Choice = str | type[Strategy] | Strategy | None
 
-_SHIPPED: dict[str, type[Strategy]] = {
+SHIPPED: dict[str, type[Strategy]] = {
     "mpc": Mpc,
     "potential_lines": PotentialLines,
     "lanes": Lanes,
@@ -28,7 +28,7 @@ def load_strategy(
     settings: StrategySettings, choice: type[Strategy] | Strategy | None, key: KeyPath
 ) -> tuple[StrategySettings, type[Strategy] | Strategy]:
     """The settings with all parameters written in, and what they name. `key` is where they stand."""
-    choice = choice or class_named(settings.name, Strategy, _SHIPPED)
+    choice = choice or class_named(settings.name, Strategy, SHIPPED)
     _check_terms(choice)
     return StrategySettings(name=settings.name, parameters=_parameters(choice, settings, key)), choice
 
@@ -40,7 +40,7 @@ def name_of(choice: str | type[Strategy] | Strategy) -> str:
     kind = type(choice) if isinstance(choice, Strategy) else choice
     if not (isinstance(kind, type) and issubclass(kind, Strategy)):
         raise InputError(f"strategy must be a name or a controller.Strategy, not {choice!r}")
-    for name, shipped in _SHIPPED.items():
+    for name, shipped in SHIPPED.items():
         if kind is shipped:
             return name
     try:
@@ -64,7 +64,7 @@ def _parameters(
 ) -> dict[str, Any]:
     """A shipped strategy keeps its own parameters beside those that a subclass declares."""
     kind = type(strategy) if isinstance(strategy, Strategy) else strategy
-    inherited = next((base.defaults for base in _SHIPPED.values() if issubclass(kind, base)), None)
+    inherited = next((base.defaults for base in SHIPPED.values() if issubclass(kind, base)), None)
     if strategy.defaults is None and not inherited:
         return settings.parameters
     defaults = {**(inherited or {}), **(strategy.defaults or {})}

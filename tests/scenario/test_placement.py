@@ -10,7 +10,7 @@ from controller._run.setup import set_up
 
 
 def test_the_papers_start_has_four_strips_each_with_its_zone_of_desired_speed():
-    fleet = set_up(scenario()).fleet
+    fleet = set_up(scenario()).directions[0].fleet
     strip = fleet.y_m // 2.55
     assert np.bincount(strip.astype(int)).tolist() == [50] * 4
     assert ((fleet.desired_speed_mps - 25) // 2.5 == strip).all()
@@ -28,7 +28,7 @@ def test_the_highest_density_that_a_refusal_names_fits_without_overlap(length, w
         set_up(scenario(density_veh_per_km=5000, **keys))
     highest = float(re.search(r"highest that fits is ([\d.]+)", str(error.value))[1])
     for density in (highest, highest / 3):
-        setup = set_up(scenario(density_veh_per_km=density, **keys))
+        (setup,) = set_up(scenario(density_veh_per_km=density, **keys)).directions
         assert len(setup.fleet) == round(density * length / 1000)
         road = Road(setup.scenario.road)
         assert all(setup.shield.is_safe(road, setup.fleet, row) for row in range(len(setup.fleet)))

@@ -1,0 +1,106 @@
+"""One direction of the road, and its part in each step. A ring or a one-way road has only one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from controller._api import Event, StepRecord, World
+from controller._api.world import StepReport
+from controller._management.control import Control
+from controller._results.recorder import Recorder
+from controller._road import Array, Fleet
+from controller._run.incidents import Incidents
+from controller._run.setup import DirectionSetup, Setup
+from controller._run.turnover import Turnover
+from controller._run.wrappers import put_off, timed
+from controller._safety.checks import Contact, off_road, overlapping_pairs
+from controller._simulator import Decision, Move
+
+
+class Direction:
+    """`Loop.step` calls its methods in the order in which they stand. wrappers.py explains the decorators."""
+
+    def __init__(self, run: Setup, own: DirectionSetup, world: World, recorder: Recorder) -> None:
+        self._simulator, self._model = run.simulator, run.model
+        self.setup, self.world, self.recorder = own, world, recorder
+        self.control = world.control = Control(world, own.shield, run.simulator)
+        self.turnover = Turnover(own, run.simulator, world, recorder.trips)
+        self.incidents = Incidents(world)
+        self.last_step: StepRecord | None = None
+        own.cast.seat(world)
+
+    @timed("strategy")
+    def ask_strategies(self) -> None:
+        """Breakdowns come first, so that the strategies know of them."""
+        self.incidents.act()
+        self.setup.cast.act()
+
+    @timed("shield")
+    def shield_commands(self) -> Move:
+        world, commands = self.world, self.world.commands
+        advised = np.array([commands.advised.ax, commands.advised.ay])
+        asked = self._model.feasible(world.fleet, commands.prevailing())
+        applied = asked.copy()
+        if world.scenario.safety.shield:
+            world.report.corrected = self.setup.shield.correct(
+                world.road, world.fleet, world.sensed, *applied
+            )
+        return Move(world.road, world.fleet, Decision(advised, asked, applied))
+
+    def advance(self, after: Fleet, decision: Decision) -> StepRecord:
+        """Move the world on to this fleet."""
+        world, before = self.world, self.world.fleet
+        world.report.target_speeds = world.commands.target_speeds
+        world.advance(after)
+        advised, asked, applied = map(_row_per_vehicle, decision)
+        return StepRecord(before, after, advised, asked, applied, world.report.events)
+
+    @timed("checks")
+    def find_faults(self, step: StepRecord) -> list[Contact]:
+        """Adds the collisions and departures to the step's events."""
+        road, step_s, ids = self.world.road, self.world.scenario.step_s, step.before.ids
+        contacts = overlapping_pairs(step.before, step.after, step_s, road.ring_length_m)
+        for contact in contacts:
+            step.events.append(Event("collision", ids.item(contact.striking), ids.item(contact.struck)))
+        for row in off_road(step.before, step.after, step_s, road):
+            step.events.append(Event("departure", ids.item(row)))
+        return contacts
+
+    @put_off
+    @timed("recording")
+    def record_motion(self, step: StepRecord, contacts: list[Contact], report: StepReport) -> None:
+        self.recorder.add_step(step, contacts, report.corrected, report.target_speeds)
+
+    @put_off
+    @timed("trips")
+    def record_trips(self, step: StepRecord) -> None:
+        self.recorder.add_trips(step, self._simulator.emissions(self.world.scenario.direction, step.after))
+
+    @timed("entries_and_exits")
+    def tell_strategies_of_faults(self, step: StepRecord) -> None:
+        pairs = {
+            tuple(sorted((event.vehicle, event.other))) for event in step.events if event.other is not None
+        }
+        for pair in sorted(pairs):
+            self.setup.cast.tell("event_vehicles_collide", *pair)
+        for vehicle in [event.vehicle for event in step.events if event.kind == "departure"]:
+            self.setup.cast.tell("event_vehicle_out_of_bounds", vehicle)
+
+    def close_report(self, step: StepRecord) -> None:
+        """The recorder gets a copy of the events, because the user gets the list itself."""
+        report = replace(self.world.report, events=step.events.copy())
+        self._record_report(step.before, report, self.world.traffic.queues)
+        self.world.report = StepReport()
+        self.last_step = step
+
+    @put_off
+    @timed("recording")
+    def _record_report(self, before: Fleet, report: StepReport, queues: dict[str, int]) -> None:
+        self.recorder.add_report(before, report, queues)
+
+
+def _row_per_vehicle(commands: Array) -> Array:
+    """Read-only, because the backlog may have yet to read them."""
+    rows = commands.T
+    rows.setflags(write=False)
+    return rows
