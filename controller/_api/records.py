@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from numpy.typing import ArrayLike
+
 from controller._road import Array, Fleet
 
 
@@ -27,6 +29,15 @@ class RoadControl(Protocol):
     def set_speed_limit(self, start_m: float, end_m: float, speed_mps: float | None) -> None: ...
     def close_road(self, start_m: float, end_m: float, side: str, width_m: float) -> int: ...
     def open_road(self, closure: int) -> None: ...
+
+
+class DividerControl(Protocol):
+    """Carries out the commands of divider.py."""
+
+    def standing(self) -> Array: ...
+    def least_widths(self, direction: int) -> Array: ...
+    def share(self, widths: ArrayLike) -> None: ...
+    def scale(self, direction: int, factors: ArrayLike) -> None: ...
 
 
 class Change(NamedTuple):

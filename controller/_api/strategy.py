@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from controller._api.commands import Commands
+from controller._api.divider import DividerApi
 from controller._api.road import RoadQueries
 from controller._api.road_commands import RoadCommands
 from controller._api.segments import SegmentQueries
@@ -48,7 +49,7 @@ class Questions(VehicleQueries, RoadQueries, SegmentQueries):
         return self._world.scenario.seed
 
 
-class Api(Questions, Commands, RoadCommands):
+class Api(Questions, Commands, RoadCommands, DividerApi):
     """Every question and command, which a strategy and a Simulation both have."""
 
 

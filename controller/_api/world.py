@@ -1,13 +1,13 @@
 """What a run and its strategies share. A user's strategy reaches it only through the API."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from controller._api.backlog import Backlog
 from controller._api.memories import Memories
-from controller._api.records import Change, Event, PlanBoard, PublishedPlan, RoadControl
+from controller._api.records import Change, DividerControl, Event, PlanBoard, PublishedPlan, RoadControl
 from controller._api.sensors import Sensors
 from controller._api.step_commands import StepCommands
 from controller._api.stopwatch import Stopwatch
@@ -55,6 +55,9 @@ class World:
     # The run's: completes a fleet in which this row has another class, or raises ValueError.
     refit: Callable[[Fleet, int], Fleet]
     control: RoadControl
+    # On a two-way road: both directions' worlds, and the line between them if it can move.
+    directions: "Sequence[World]" = ()
+    divider: DividerControl | None = None
 
     def __init__(
         self,

@@ -11,7 +11,8 @@ from controller._api import World
 from controller._api.records import Change
 from controller._api.road import on_ramp_named
 from controller._management.schedule import Schedule
-from controller._road.closures import Closure
+from controller._road import Road
+from controller._road.closures import Box, Closure
 from controller._road.limits import Limit, without_stretch
 from controller._safety.shield import Shield
 from controller._simulator import Simulator
@@ -77,11 +78,10 @@ class Control:
         if _amount("a closure's width", width_m) == 0:
             raise ValueError("a closure's width is 0, but must be above that")
         world, number = self._world, self._orders.next_number
-        box = world.road.box_of(start_m, end_m, side, float(width_m))
-        others = [work.closure.box for work in self._orders.works.values()]
-        others += self._schedule.boxes_to_come(world.road, world.step)
-        self._simulator.check_closure(world.scenario.direction, world.road, box, others)
-        self._close(number, start_m, end_m, side, float(width_m))
+        road = world.road.to_come()
+        box = road.box_of(start_m, end_m, side, float(width_m))
+        self._simulator.check_closure(world.scenario.direction, road, box, self.boxes())
+        self._close(number, box, side, float(width_m))
         self._orders.next_number += 1
         return number
 
@@ -106,6 +106,17 @@ class Control:
         self._review_closures()
         self._follow_schedule()
 
+    def boxes(self) -> list[Box]:
+        """Of the closures that have been asked for, and of those that are scheduled for later."""
+        asked = [work.closure.box for work in self._orders.works.values()]
+        return asked + self._schedule.boxes_to_come(self._world.step)
+
+    def publish(self, road: Road) -> None:
+        """Make it the world's."""
+        world = self._world
+        world.traffic.road = road
+        world.backlog.add(functools.partial(self._simulator.change_road, world.scenario.direction, road))
+
     def unfinished(self) -> list[Change]:
         """Those that have been asked for, and have not taken effect."""
         return [work.change for work in self._orders.works.values() if not work.closure.in_force]
@@ -115,7 +126,7 @@ class Control:
         for due in self._schedule.due_at(self._world.step):
             if due.is_closure and due.begins:
                 asked = road.closures[due.place]
-                self._close(due.place, asked.start_m, asked.end_m, asked.side, asked.width_m)
+                self._close(due.place, self._schedule.boxes[due.place], asked.side, asked.width_m)
             elif due.is_closure:
                 self._open(due.place)
             else:
@@ -146,13 +157,12 @@ class Control:
             }
             self._renew_road()
 
-    def _close(self, number: int, start_m: float, end_m: float, side: str, width_m: float) -> None:
+    def _close(self, number: int, box: Box, side: str, width_m: float) -> None:
         world = self._world
-        box = world.road.box_of(start_m, end_m, side, width_m)
         closure = Closure(
             box, self._simulator.kept_clear_for(world.scenario.direction, box), let_through=world.fleet.ids
         )
-        change = Change(world.time_s, None, "closure", f"{side} {number}", start_m, end_m, width_m)
+        change = Change(world.time_s, None, "closure", f"{side} {number}", box.start_m, box.end_m, width_m)
         self._orders.works[number] = work = _Work(closure, change)
         self._review(work)
         self._renew_road()
@@ -185,9 +195,7 @@ class Control:
     def _renew_road(self) -> None:
         world, orders = self._world, self._orders
         limits = [*orders.commanded_limits, *orders.scheduled_limits.values()]
-        road = world.road.changed(limits, [work.closure for work in orders.works.values()])
-        world.traffic.road = road
-        world.backlog.add(functools.partial(self._simulator.change_road, world.scenario.direction, road))
+        self.publish(world.road.changed(limits, [work.closure for work in orders.works.values()]))
 
     def _report(self, kind: str, name: str, start_m: float, end_m: float, value: float | None) -> None:
         now_s = self._world.time_s

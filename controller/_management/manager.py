@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from controller._api.divider import DividerApi
 from controller._api.road_commands import RoadCommands
 from controller._api.strategy import Questions
 
 
-class Manager(Questions, RoadCommands):
+class Manager(Questions, RoadCommands, DividerApi):
     """Controls the road, and not the vehicles. Override `manage`, and call the rest on `self`.
 
     `defaults` declares its parameters, as a strategy's does. Every manager has `interval_s`, which

@@ -8,7 +8,7 @@ from controller._errors import InputError
 from controller._road import Road
 from controller._road.closures import Box
 from controller._scenario import Scenario
-from controller._scenario.road import ClosureSettings, Scheduled
+from controller._scenario.road import Scheduled
 from controller._simulator import Simulator
 
 
@@ -25,6 +25,8 @@ class Schedule:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
+        road = Road(scenario.road)  # Wherever a divider stands by then, they count from where it starts.
+        self.boxes = [road.box_of(x.start_m, x.end_m, x.side, x.width_m) for x in scenario.road.closures]
         self._by_step: dict[float, list[Due]] = defaultdict(list)
         for place, limit in enumerate(scenario.road.speed_limits):
             if not limit.is_lasting:
@@ -36,19 +38,24 @@ class Schedule:
         """What ends comes before what begins."""
         return sorted(self._by_step.get(step, ()), key=lambda due: due.begins)
 
-    def boxes_to_come(self, road: Road, step: int) -> list[Box]:
+    def boxes_to_come(self, step: int) -> list[Box]:
         """Of the closures that have yet to begin."""
-        return [_box(road, asked) for asked in self._scenario.road.closures if self._steps(asked)[0] > step]
+        return [box for box, first, _ in self._closures() if first > step]
 
     def check(self, road: Road, simulator: Simulator) -> None:
         """Raise InputError for a closure that cannot be, alone or beside those that overlap it in time."""
-        closures = [(_box(road, asked), *self._steps(asked)) for asked in self._scenario.road.closures]
+        closures = self._closures()
         for place, (box, first, _) in enumerate(closures):
             others = [other for other, begin, end in closures if other is not box and begin <= first < end]
             try:
                 simulator.check_closure(self._scenario.direction, road, box, others)
             except ValueError as error:
                 raise InputError(f"road.closures.{place}: {error}") from None
+
+    def _closures(self) -> list[tuple[Box, float, float]]:
+        """With the steps at which each begins and ends."""
+        pairs = zip(self.boxes, self._scenario.road.closures, strict=True)
+        return [(box, *self._steps(asked)) for box, asked in pairs]
 
     def _enter(self, asked: Scheduled, is_closure: bool, place: int) -> None:
         first, end = self._steps(asked)
@@ -61,7 +68,3 @@ class Schedule:
         if asked.until_s is None:
             return first, math.inf
         return first, math.ceil(asked.until_s / self._scenario.step_s - 1e-9)
-
-
-def _box(road: Road, asked: ClosureSettings) -> Box:
-    return road.box_of(asked.start_m, asked.end_m, asked.side, asked.width_m)

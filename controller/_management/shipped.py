@@ -70,7 +70,7 @@ class Shipped(Manager):
 
     def _files(self, start_m: float, end_m: float) -> int:
         """How many fit abreast all along the stretch, beside the closures that are asked for."""
-        road = self._world.road
+        road = self._world.road.to_come()
         boxes = [closure.box for closure in road.closures]
         right, left = map(float, road.open_over(start_m, end_m, ramps=False, boxes=boxes))
         return max(self._world.formation.files_between(right, left), int(left > right))

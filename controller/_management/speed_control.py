@@ -81,7 +81,7 @@ class SpeedControl(Shipped):
 
     def _find_bottleneck(self) -> _Bottleneck | None:
         """The first of the narrowest places, closures included, or else the on-ramp with most traffic."""
-        road = self._world.road
+        road = self._world.road.to_come()
         if given_m := self.parameters["bottleneck_m"]:
             return _Bottleneck(given_m, given_m, self._files(given_m, given_m + _WATCHED_M))
         starts = np.arange(0, road.length_m, _CELL_M)

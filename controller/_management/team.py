@@ -10,13 +10,14 @@ from controller._api import Seat, World
 from controller._api.user_code import checked_parameters, class_named, new_instance, users_code
 from controller._errors import InputError
 from controller._management.alinea import Alinea
+from controller._management.boundary import Boundary
 from controller._management.manager import Manager
 from controller._management.shipped import Shipped
 from controller._management.speed_control import SpeedControl
 from controller._scenario import Scenario
 from controller._scenario.managers import ManagerSettings
 
-_SHIPPED: dict[str, type[Manager]] = {"alinea": Alinea, "speed_control": SpeedControl}
+_SHIPPED: dict[str, type[Manager]] = {"alinea": Alinea, "boundary": Boundary, "speed_control": SpeedControl}
 _USUAL_INTERVAL_S = 30.0
 
 
@@ -35,14 +36,15 @@ class Team:
         # With all their parameters written in.
         self.settings = tuple(member.settings for member in self._members)
 
-    def seat(self, world: World, opposite: World | None) -> None:
+    def seat(self, world: World) -> None:
         """Give each its place in a new run."""
         self._world = world
         no_class = np.zeros(len(world.scenario.vehicles.classes), bool)
         for member in self._members:
             manager, parameters = member.manager, member.settings.parameters
             manager._world, manager._seat = world, Seat(no_class, parameters)
-            if opposite:
+            if world.directions:
+                opposite = world.directions[1 - world.scenario.direction]
                 manager._opposite = other = Shipped()
                 other._world, other._seat, other._opposite = opposite, Seat(no_class, parameters), manager
 

@@ -6,7 +6,7 @@ Each rule reads the scene and returns a wish for one vehicle. `RULES` gives thei
 
 from controller._mpc.courtesy cimport get_past_breakdowns, make_way, open_gaps
 from controller._mpc.road_rules cimport cruise, keep_out_of_closures, merge, move_over_for_exit, take_exit
-from controller._mpc.scene cimport Scene, Vehicle, edge_tolerance
+from controller._mpc.scene cimport Scene, Vehicle, edge_tolerance, left_edge_of
 from controller._mpc.wishes cimport NEITHER, Wish, no_wish, prevailing
 from controller._road.edges cimport Edge, before_exit
 
@@ -108,7 +108,8 @@ cdef class Guidance:
         cdef double last = first + v.vx * T * steps + sight, rear, margin
         cdef bint on_ramp = v.y - v.width / 2 < -edge_tolerance()
         cdef Edge edge = scene.right if on_ramp else scene.right_without_ramps
-        cdef bint level = scene.left.is_level(first, last) and (v.leaving or edge.is_level(first, last))
+        cdef Edge left_edge = left_edge_of(scene, v)
+        cdef bint level = left_edge.is_level(first, last) and (v.leaving or edge.is_level(first, last))
         # An exit's edge only opens. Held where it is now, a sharp taper cannot throw a vehicle sideways.
         cdef double to_exit = before_exit(scene.right, first, first + sight, v.exit) if v.leaving else 0
         cdef int k
@@ -118,7 +119,7 @@ cdef class Guidance:
                 continue
             rear = min(first + v.vx * T * k, v.exit)  # The road beyond is not its own.
             right[k] = max(to_exit if v.leaving else edge.innermost(rear, rear + sight), self.rightmost[row])
-            left[k] = min(scene.left.innermost(rear, rear + sight), self.leftmost[row])
+            left[k] = min(left_edge.innermost(rear, rear + sight), self.leftmost[row])
             margin = min(max((left[k] - right[k] - v.width) / 2, 0.0), EDGE_MARGIN_M)
             right[k] += margin
             left[k] -= margin

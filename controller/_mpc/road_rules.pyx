@@ -2,8 +2,9 @@
 
 from libc.math cimport INFINITY, sqrt
 
-from controller._mpc.scene cimport Vehicle, edge_tolerance
+from controller._mpc.scene cimport Vehicle, edge_tolerance, left_edge_of
 from controller._mpc.wishes cimport LEFT, RIGHT, no_wish
+from controller._road.edges cimport Edge
 
 # One that is late for its exit would rather miss it than drive slower than this share of its speed.
 cdef double SLOWEST_SHARE_FOR_EXIT = 0.6
@@ -50,6 +51,7 @@ cdef double speed_until_merged(Scene scene, const Vehicle* v) noexcept:
     A vehicle that finds no gap thus falls back and waits. Pressing on, it would wedge itself and
     its neighbours into the taper.
     """
+    cdef Edge left = left_edge_of(scene, v)
     cdef double speed, stop
     cdef int level
     for level in range(SPEED_LEVELS, 0, -1):
@@ -57,7 +59,7 @@ cdef double speed_until_merged(Scene scene, const Vehicle* v) noexcept:
         stop = v.x + v.length / 2 + speed * speed / (2 * scene.settings.merge_braking)
         if (
             v.y - v.width / 2 >= scene.right.innermost(v.x, stop) - edge_tolerance()
-            and v.y + v.width / 2 <= scene.left.innermost(v.x, stop) + edge_tolerance()
+            and v.y + v.width / 2 <= left.innermost(v.x, stop) + edge_tolerance()
         ):
             return speed
     return 0

@@ -9,6 +9,7 @@ cdef struct Vehicle:
     double closed_to, closed_from  # where closures to come end on the right and begin on the left
     double move_to_fit  # how far it must move to the left to be wholly on the road to come; 0 if it is
     double exit, opening  # of its off-ramp: where it leaves, and the room to move over; else infinite
+    bint let_through  # whether it may still be outside a left edge that is moving in
     bint urgent  # whether its class has priority
     bint leaving  # whether it may now move onto its off-ramp
     bint moving_over  # whether it is moving to the right for its exit
@@ -21,7 +22,7 @@ cdef struct Settings:
 
 cdef class Scene:
     cdef Settings settings
-    cdef Edge right, right_without_ramps, left
+    cdef Edge right, right_without_ramps, left, coming_left
     cdef Box* closures  # those that leave a way past
     cdef int closure_count
     cdef bint is_plain
@@ -33,6 +34,11 @@ cdef class Scene:
 cdef inline double edge_tolerance() noexcept:
     """In metres. It keeps driving exactly on an edge from counting as being beyond it."""
     return 1e-9
+
+
+cdef inline Edge left_edge_of(Scene scene, const Vehicle* v):
+    """The one that it must keep to."""
+    return scene.left if v.let_through else scene.coming_left
 
 
 cdef inline Vehicle as_sensed(Scene scene, Py_ssize_t row) noexcept:

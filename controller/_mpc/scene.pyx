@@ -22,6 +22,7 @@ cdef class Scene:
             middle_speed=sum(scenario.vehicles.desired_speed_mps) / 2, files=guidance.files or 0,
             weaving=guidance.weaving)
         self.right, self.right_without_ramps, self.left = road.right, road.right_without_ramps, road.left
+        self.coming_left = road.coming_left
         boxes = [closure.box for closure in road.closures if not closure.box.is_whole]
         self.closures = <Box*>grown(NULL, (len(boxes) + 1) * sizeof(Box))
         for box in boxes:
@@ -35,6 +36,7 @@ cdef class Scene:
         cdef const double[:] speed_ranks = scenario.vehicles.speed_rank(fleet.desired_speed_mps)
         cdef const double[:] openings = road.openings_m, own_lanes_from = road.own_lanes_from_m
         cdef list priorities = [kind.priority for kind in scenario.vehicles.classes]
+        cdef set let_through = set(road.let_through.tolist())
         cdef double preview = guidance.preview_m, exit_distance = guidance.exit_distance_m
         cdef Vehicle* v
         cdef Py_ssize_t row
@@ -55,6 +57,7 @@ cdef class Scene:
                 # Any earlier, it might take the lane of another ramp for its own.
                 v.leaving = v.x > own_lanes_from[cars.destination[row]]
                 v.moving_over = v.leaving or moves_over_early(v, self.settings.weaving)
+            v.let_through = len(let_through) > 0 and cars.ids[row] in let_through
             v.urgent = priorities[cars.kind[row]]
             if v.urgent:
                 self.urgent_rows.append(row)
@@ -76,7 +79,7 @@ cdef void look_ahead(Scene scene, Vehicle* v, double distance) noexcept:
         else:
             v.closed_from = min(v.closed_from, box.right_m)
     v.right = max(scene.right_without_ramps.innermost(v.x, v.x + distance), v.closed_to)
-    v.left = min(scene.left.innermost(v.x, v.x + distance), v.closed_from)
+    v.left = min(scene.coming_left.innermost(v.x, v.x + distance), v.closed_from)
 
 
 cdef double past_nearest_closure(Scene scene, const Vehicle* v) noexcept:

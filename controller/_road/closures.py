@@ -20,6 +20,11 @@ _BERTH_M = 0.003
 PASSING_ROOM_M = 0.01
 
 
+def notice_m(fleet: Fleet) -> Array:
+    """How far ahead a change to the road must lie, for each to stop before it without braking hard."""
+    return fleet.vx_mps * (_REACTION_S + fleet.vx_mps / (2 * _FIRM_MPS2))
+
+
 class Box(NamedTuple):
     """A rectangle on the road."""
 
@@ -62,8 +67,7 @@ class Closure:
 
     def too_late_for(self, fleet: Fleet, ring_length_m: float) -> Rows:
         """Those in its path that could stop before it only by braking hard, or are in it."""
-        stopping_m = fleet.vx_mps * (_REACTION_S + fleet.vx_mps / (2 * _FIRM_MPS2))
-        return self.kept_clear.room_before(fleet, ring_length_m) < stopping_m
+        return self.kept_clear.room_before(fleet, ring_length_m) < notice_m(fleet)
 
     def highest_speeds(self, fleet: Fleet, ring_length_m: float, within_s: float) -> Array:
         """Those from which a vehicle, after so long at its speed, can still stop before it in comfort."""

@@ -31,6 +31,10 @@ class Formation:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
+        vehicles = scenario.vehicles
+        self._usual_width_m = float(
+            np.average([kind.width_m for kind in vehicles.classes], weights=vehicles.shares)
+        )
 
     def strips_asked(self) -> tuple[str, int | None]:
         """The key that says in how many strips a ring's vehicles start, and its value."""
@@ -46,9 +50,7 @@ class Formation:
 
     def files_between(self, right_m: float, left_m: float) -> int:
         """How many vehicles of the usual width can drive abreast."""
-        vehicles = self.scenario.vehicles
-        usual_m = np.average([kind.width_m for kind in vehicles.classes], weights=vehicles.shares)
-        return _files_in(left_m - right_m, float(usual_m))
+        return _files_in(left_m - right_m, self._usual_width_m)
 
     def time_gaps_s(self, fleet: Fleet) -> Array:
         """The least with which each may enter."""

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Self
 
@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike
 
 from controller._road.closures import FAR_M, Box, Closure
 from controller._road.edges import Edge
-from controller._road.fleet import Array, Fleet
+from controller._road.fleet import Array, Fleet, Indices
 from controller._road.limits import Limit, Limits
-from controller._scenario.road import RoadSettings
+from controller._scenario.road import Profile, RoadSettings
 
 
 class Road:
     """y = 0 is the nominal right edge, so ramps lie at negative y.
 
-    It never changes: `changed` makes a new one. The three `Edge`s know nothing of closures.
+    It never changes: `changed` makes a new one. Its `Edge`s know nothing of closures.
     """
 
     def __init__(self, settings: RoadSettings) -> None:
@@ -40,8 +40,12 @@ class Road:
                 (lane.extent_m[1], 0.0),
             ]
         ]
-        self._lines = left, ramps or main
+        self._left_points: Sequence[tuple[float, float]] = left
+        self._right_points = ramps or main
         self.left = Edge(left, -1, self.ring_length_m)
+        # While the left edge is moving in: where it will be, and the ids of those who may still be outside.
+        self.coming_left = self.left
+        self.let_through: Indices = np.zeros(0, np.int64)
         self.right = Edge(ramps or main, 1, self.ring_length_m)
         self.right_without_ramps = Edge(main, 1, self.ring_length_m)
         self.edge_ids = settings.edge_ids
@@ -61,7 +65,7 @@ class Road:
         self.limits = Limits(self._lasting_limits, self.ring_length_m)
         self.passing_limits: tuple[Limit, ...] = ()
         self.closures: tuple[Closure, ...] = ()
-        self.is_plain = settings.is_plain
+        self.is_plain = self._plain_at_first = settings.is_plain
         self.outermost_m = (min(y for _, y in ramps or main), max(y for _, y in left))
         # What is road all the way along.
         self.through_m = (max(y for _, y in main), min(y for _, y in left))
@@ -77,6 +81,24 @@ class Road:
         road.passing_limits, road.closures = tuple(passing_limits), tuple(closures)
         if road.passing_limits != self.passing_limits:
             road.limits = Limits([*self._lasting_limits, *road.passing_limits], self.ring_length_m)
+        return road
+
+    def with_left_edge(self, standing: Profile, coming: Profile, let_through: Indices) -> Self:
+        """With the left edge through these points, and on its way in to those."""
+        road = copy.copy(self)
+        road._left_points, road.let_through = standing, let_through
+        road.left = road.coming_left = Edge(standing, -1, self.ring_length_m)
+        if coming != standing:
+            road.coming_left = Edge(coming, -1, self.ring_length_m)
+        road.is_plain = self._plain_at_first and coming == standing and len(standing) == 1
+        return road
+
+    def to_come(self) -> Self:
+        """For its edges: the road once the left one has moved in."""
+        if self.coming_left is self.left:
+            return self
+        road = copy.copy(self)
+        road.left, road.let_through = self.coming_left, self.let_through[:0]
         return road
 
     def edges_over(self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True) -> tuple[Array, Array]:
@@ -133,8 +155,7 @@ class Road:
 
     def outline(self) -> tuple[Array, Array, Array]:
         """x, and both edges there, for drawing. The points lie closely where an edge bends."""
-        bends = [
-            np.linspace(a[0], b[0], 17) for line in self._lines for a, b in pairwise(line) if a[1] != b[1]
-        ]
+        pairs = [*pairwise(self._left_points), *pairwise(self._right_points)]
+        bends = [np.linspace(a[0], b[0], 17) for a, b in pairs if a[1] != b[1]]
         x = np.unique(np.concatenate([np.linspace(0, self.length_m, 301), *bends]))
         return x, *self.edges_over(x, x)

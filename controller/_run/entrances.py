@@ -121,7 +121,7 @@ class Entrance:
         """Beside the closures in sight, if a straight way leads past them."""
         if self._ramp:
             return Gate(self._ramp.start_m, -self._ramp.width_m, 0.0)
-        road = self._world.road
+        road = self._world.road.to_come()
         if road.closures:
             boxes = [closure.box for closure in road.closures if not closure.box.is_whole]
             right, left = map(float, road.open_over(0, SIGHT_M, ramps=False, boxes=boxes))

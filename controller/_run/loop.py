@@ -2,6 +2,7 @@
 
 from controller._api import Backlog, StepRecord, World
 from controller._api.stopwatch import Stopwatch
+from controller._management.divider import Divider, Half
 from controller._results.recorder import Recorder
 from controller._results.run_files import RunFiles
 from controller._run.direction import Direction
@@ -19,9 +20,16 @@ class Loop:
         for own, formation in zip(setup.directions, simulator.formations, strict=True):
             world = World(own.scenario, formation, simulator.refuses_commands, backlog, stopwatch)
             self.directions.append(Direction(setup, own, world, Recorder(files, own.scenario)))
-        for direction, other in zip(self.directions, reversed(self.directions), strict=True):
-            direction.setup.managers.seat(direction.world, None if other is direction else other.world)
         self.world = self.directions[0].world  # All have its clock, its backlog and its stopwatch.
+        self._divider = None
+        if setup.scenario.divider:
+            halves = [Half(each.world, each.control, each.setup.shield) for each in self.directions]
+            self._divider = Divider(halves, setup.scenario.divider)
+        for direction in self.directions:
+            if setup.scenario.opposite:
+                direction.world.directions = [each.world for each in self.directions]
+                direction.world.divider = self._divider
+            direction.setup.managers.seat(direction.world)
 
     def start(self) -> None:
         """Before the first step."""
@@ -101,6 +109,8 @@ class Loop:
         """Changes take effect if their time has come and they are safe, and managers ask for new ones."""
         for direction in self.directions:
             direction.control.update()
+        if self._divider:
+            self._divider.update()
         if self.world.step < self._setup.scenario.steps:
             for direction in self.directions:
                 direction.setup.managers.act()

@@ -45,7 +45,8 @@ cdef class Shield:
     # All that lasts from one step to the next: by id, for the humans who have less than the whole.
     cdef public dict reaction_left
     # Scratch memory, which `load` fills anew for each call.
-    cdef Edge right, left
+    cdef Edge right, left, coming_left
+    cdef const unsigned char[:] may_be_outside  # by row, while the left edge is moving in
     cdef Box* closed
     cdef const unsigned char[:, :] let_through  # by closure and row
     cdef Py_ssize_t closures
@@ -87,6 +88,11 @@ cdef class Shield:
                 &self.escapes[row], closed, self.cars.ring_length, &self.fallback, CORRECTED_MARGIN_M)
         return marks
 
+    def would_leave(self, road, fleet):
+        """Marks the vehicles whose fallbacks would not keep between this road's edges."""
+        self.load(road, fleet)
+        return np.array([not self.keeps_to_road(row) for row in range(self.cars.count)], bool)
+
     def correct(self, road, fleet, sensed, double[:] ax, double[:] ay):
         """Replace unsafe commands in place, and list their rows.
 
@@ -126,6 +132,9 @@ cdef class Shield:
         cdef Py_ssize_t row
         cdef double left
         self.right, self.left, self.cars = road.right, road.left, cars
+        self.coming_left = road.coming_left
+        if self.coming_left is not self.left:
+            self.may_be_outside = np.isin(fleet.ids, road.let_through)
         self.escapes = <Escape*>grown(self.escapes, (cars.count + 1) * sizeof(Escape))
         self.reach, self.doubting = 0, False
         for row in range(cars.count):
@@ -232,17 +241,21 @@ cdef class Shield:
         cdef const Escape* e = &self.escapes[row]
         cdef double bodies = self.cars.longest + margin + 2 * self.doubt.position
         return (
-            self.keeps_to_road(e)
+            self.keeps_to_road(row)
             and self.keeps_out_of_closures(row, margin)
             and self.is_clear(row, AHEAD, e.x_rest.high - e.first.x_low.p + bodies, margin)
             and self.is_clear(row, BEHIND, self.reach + bodies, margin)
         )
 
-    cdef bint keeps_to_road(self, const Escape* e) noexcept:
+    cdef bint keeps_to_road(self, Py_ssize_t row) noexcept:
         """One that will be taken off at its exit need not be able to stop before the ramp ends."""
-        return on_road(e, &self.fallback, self.right, self.left, INFINITY) or (
+        cdef const Escape* e = &self.escapes[row]
+        cdef Edge left = self.coming_left
+        if left is not self.left and self.may_be_outside[row]:
+            left = self.left
+        return on_road(e, &self.fallback, self.right, left, INFINITY) or (
             e.exit < INFINITY and takes_exit(e, &self.fallback)
-            and on_road(e, &self.fallback, self.right, self.left, e.exit)
+            and on_road(e, &self.fallback, self.right, left, e.exit)
         )
 
     cdef bint keeps_out_of_closures(self, Py_ssize_t row, double margin) noexcept:

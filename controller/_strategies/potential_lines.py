@@ -12,7 +12,7 @@ from pydantic import Field
 
 from controller._api import Driver
 from controller._mpc.shared import guidance_of
-from controller._road import Array, Fleet, Indices
+from controller._road import Array, Fleet, Indices, Road
 from controller._road.seam import signed_gaps
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from fda_ext._solver import damping_gain
@@ -53,12 +53,16 @@ class PotentialLines(Driver):
     def lateral_target_speeds(self) -> Array:
         """Towards each vehicle's line."""
         f = self.true_fleet
-        right, left = self.__edges()
-        gain = np.where(f.exiting | (right < 0), _RAMP_GAIN, self.parameters["line_gain"])
+        road = self._world.road
+        right, left = self.__edges(road.to_come())
+        must_move = f.exiting | (right < 0)
+        if len(road.let_through):
+            must_move |= np.isin(f.ids, road.let_through)
+        gain = np.where(must_move, _RAMP_GAIN, self.parameters["line_gain"])
         rank, main_right = self.scenario.vehicles.speed_rank(f.desired_speed_mps), np.maximum(right, 0)
         line = main_right + _LINE_MARGIN_M + rank * (left - main_right - 2 * _LINE_MARGIN_M)
         line = np.where(f.exiting, np.where(self.__leaving(), right, main_right) + f.width_m / 2, line)
-        if self._world.road.closures:  # The lines are spread over the way past them.
+        if road.closures:  # The lines are spread over the way past them.
             guidance = guidance_of(self._world)
             near = np.isfinite(guidance.rightmost) | np.isfinite(guidance.leftmost)
             near &= ~self.__leaving() | np.isfinite(guidance.rightmost)
@@ -112,9 +116,9 @@ class PotentialLines(Driver):
         square = lag**2 + g.vx_mps[ahead] ** 2 + 2 * p["braking_mps2"] * gap
         return np.where(in_the_way, np.sqrt(np.maximum(square, 0)) - lag, np.inf)
 
-    def __edges(self) -> tuple[Array, Array]:
+    def __edges(self, road: Road) -> tuple[Array, Array]:
         """The narrowest that the road gets within a second and a stopping distance."""
-        f, road = self.true_fleet, self._world.road
+        f = self.true_fleet
         rear = f.x_m - f.length_m / 2
         sight = f.x_m + f.length_m + f.vx_mps * (1 + f.vx_mps / (2 * self.parameters["braking_mps2"]))
         right, left = road.edges_over(rear, sight, ramps=False)
@@ -133,8 +137,11 @@ class PotentialLines(Driver):
     def __kept_on_road(self, ay: Array) -> Array:
         """Within the same bounds as the MPC's."""
         f, step_s = self.true_fleet, self.get_time_step_length()
-        right, left = self.__edges()
-        if self._world.road.closures:
+        road = self._world.road
+        right, left = self.__edges(road.to_come())
+        if len(road.let_through):
+            left = np.where(np.isin(f.ids, road.let_through), self.__edges(road)[1], left)
+        if road.closures:
             guidance = guidance_of(self._world)
             right, left = np.maximum(right, guidance.rightmost), np.minimum(left, guidance.leftmost)
         gain = min(_EDGE_GAIN, step_s**-2)
