@@ -6,14 +6,16 @@ import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from controller._errors import InputError
+from controller._report.history import History
 from controller._report.recording import Columns, Recording, joined, where
-from controller._report.spans import Span
 from controller._report.style import INK, SPEED_COLOURS
 from controller._results.folder import TRAJECTORIES, read_scenario, read_summary, replacing, writing
-from controller._road import Road
-from controller._road.seam import signed_gap
+from controller._road import Array
+from controller._road.closures import Box
+from controller._road.seam import signed_gap, signed_gaps
 
 _WIDTH_PX, _VIEW_M, _CAPTION_PX = 880, 130.0, 30
+_VERGE_M = 1.2
 _OVERSAMPLING = 3
 _SPEED_UP = 3
 _LONGEST_S = 300
@@ -34,7 +36,7 @@ def write_animation(
     if path.suffix.lower() != ".gif":
         raise InputError(f"--out is {path}, but must end in .gif")
     start_s = recording.summary.warmup_s if start_s is None else start_s
-    parts = [part for part in recording.groups(start_s, start_s + seconds) if len(part["step"])]
+    parts = list(recording.groups(start_s, start_s + seconds))
     if not parts:
         raise InputError(
             f"{folder} has no vehicle from {start_s:g} s on; it ends at {recording.summary.simulated_s:g} s"
@@ -65,74 +67,97 @@ def _busiest(rows: Columns) -> int:
 
 
 class _Painter:
+    """All is drawn in the first direction's frame, around the camera's x."""
+
     def __init__(self, recording: Recording, rows: Columns) -> None:
-        self._road = Road(recording.scenario.road)
-        lasting = [limit for limit in recording.scenario.road.speed_limits if limit.is_lasting]
-        self._spans = [Span("speed_limit", "", x.start_m, x.end_m, x.speed_mps, 0) for x in lasting]
-        self._spans += recording.spans
+        self._histories = [own.history for own in recording.directions]
+        self._ring_length_m = recording.scenario.road.ring_length_m
         self._speeds = np.floor(rows["vx_mps"].min()), np.floor(rows["vx_mps"].max()) + 1
         self._scale = _OVERSAMPLING * _WIDTH_PX / _VIEW_M
-        right, left = self._road.outermost_m
-        self._top_m = left + 1.2
-        self._road_px = round((self._top_m - right + 1.2) * _WIDTH_PX / _VIEW_M)
+        outermost = [
+            each.in_picture(np.zeros(2), np.array(each.first_road.outermost_m))[1] for each in self._histories
+        ]
+        self._top_m = np.max(outermost) + _VERGE_M
+        self._road_px = round((self._top_m - np.min(outermost) + _VERGE_M) * _WIDTH_PX / _VIEW_M)
         self._font = ImageFont.load_default(14)
         summary = recording.summary
         self._title = f"{summary.name[:30]}, {summary.density_veh_per_km or 0:.0f} veh/km"
 
     def frame(self, now: Columns, vehicle: int) -> Image.Image:
-        ego = now["vehicle"] == vehicle
+        for direction, history in enumerate(self._histories):
+            own = now["direction"] == direction
+            now["x_m"][own], now["y_m"][own] = history.in_picture(now["x_m"][own], now["y_m"][own])
+        ego, time_s = int((now["vehicle"] == vehicle).argmax()), now["time_s"][0]
         road = Image.new("RGB", (_OVERSAMPLING * _WIDTH_PX, _OVERSAMPLING * self._road_px), _GROUND)
-        self._draw_road(ImageDraw.Draw(road), now["x_m"][ego][0])
-        self._draw_spans(ImageDraw.Draw(road), now["x_m"][ego][0], now["time_s"][0])
-        self._draw_vehicles(ImageDraw.Draw(road), now, now["x_m"][ego][0], vehicle)
+        self._draw, self._camera_m = ImageDraw.Draw(road), now["x_m"][ego]
+        for history in self._histories:
+            self._draw_road(history, time_s)
+            self._draw_spans(history, time_s)
+        self._draw_vehicles(now, ego)
         image = Image.new("RGB", (_WIDTH_PX, self._road_px + _CAPTION_PX), _GROUND)
         image.paste(road.reduce(_OVERSAMPLING))
-        self._draw_caption(ImageDraw.Draw(image), now["time_s"][0], now["vx_mps"][ego][0])
+        self._draw_caption(ImageDraw.Draw(image), time_s, now["vx_mps"][ego])
         return image
 
     def _point(self, dx: float, y: float) -> tuple[float, float]:
         return (dx + _VIEW_M / 2) * self._scale, (self._top_m - y) * self._scale
 
-    def _draw_road(self, draw: ImageDraw.ImageDraw, camera: float) -> None:
-        dx = np.linspace(-_VIEW_M / 2, _VIEW_M / 2, 100)
-        right, left = self._road.edges_over(camera + dx, camera + dx)
-        draw.polygon(
-            [*map(self._point, dx, right - 0.2), *map(self._point, dx[::-1], left[::-1] + 0.2)], _ROAD
+    def _fill(
+        self, history: History, x: Array, right: Array | float, left: Array | float, colour: str
+    ) -> None:
+        """Between two edges, given in that direction's frame and on the camera's lap."""
+        right, left = np.broadcast_to(right, x.shape), np.broadcast_to(left, x.shape)
+        xs, ys = history.in_picture(np.append(x, x[::-1]), np.append(right, left[::-1]))
+        self._draw.polygon(
+            list(map(self._point, np.clip(xs - self._camera_m, -_VIEW_M, _VIEW_M), ys)), colour
         )
-        for post in np.arange(-_VIEW_M / 2 - camera % 50, _VIEW_M / 2, 50):  # They show the motion.
-            edge = np.interp(post, dx, left)
-            draw.rectangle([self._point(post, edge + 0.9), self._point(post + 0.5, edge + 0.2)], _ROAD)
 
-    def _draw_spans(self, draw: ImageDraw.ImageDraw, camera: float, time_s: float) -> None:
-        """A limit is a band along the left verge, and a closure a red box."""
-        for span in self._spans:
-            if not span.holds_at(time_s):
-                continue
-            half_m = (span.end_m - span.start_m) / 2
-            middle = signed_gap(camera, span.start_m + half_m, self._road.ring_length_m)
-            start, end = np.clip([middle - half_m, middle + half_m], -_VIEW_M, _VIEW_M)
-            if span.kind == "speed_limit":
-                draw.rectangle([self._point(start, self._top_m), self._point(end, self._top_m - 0.4)], _LIMIT)
-            elif span.kind in _CLOSED:
-                box = span.box_on(self._road)
-                draw.rectangle(
-                    [self._point(start, box.left_m), self._point(end, box.right_m)], _CLOSED[span.kind]
-                )
+    def _own_camera_m(self, history: History) -> float:
+        return float(history.in_picture(np.array(self._camera_m), np.zeros(()))[0])
 
-    def _draw_vehicles(self, draw: ImageDraw.ImageDraw, now: Columns, camera: float, followed: int) -> None:
+    def _draw_road(self, history: History, time_s: float) -> None:
+        """Posts along the outer verge show the motion."""
+        x = self._own_camera_m(history) + np.linspace(-_VIEW_M / 2, _VIEW_M / 2, 100)
+        right, left = history.road_at(time_s).edges_over(x, x)
+        is_two_way = history.scenario.side is not None
+        self._fill(history, x, right - 0.2, left - 0.1 if is_two_way else left + 0.2, _ROAD)
+        for post in np.arange(x[0] - x[0] % 50, x[-1], 50):
+            foot = np.interp(post, x, right) - 0.9 if is_two_way else np.interp(post, x, left) + 0.2
+            self._fill(history, np.array([post, post + 0.5]), foot, foot + 0.7, _ROAD)
+
+    def _draw_spans(self, history: History, time_s: float) -> None:
+        """A limit is a band along the outer verge, and a closure a red box."""
+        right_m, left_m = history.first_road.outermost_m
+        band_m = right_m - _VERGE_M if history.scenario.side else left_m + _VERGE_M - 0.4
+        limits = [limit for limit in history.scenario.road.speed_limits if limit.is_lasting]
+        boxes = [(Box(limit.start_m, limit.end_m, band_m, band_m + 0.4), _LIMIT) for limit in limits]
+        for span in history.spans:
+            if span.holds_at(time_s) and span.kind == "speed_limit":
+                boxes.append((Box(span.start_m, span.end_m, band_m, band_m + 0.4), _LIMIT))
+            elif span.holds_at(time_s) and span.kind in _CLOSED:
+                boxes.append((history.box_of(span), _CLOSED[span.kind]))
+        camera_m = self._own_camera_m(history)
+        for box, colour in boxes:
+            half_m = (box.end_m - box.start_m) / 2
+            middle_m = camera_m + signed_gap(camera_m, box.start_m + half_m, self._ring_length_m)
+            self._fill(
+                history, np.array([middle_m - half_m, middle_m + half_m]), box.right_m, box.left_m, colour
+            )
+
+    def _draw_vehicles(self, now: Columns, ego: int) -> None:
         levels = np.interp(now["vx_mps"], self._speeds, (0, len(SPEED_COLOURS) - 1)).astype(int)
-        for row, x in enumerate(now["x_m"]):
-            dx, y = signed_gap(camera, x, self._road.ring_length_m), now["y_m"][row]
+        gaps = signed_gaps(self._camera_m, now["x_m"], self._ring_length_m)
+        for row in np.flatnonzero(np.abs(gaps) < _VIEW_M):
+            dx, y = gaps[row], now["y_m"][row]
             half_length, half_width = now["length_m"][row] / 2, now["width_m"][row] / 2
-            if abs(dx) < _VIEW_M:
-                box = [
-                    self._point(dx - half_length, y + half_width),
-                    self._point(dx + half_length, y - half_width),
-                ]
-                outline = _MARK if now["vehicle"][row] == followed else None
-                draw.rounded_rectangle(
-                    box, 0.4 * self._scale, SPEED_COLOURS[levels[row]], outline, 2 * _OVERSAMPLING
-                )
+            box = [
+                self._point(dx - half_length, y + half_width),
+                self._point(dx + half_length, y - half_width),
+            ]
+            outline = _MARK if row == ego else None
+            self._draw.rounded_rectangle(
+                box, 0.4 * self._scale, SPEED_COLOURS[levels[row]], outline, 2 * _OVERSAMPLING
+            )
 
     def _draw_caption(self, draw: ImageDraw.ImageDraw, time_s: float, speed: float) -> None:
         middle, bar = self._road_px + _CAPTION_PX // 2 - 3, _WIDTH_PX - 200

@@ -1,5 +1,6 @@
 """Takes what the pictures need from a run's trajectories, in memory that does not grow with the run."""
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from controller._report.spans import Span, spans_of
+from controller._report.history import History
+from controller._report.spans import spans_of
 from controller._results.controls import read_controls
 from controller._results.folder import TRAJECTORIES
 from controller._results.summary import Summary
@@ -25,7 +27,7 @@ HISTOGRAM_EDGES = np.linspace(-4.05, 4.05, 82)
 
 @dataclass(frozen=True)
 class Recording:
-    """A run's folder. All but `spans` need it to have trajectories."""
+    """A run's folder, or one direction of it. Only `rows` and `groups` need it to have trajectories."""
 
     folder: Path
     scenario: Scenario
@@ -36,17 +38,36 @@ class Recording:
         """Vehicle-steps in all."""
         return count_rows(self.folder / TRAJECTORIES)
 
+    @functools.cached_property
+    def history(self) -> History:
+        """Of its own direction."""
+        changes = read_controls(self.folder, self.scenario.direction)
+        return History(self.scenario, spans_of(changes, self.summary.simulated_s))
+
+    @functools.cached_property
+    def directions(self) -> list["Recording"]:
+        """Of each direction alone. On a one-way road that is this one."""
+        if not self.summary.by_direction:
+            return [self]
+        pairs = zip(self.scenario.directions, self.summary.by_direction, strict=True)
+        return [Recording(self.folder, scenario, summary) for scenario, summary in pairs]
+
     @property
-    def spans(self) -> list[Span]:
-        """The rates, limits and closures that came and went."""
-        return spans_of(read_controls(self.folder, self.scenario.direction), self.summary.simulated_s)
+    def has_motion(self) -> bool:
+        """Whether it has trajectories, and anyone in them."""
+        drove = self.summary.vehicles_left + self.summary.vehicles_on_road > 0
+        return drove and (self.folder / TRAJECTORIES).exists() and any(True for _ in self.groups())
 
     def groups(self, start_s: float = 0.0, end_s: float = np.inf) -> Iterator[Columns]:
-        """Some whole steps at a time, within the times. `step` is added as a column."""
+        """Some whole steps at a time, within the times, and never none. `step` is added as a column."""
         classes = [kind.name for kind in self.scenario.vehicles.classes]
         for group in read_groups(self.folder / TRAJECTORIES, classes, start_s, end_s):
             group["step"] = np.rint(group["time_s"] / self.scenario.step_s).astype(int)
-            yield where(group, (group["time_s"] >= start_s) & (group["time_s"] <= end_s))
+            wanted = (group["time_s"] >= start_s) & (group["time_s"] <= end_s)
+            if not self.summary.by_direction:
+                wanted &= group["direction"] == self.scenario.direction
+            if wanted.any():
+                yield where(group, wanted)
 
     def typical_vehicle(self) -> int:
         """Of those that drive at the end of the warm-up, the one at the upper quartile of desired speed.
@@ -54,7 +75,7 @@ class Recording:
         On an open road it is one of the latest to have entered, so that its whole journey shows.
         """
         start = self.summary.warmup_s if self.summary.warmup_s < self.summary.simulated_s else 0
-        group = next(g for time in (start, 0) for g in self.groups(time) if len(g["step"]))
+        group = next(g for time in (start, 0) for g in self.groups(time))
         first = where(group, group["step"] == group["step"][0])
         if not self.scenario.is_ring:
             first = where(first, np.argsort(first["x_m"])[:20])
@@ -66,6 +87,7 @@ class Digest:
 
     def __init__(self, recording: Recording) -> None:
         self._scenario, self._summary = recording.scenario, recording.summary
+        self.history = recording.history
         self.vehicle = recording.typical_vehicle()
         self.histograms = np.zeros((len(HISTOGRAMS), len(HISTOGRAM_EDGES) - 1))
         self._steps = round(self._summary.simulated_s / self._scenario.step_s)

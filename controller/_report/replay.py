@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from controller._report.history import History
 from controller._report.moments import Window, choose_events, window_of, within
 from controller._report.packing import packed
 from controller._report.recording import Columns, Recording, joined, where
+from controller._report.spans import Span
 from controller._report.style import SHORTFALL_COLOURS, SPEED_COLOURS
 from controller._results.folder import PLANS
 from controller._results.trajectories import read_plans
-from controller._road import Array, Road
+from controller._road import Array
 from controller._scenario import Scenario
+from controller._scenario.road import Profile
 from controller._scenario.vehicles import CLASS_COLOURS
 
 _MOST_ROWS, _MOST_PLANS = 600_000, 30_000
@@ -33,7 +36,8 @@ def replay_data(recording: Recording, vehicle: int) -> dict[str, Any]:
             break
         share *= 0.85 * _MOST_BYTES / size
     return data | {
-        "road": _road(scenario) | _passing(recording),
+        "road": _road(recording.directions[0].history),
+        "opposite": _road(recording.directions[1].history) if scenario.opposite else None,
         "stepS": scenario.step_s,
         "startTime": recording.summary.warmup_s,
         "firstFollowed": vehicle,
@@ -97,6 +101,7 @@ def _tracks(rows: Columns, scenario: Scenario) -> dict[str, Any]:
         "step": (rows["step"], 1, 2),
         "x": (rows["x_m"], 0.01, 2),
         "kind": (_classes(rows, scenario), 1, 1),
+        "direction": (rows["direction"], 1, 1),
         "shielded": (shielded.astype(float), 1, 0),
     }
     names = {"y": "y_m", "vx": "vx_mps", "vy": "vy_mps", "ax": "ax_mps2", "ay": "ay_mps2"}
@@ -137,9 +142,10 @@ def _plans(recording: Recording, most: int, windows: list[Window]) -> tuple[dict
     return data | {"points": x.shape[1], "everyS": every * recording.scenario.step_s}, [note]
 
 
-def _road(scenario: Scenario) -> dict[str, Any]:
-    settings = scenario.road
-    x, right, left = Road(settings).outline()
+def _road(history: History) -> dict[str, Any]:
+    """One direction's, in its own frame."""
+    scenario, settings = history.scenario, history.scenario.road
+    x, right, left = history.first_road.outline()
     limits = [limit for limit in settings.speed_limits if limit.is_lasting]
     signs = [(limit.start_m, "limit", f"{limit.speed_mps:g} m/s") for limit in limits]
     starts = {limit.start_m for limit in limits} | {settings.length_m}
@@ -153,17 +159,24 @@ def _road(scenario: Scenario) -> dict[str, Any]:
         "ring": scenario.is_ring,
         "signs": sorted((place, kind, text[:60]) for place, kind, text in signs),
         "limits": [(limit.start_m, limit.end_m) for limit in limits],
+        "spans": [_passing(history, span) for span in history.spans if span.kind != "divider"],
+        "bothWidths": scenario.side and scenario.side.both_widths_m,
+        "moves": _moves(history),
     }
 
 
-def _passing(recording: Recording) -> dict[str, Any]:
+def _passing(history: History, span: Span) -> dict[str, Any]:
     """What holds only for a time."""
-    road, spans = Road(recording.scenario.road), []
-    for span in recording.spans:
-        shown = {"kind": span.kind, "from": span.from_s, "until": span.until_s, "value": span.value}
-        shown |= {"start": span.start_m, "end": span.end_m}
-        if span.kind in ("closure", "closing"):
-            box = span.box_on(road)
-            shown |= {"right": box.right_m, "left": box.left_m}
-        spans.append(shown)
-    return {"spans": spans}
+    shown = {"kind": span.kind, "from": span.from_s, "until": span.until_s, "value": span.value}
+    shown |= {"start": span.start_m, "end": span.end_m}
+    if span.kind in ("closure", "closing"):
+        box = history.box_of(span)
+        shown |= {"right": box.right_m, "left": box.left_m}
+    return shown
+
+
+def _moves(history: History) -> list[tuple[float, Profile]]:
+    """From each time on, the points of the left edge, where a divider moves that."""
+    if not history.sections:
+        return []
+    return [(time_s, history.sections.edge(history.widths_at(time_s).round(2))) for time_s in history.moves_s]

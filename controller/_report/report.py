@@ -1,7 +1,7 @@
 """report.html: one page that holds everything it shows."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import jinja2
 from controller._errors import InputError
 from controller._report import run_figures, search_figures
 from controller._report.control_figures import controls
+from controller._report.divider_figure import divider
 from controller._report.labels import labels
 from controller._report.recording import Digest, Recording
 from controller._report.replay import replay_data
@@ -19,7 +20,7 @@ from controller._resources import resource
 from controller._results import folder as saved
 from controller._results.controls import read_queues
 from controller._results.detectors import read_flows
-from controller._results.headlines import describe, headlines
+from controller._results.headlines import DIRECTIONS, describe, headlines
 from controller._results.journeys import tabulate_journeys
 from controller._results.published import paper_flow
 from controller._results.searches import read_search
@@ -63,25 +64,42 @@ def _of_run(folder: Path) -> Content:
         "headlines": headlines(scenario, summary),
         "warnings": summary.warnings,
         "settings": dump_scenario(scenario),
-        "tables": _journeys(folder, scenario, "Trips by origin and destination"),
+        "tables": [],
     }
     pictures, recording = [], Recording(folder, scenario, summary)
-    if (folder / saved.TRAJECTORIES).exists() and recording.rows:
-        digest = Digest(recording)
+    digests = {own.scenario.direction: Digest(own) for own in recording.directions if own.has_motion}
+    if scenario.opposite:
+        pictures.append(divider([own.history for own in recording.directions], digests, summary.simulated_s))
+    if digests:
+        digest = next(iter(digests.values()))
         content["replay"] = replay_data(recording, digest.vehicle)
         pictures += [
             run_figures.longitudinal(digest),
-            run_figures.lateral(digest, scenario),
+            run_figures.lateral(digest),
             run_figures.histograms(digest),
-            run_figures.time_space(digest, scenario),
         ]
+    for own in recording.directions:
+        content["tables"] += _journeys(folder, own.scenario, _named("Trips by origin and destination", own))
+        for picture in _of_direction(own, digests.get(own.scenario.direction)):
+            name = f"{picture.name}_opposite" if own.scenario.direction else picture.name
+            pictures.append(Picture(name, _named(picture.caption, own), picture.figure))
+    return content, pictures
+
+
+def _of_direction(own: Recording, digest: Digest | None) -> Iterator[Picture]:
+    folder, scenario, summary = own.folder, own.scenario, own.summary
+    if digest:
+        yield run_figures.time_space(digest, scenario)
     limits, flows = read_flows(folder / saved.DETECTORS, scenario, summary.simulated_s)
     flows = flows[:, [not loop.ramp for loop in scenario.loops]]
     if flows.size:
-        paper = paper_flow(scenario, summary)
-        pictures.append(run_figures.detector_flow(limits, flows, summary.warmup_s, paper))
-    pictures += controls(recording.spans, read_queues(folder, 0), summary.simulated_s)
-    return content, pictures
+        yield run_figures.detector_flow(limits, flows, summary.warmup_s, paper_flow(scenario, summary))
+    yield from controls(own.history.spans, read_queues(folder, scenario.direction), summary.simulated_s)
+
+
+def _named(text: str, own: Recording) -> str:
+    """On a two-way road, with its direction."""
+    return f"{DIRECTIONS[own.scenario.direction]}: {text}" if own.scenario.side else text
 
 
 def _journeys(folder: Path, scenario: Scenario, name: str) -> list[dict[str, Any]]:
@@ -126,9 +144,10 @@ def _of_sweeps(folders: Sequence[Path]) -> Content:
         notes += [*filter(None, [mean_deviation(points)]), *warnings_of(points)]
         tables.append({"name": name, "table": tabulate(points), "notes": notes})
         recording = Recording(folder, points[0].runs[0].scenario, points[0].runs[0].summary)
-        tables += _journeys(folder, recording.scenario, f"{name}: trips")
-        if (folder / saved.TRAJECTORIES).exists() and recording.rows:
-            maps[name] = run_figures.time_space(Digest(recording), recording.scenario)
+        for own in recording.directions:
+            tables += _journeys(folder, own.scenario, _named(f"{name}: trips", own))
+            if own.has_motion:
+                maps[_named(name, own)] = run_figures.time_space(Digest(own), own.scenario)
     pictures += run_figures.on_one_scale(maps)
     runs = [run for points in curves.values() for point in points for run in point.runs]
     strategies = ", ".join(dict.fromkeys(run.summary.strategy for run in runs))

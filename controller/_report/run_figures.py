@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from controller._report.recording import HISTOGRAM_EDGES, HISTOGRAMS, Digest
 from controller._report.style import COLOURS, GREY, INK, SPEED_MAP, WIDTH_IN, Picture
-from controller._road import Array, Road
+from controller._road import Array
 from controller._scenario import Scenario
 
 _LABELS = {
@@ -34,14 +34,18 @@ def longitudinal(digest: Digest) -> Picture:
     return Picture("longitudinal", f"Vehicle {digest.vehicle} along the road.", figure)
 
 
-def lateral(digest: Digest, scenario: Scenario) -> Picture:
+def lateral(digest: Digest) -> Picture:
     """Position between the road's edges, speed and acceleration."""
     figure, trace = _traces(digest, "y_m", "vy_mps", "ay_mps2"), digest.trace
     time, half = trace["time_s"], trace["width_m"] / 2
     figure.axes[0].fill_between(
         time, trace["y_m"] - half, trace["y_m"] + half, color=COLOURS[0], alpha=0.15, lw=0
     )
-    for edge in Road(scenario.road).edges_over(trace["x_m"], trace["x_m"]):
+    edges = np.empty((2, len(time)))
+    for moved_s in digest.history.moves_s:
+        since = time >= moved_s
+        edges[:, since] = digest.history.road_at(moved_s).edges_over(trace["x_m"][since], trace["x_m"][since])
+    for edge in edges:
         figure.axes[0].plot(time, edge, color=INK)
     caption = f"Vehicle {digest.vehicle} across the road. The band is its body, between the road's edges."
     return Picture("lateral", caption, figure)

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 from controller._api.records import Change
-from controller._road import Road
-from controller._road.closures import Box
 from controller._road.limits import Limit, without_stretch
 
 
@@ -23,10 +21,6 @@ class Span:
 
     def holds_at(self, time_s: float) -> bool:
         return self.from_s <= time_s < self.until_s
-
-    def box_on(self, road: Road) -> Box:
-        """Of a closure, whose name begins with its side."""
-        return road.on_road(road.box_of(self.start_m, self.end_m, self.name.split()[0], self.value))
 
 
 def spans_of(changes: list[Change], end_s: float) -> list[Span]:

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, small, trajectories
+from helpers import ROOT, advanced, scenario, small, trajectories
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 import controller
+from controller._report.animation import write_animation
 from controller._report.report import write_report
 
 NAME = "</script><b>$x^$"
@@ -180,3 +181,38 @@ def test_the_replay_shows_a_closure_and_a_limit_only_while_they_last(show):
         shown.append([pixels(page, "#whole", colour) > 30 for colour in ([200, 40, 40], [230, 159, 0])])
     assert shown == [[False, False], [True, True], [False, False]]
     assert Path("out/figures/controls.png").exists()
+
+
+def test_the_replay_and_the_gif_show_both_directions_and_the_line_where_it_stands(show):
+    keys = {
+        "road__length_m": 240,
+        "demand__veh_per_h": 900,
+        "opposite__demand__veh_per_h": 900,
+        "managers": [],
+    }
+    with controller.Simulation(scenario("two_way", **keys), "out", trajectories=True) as sim:
+        advanced(sim, 40).set_divider([10.2] * 4)
+        car = advanced(sim, 64).opposite.fleet.ids[-1]
+        x = sim.opposite.get_position_x(car)
+        advanced(sim, 4)
+    page, lines = show("out"), []
+    for time_s in ("5", "26"):
+        page.locator("#time").fill(time_s)
+        page.locator("#place").fill("150")
+        with Image.open(io.BytesIO(page.locator("#close").screenshot())) as picture:
+            lines.append(share_below_the_line(picture))
+        write_animation(Path("out"), Path("out.gif"), float(time_s), 0.25, None)
+        with Image.open("out.gif") as picture:
+            lines.append(share_below_the_line(picture))
+    assert lines == pytest.approx([0.5, 0.5, 10.2 / 14.4, 10.2 / 14.4], abs=0.03)
+    page.fill("#find", str(car))
+    page.press("#find", "Enter")
+    expect(page.locator("#position")).to_have_text(f"{240 - x:.0f} m")
+    assert Path("out/figures/divider.png").exists() and Path("out/figures/time_space_opposite.png").exists()
+
+
+def share_below_the_line(picture):
+    """Of the road's width. The road is dark, and the line between its directions pale."""
+    dark = np.flatnonzero((np.array(picture.convert("L")) < 70).mean(axis=1) > 0.6)
+    line = dark[np.diff(dark).argmax()]
+    return (dark[-1] - line) / (dark[-1] - dark[0])

@@ -46,12 +46,28 @@ class Road {
     const at = clamp(this.wrap(x), 0, this.length), i = search(this.x, at, 0, this.x.length - 2);
     return edge[i] + ((at - this.x[i]) / (this.x[i + 1] - this.x[i] || 1)) * (edge[i + 1] - edge[i]);
   }
+
+  // A divider may have moved it. Its points are joined by S-curves.
+  leftAt(x, time) {
+    const points = this.moves.findLast(([from]) => from <= time)?.[1];
+    if (!points) return this.edgeAt(this.left, x);
+    const next = points.findIndex(([place]) => place > x);
+    if (next <= 0) return points.at(next)[1];
+    const [[x0, y0], [x1, y1]] = points.slice(next - 1), t = (x - x0) / (x1 - x0);
+    return y0 + (y1 - y0) * t * t * (3 - 2 * t);
+  }
+
+  // From the opposite direction's frame to the first's, in which all is drawn; and back.
+  mirrored(x, y) {
+    return [this.length - x, this.bothWidths - y];
+  }
 }
 
 class Motion {
   // `rows` has each vehicle's track, one after another.
   constructor(data, rows, plans) {
     Object.assign(this, { rows, plans, road: new Road(data.road), stepS: data.stepS, stride: data.stride });
+    this.roads = data.opposite ? [this.road, new Road(data.opposite)] : [this.road];
     this.tracks = new Map();
     for (let first = 0, last; first < rows.vehicle.length; first = last + 1) {
       last = search(rows.vehicle, rows.vehicle[first], first);
@@ -66,8 +82,16 @@ class Motion {
     return [...this.tracks.keys()].map((id) => this.vehicleAt(id, time)).filter(Boolean);
   }
 
-  // Between two frames a vehicle moves in a straight line. After its last it keeps its speed, for a frame.
+  // Its x and y are those of the picture, and ownX and ownY those of its direction.
   vehicleAt(id, time) {
+    const vehicle = this.ownStateAt(id, time);
+    if (!vehicle) return undefined;
+    const [x, y] = vehicle.direction ? this.road.mirrored(vehicle.x, vehicle.y) : [vehicle.x, vehicle.y];
+    return { ...vehicle, x, y, ownX: vehicle.x, ownY: vehicle.y };
+  }
+
+  // Between two frames a vehicle moves in a straight line. After its last it keeps its speed, for a frame.
+  ownStateAt(id, time) {
     const { rows, road } = this, [first, last] = this.tracks.get(id) ?? [], step = time / this.stepS + 1e-6;
     if (!(step >= rows.step[first] && step < rows.step[last] + this.stride)) return undefined;
     const row = search(rows.step, step, first, last), elapsed = step - rows.step[row];

@@ -7,7 +7,7 @@ function showState(table, vehicle, classes) {
   const both = (x, y, unit) => `${x.toFixed(2)}, ${y.toFixed(2)} ${unit}`;
   const rows = {
     Class: `${classes[vehicle.kind]}, ${+vehicle.length.toFixed(2)} × ${+vehicle.width.toFixed(2)} m`,
-    Position: both(vehicle.x, vehicle.y, "m"),
+    Position: both(vehicle.ownX, vehicle.ownY, "m") + (vehicle.direction ? ", opposite" : ""),
     Speed: both(vehicle.vx, vehicle.vy, "m/s"),
     Desired: `${vehicle.desired.toFixed(2)} m/s`,
     Asked: both(vehicle.askedX, vehicle.askedY, "m/s²"),

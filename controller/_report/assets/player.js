@@ -8,7 +8,7 @@ const motion = new Motion(data, await unpack(data.motion), data.plans && (await 
 const { road, firstTime, lastTime } = motion;
 const openingTime = clamp(Math.max(data.startTime < lastTime ? data.startTime : 0, data.wholeFrom), firstTime, lastTime);
 const colours = colourings(data, motion, openingTime);
-const [close, whole] = ["close", "whole"].map((id) => new View(element(id), road));
+const [close, whole] = ["close", "whole"].map((id) => new View(element(id), motion.roads));
 // The figures' vehicle, unless it is not on the road when the replay opens.
 const opening = motion.at(openingTime);
 const first = opening.find(({ vehicle }) => vehicle === data.firstFollowed) ?? opening[opening.length >> 1];
@@ -51,8 +51,10 @@ function plansAround(followed, vehicles, speed) {
   const plans = motion.plansAt(state.time);
   return vehicles
     .filter(({ vehicle, x }) => plans.has(vehicle) && Math.abs(road.gap(followed.x, x)) < NEIGHBOURS_M)
-    .map(({ vehicle, x }) => {
-      const points = plans.get(vehicle).map(([seconds, dx, y]) => [dx - seconds * speed, y]);
+    .filter(({ direction }) => direction === followed.direction)
+    .map(({ vehicle, x, direction }) => {
+      const own = plans.get(vehicle).map(([seconds, dx, y]) => [dx - seconds * speed, y]);
+      const points = direction ? own.map(([dx, y]) => [-dx, road.bothWidths - y]) : own;
       return { x, points, isOwn: vehicle === followed.vehicle };
     });
 }

@@ -23,17 +23,19 @@ function penFor(canvas, height) {
 }
 
 class View {
-  constructor(canvas, road) {
-    Object.assign(this, { canvas, road });
-    this.top = road.left.reduce((a, b) => Math.max(a, b)) + VERGE_M;
-    this.bottom = road.right.reduce((a, b) => Math.min(a, b)) - VERGE_M;
+  // `roads` has one for each direction. All is drawn in the first's frame.
+  constructor(canvas, roads) {
+    const [road, opposite] = roads, lowest = (edge) => edge.reduce((a, b) => Math.min(a, b));
+    Object.assign(this, { canvas, road, roads });
+    this.top = (opposite ? road.bothWidths - lowest(opposite.right) : road.left.reduce((a, b) => Math.max(a, b))) + VERGE_M;
+    this.bottom = lowest(road.right) - VERGE_M;
   }
 
   // `start` is the x at the left of the first row. The scene has the `time`, `vehicles`, `colourOf` and `picked` ids,
   // and may have `paths` to draw and a `frame` [from, length] to mark.
   draw(start, rowLength, rows, scene) {
     Object.assign(this, { start, rowLength, vehicles: scene.vehicles, scale: this.canvas.clientWidth / rowLength });
-    this.spans = this.road.spans.filter(({ from, until }) => from <= scene.time && scene.time < until);
+    this.time = scene.time;
     this.rowPx = SIGN_PX + Math.ceil((this.top - this.bottom) * this.scale) + LABEL_PX;
     const pen = penFor(this.canvas, rows * this.rowPx);
     for (let row = 0; row < rows; row++) {
@@ -43,8 +45,7 @@ class View {
       this.drawDistances(pen, from);
       this.nameSigns(pen, from);
       pen.transform(this.scale, 0, 0, -this.scale, 0, SIGN_PX + this.top * this.scale); // metres from here on
-      this.drawRoad(pen, from);
-      this.drawSigns(pen, from);
+      for (const road of this.roads) this.drawDirection(pen, from, road);
       if (scene.frame) this.drawFrame(pen, from, ...scene.frame);
       for (const path of scene.paths ?? []) this.drawPath(pen, from, path);
       for (const vehicle of scene.vehicles) this.drawVehicle(pen, from, vehicle, scene);
@@ -67,10 +68,23 @@ class View {
     return this.road.gap(from + this.rowLength / 2, x) + this.rowLength / 2;
   }
 
-  signsFrom(from) {
-    const signs = [...this.road.signs, ...this.spans.map(signOf)];
+  spansOf(road) {
+    return road.spans.filter(({ from, until }) => from <= this.time && this.time < until);
+  }
+
+  // Those of one direction within a row, which begins at this x of its own.
+  signsFrom(from, road) {
+    const signs = [...road.signs, ...this.spansOf(road).map(signOf)];
     const placed = signs.map(([x, kind, text]) => ({ dx: this.offset(from, x), x, kind, text }));
-    return placed.filter(({ dx }) => dx >= 0 && dx < this.rowLength).sort((a, b) => a.dx - b.dx);
+    return placed.filter(({ dx }) => dx >= 0 && dx < this.rowLength);
+  }
+
+  // Those of both directions, from left to right.
+  namesFrom(from) {
+    const [road, opposite] = this.roads;
+    const others = opposite ? this.signsFrom(road.length - from - this.rowLength, opposite) : [];
+    const mirrored = others.map((sign) => ({ ...sign, dx: this.rowLength - sign.dx, text: `← ${sign.text}` }));
+    return [...this.signsFrom(from, road), ...mirrored].sort((a, b) => a.dx - b.dx);
   }
 
   drawDistances(pen, from) {
@@ -87,7 +101,7 @@ class View {
   // A name that would run into the one before moves on, and one at the row's end moves back.
   nameSigns(pen, from) {
     let free = 0;
-    for (const { dx, kind, text } of this.signsFrom(from)) {
+    for (const { dx, kind, text } of this.namesFrom(from)) {
       const width = pen.measureText(text).width;
       const left = Math.max(Math.min(dx * this.scale, this.canvas.clientWidth - width), free);
       pen.fillStyle = SIGN_COLOURS[kind];
@@ -96,32 +110,46 @@ class View {
     }
   }
 
-  drawRoad(pen, from) {
-    const { road } = this;
+  // The opposite direction is drawn as the first is, with the pen turned round.
+  drawDirection(pen, from, road) {
+    pen.save();
+    if (road !== this.road) {
+      pen.transform(-1, 0, 0, -1, this.rowLength, road.bothWidths);
+      from = road.length - from - this.rowLength;
+    }
+    this.drawRoad(pen, from, road);
+    this.drawSigns(pen, from, road);
+    pen.restore();
+  }
+
+  // Beside another direction, a pale line of the ground shows between the two.
+  drawRoad(pen, from, road) {
     const [first, last] = road.ring ? [0, this.rowLength] : [Math.max(-from, 0), Math.min(road.length - from, this.rowLength)];
     const places = Array.from({ length: 201 }, (_, i) => first + (i * (last - first)) / 200);
+    const beyondLeft = road.bothWidths ? -0.75 / this.scale : 0.15;
     pen.beginPath();
-    for (const dx of places) pen.lineTo(dx, road.edgeAt(road.left, from + dx) + 0.15);
+    for (const dx of places) pen.lineTo(dx, road.leftAt(from + dx, this.time) + beyondLeft);
     for (const dx of places.reverse()) pen.lineTo(dx, road.edgeAt(road.right, from + dx) - 0.15);
     pen.fillStyle = "#2b303a";
     pen.fill();
   }
 
-  // A limit is a band along the left verge, and a closure a red box. A loop is a line across the road,
-  // and a ramp's gate one across the ramp.
-  drawSigns(pen, from) {
-    const { road } = this, thin = 2 / this.scale;
-    const passing = this.spans.filter(({ kind }) => kind === "speed_limit").map(({ start, end }) => [start, end]);
+  // A limit is a band along a verge, and a closure a red box. A loop is a line across the road, and a
+  // ramp's gate one across the ramp.
+  drawSigns(pen, from, road) {
+    const spans = this.spansOf(road), thin = 2 / this.scale;
+    const passing = spans.filter(({ kind }) => kind === "speed_limit").map(({ start, end }) => [start, end]);
+    const band = road.bothWidths ? road.right.reduce((a, b) => Math.min(a, b)) - VERGE_M : this.top - 0.55;
     for (const lap of road.ring ? [-road.length, 0, road.length] : [0]) {
       pen.fillStyle = "#e69f00";
-      for (const [start, end] of [...road.limits, ...passing]) pen.fillRect(start + lap - from, this.top - 0.55, end - start, 0.5);
-      for (const { kind, start, end, right, left } of this.spans.filter(({ kind }) => kind in CLOSED_COLOURS)) {
+      for (const [start, end] of [...road.limits, ...passing]) pen.fillRect(start + lap - from, band, end - start, 0.5);
+      for (const { kind, start, end, right, left } of spans.filter(({ kind }) => kind in CLOSED_COLOURS)) {
         pen.fillStyle = CLOSED_COLOURS[kind];
         pen.fillRect(start + lap - from, right, end - start, left - right);
       }
     }
-    for (const { dx, x, kind } of this.signsFrom(from).filter(({ kind }) => kind !== "closure")) {
-      const right = road.edgeAt(road.right, x), left = kind === "ramp" ? 0 : road.edgeAt(road.left, x);
+    for (const { dx, x, kind } of this.signsFrom(from, road).filter(({ kind }) => kind !== "closure")) {
+      const right = road.edgeAt(road.right, x), left = kind === "ramp" ? 0 : road.leftAt(x, this.time);
       pen.fillStyle = { limit: "#e69f00", ramp: "#2fd0a0", loop: "#56b4e9" }[kind];
       pen.fillRect(dx - thin / 2, right, thin, left - right);
     }
@@ -144,7 +172,8 @@ class View {
     const { length, width } = vehicle, dx = this.offset(from, vehicle.x);
     if (dx < -length || dx > this.rowLength + length) return;
     pen.beginPath();
-    pen.roundRect(dx - length / 2, vehicle.y - width / 2, length, width, [0.25, 0.55, 0.55, 0.25]);
+    const corners = vehicle.direction ? [0.55, 0.25, 0.25, 0.55] : [0.25, 0.55, 0.55, 0.25]; // The front is rounder.
+    pen.roundRect(dx - length / 2, vehicle.y - width / 2, length, width, corners);
     pen.fillStyle = colourOf(vehicle);
     pen.fill();
     if (!picked.includes(vehicle.vehicle)) return;
