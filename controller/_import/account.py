@@ -11,6 +11,8 @@ def account_of(findings: Findings) -> list[str]:
     for (finding, values), names in findings.names.items():
         heading, words = finding.value
         sentence = words.format(**dict(values))
+        if dict(values).get("opposite"):
+            sentence = f"in the opposite direction, {sentence}"
         sentences[heading].append(f"  {sentence}: {_listed(list(names))}" if names else f"  {sentence}")
     lines = [line for heading, found in sentences.items() if found for line in (f"{heading}:", *found)]
     return ["".join(letter if letter.isprintable() else "?" for letter in line) for line in lines]

@@ -90,9 +90,9 @@ class Demand:
                 if begin_s == end_s >= start_s:  # all at once
                     table.times_s += [begin_s - start_s] * round(share * min(flow.number or 0, 1e6))
 
-    def flows(self) -> list[dict[str, Any]]:
-        """As a scenario has them."""
-        tables, usual = self._within_limits(), self.mixture
+    def flows(self, usual: Mixture) -> list[dict[str, Any]]:
+        """As a scenario has them, whose classes have the usual mixture."""
+        tables = self._within_limits()
         flows = []
         for kind, table in tables.items():
             flow: dict[str, Any] = {"from": kind.origin, "to": kind.destination}

@@ -12,6 +12,7 @@ class Finding(Enum):
     BOUNDARIES = _TAKEN, "the main route's boundary curves, within 0.1 m"
     COUNTED = _TAKEN, "{things}"
     DEMAND = _TAKEN, "a demand of {vehicles}, as {flows}"
+    DIVIDER = _TAKEN, "the left boundaries, as a divider that can move in {sections} equal sections"
     LOOPS = _TAKEN, "{loops}, as {sites} across the road or a ramp"
     MAIN_LINE = (
         _TAKEN,
@@ -26,6 +27,10 @@ class Finding(Enum):
     BICYCLE_MODEL = _APPROXIMATED, "the bicycle model, as a double integrator"
     DEPARTURES_SPREAD = _APPROXIMATED, "departures are spread evenly within intervals of {width_s:g} s"
     DESIRED_SPEEDS = _APPROXIMATED, "desired speeds are {lowest:g} to {highest:g} m/s, {source}"
+    DIRECTION_LENGTHENED = (
+        _APPROXIMATED,
+        "the {which} direction is the shorter, and runs on for {by_m:,.0f} m",
+    )
     FILE_RENAMED = _APPROXIMATED, "files that were found under another name"
     FLOWS_MERGED = _APPROXIMATED, "each origin and destination has one mixture of types, and no departSpeed"
     LANE_LIMITS = _APPROXIMATED, "where lanes differ in their limit, the highest holds"
@@ -42,6 +47,10 @@ class Finding(Enum):
     )
     NO_END = _APPROXIMATED, "with no end given, the run lasts {duration_s:,} s, until all can have left"
     NO_STEP = _APPROXIMATED, "with no step-length given, the step is our usual 0.25 s"
+    OPPOSITE_MOVED = (
+        _APPROXIMATED,
+        "the directions lie side by side, which moves the opposite start by {by_m:,.0f} m",
+    )
     PROBABILITY_PER_SECOND = _APPROXIMATED, "a probability counts per second, and gives Poisson arrivals"
     PROBABILITY_PER_STEP = (
         _APPROXIMATED,
@@ -98,6 +107,7 @@ class Finding(Enum):
     TYPE_UNUSED = _LEFT_OUT, "types that no vehicle on this road uses"
     WAITING_VEHICLE = _LEFT_OUT, "vehicles that wait for a person or a container"
 
+    FIXED_LINE = _NEXT, "The line between the directions is fixed. To let it move, add divider: {{}}."
     MAYBE_A_RING = _NEXT, "If the road is meant as a ring, import it with --ring."
     NO_DEMAND = (
         _NEXT,

@@ -2,8 +2,9 @@
 
 import heapq
 import itertools
+import math
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from controller._errors import InputError
@@ -14,10 +15,19 @@ Ways = dict[Edge, list[Edge]]
 
 # Another road that is worth this share of the main line leaves it open which is meant.
 _RIVAL_SHARE = 0.5
+# The way back is worth at least this share, though it may be shorter and narrower.
+_WAY_BACK_SHARE = 0.2
+# Its ends lie near the main line's other ends: within this share of their distance from the like ends.
+_AGAINST_SHARE = 0.6
 
 
-def find_main_line(net: Net, path: Path, first: str | None, last: str | None) -> list[Edge]:
-    """The longest way that keeps to the major road at every junction. Raises InputError."""
+def find_main_lines(
+    net: Net, path: Path, first: str | None, last: str | None, one_way: bool
+) -> list[list[Edge]]:
+    """The longest way that keeps to the major road at every junction, and the way back, if there is one.
+
+    An edge that is named picks one direction. Raises InputError.
+    """
     roads = {edge.getID(): edge for edge in net.getEdges() if is_road(edge)}
     if not roads:
         raise InputError(f"{path} has no edge that cars may drive on")
@@ -27,15 +37,28 @@ def find_main_line(net: Net, path: Path, first: str | None, last: str | None) ->
             raise InputError(f"{option} {name}: {path} has no such road{hint if len(hint) < 400 else ''}")
     onwards = _major_ways(roads.values())
     if first and last:
-        return _way_between(roads[first], roads[last], onwards)
+        return [_way_between(roads[first], roads[last], onwards)]
     if first:
-        return _longest(onwards, [roads[first]])
+        return [_longest(onwards, [roads[first]])]
     if last:
         backwards = {edge: [p for p in predecessors(edge) if edge in onwards[p]] for edge in onwards}
-        return _longest(backwards, [roads[last]])[::-1]
-    line = _loop_in(_longest(onwards, onwards))
-    _refuse_rival(path, line, onwards)
-    return line
+        return [_longest(backwards, [roads[last]])[::-1]]
+    lines = [_loop_in(_longest(onwards, onwards))]
+    for other in _other_roads(lines[0], onwards):
+        if len(lines) == 1 and not one_way and _leads_back(other, lines[0]):
+            lines.append(other)
+        elif _worth(other) >= _RIVAL_SHARE * _worth(lines[0]) and not any(
+            _touches(other, line) for line in lines
+        ):
+            choices = " or ".join(
+                shlex.join([f"--from={way[0].getID()}", f"--to={way[-1].getID()}"])
+                for way in (lines[0], other)
+            )
+            raise InputError(
+                f"{path} has more than one main road, or two directions of a ring, and a scenario is "
+                f"one road. Name it to lanefree import: {choices}"
+            )
+    return lines
 
 
 def _rank(edge: Edge, onto: Edge, before: Edge) -> tuple[float, ...]:
@@ -115,21 +138,36 @@ def _way_between(first: Edge, last: Edge, major: Ways) -> list[Edge]:
     return line[::-1]
 
 
-def _refuse_rival(path: Path, line: list[Edge], ways: Ways) -> None:
-    on_line = set(line)
-    rest = {
-        e: [o for o in following if o not in on_line] for e, following in ways.items() if e not in on_line
-    }
-    while rest and _worth(other := _longest(rest, rest)) >= _RIVAL_SHARE * _worth(line):
-        if on_line.isdisjoint(near for edge in other for near in (*successors(edge), *predecessors(edge))):
-            choices = " or ".join(
-                shlex.join([f"--from={way[0].getID()}", f"--to={way[-1].getID()}"]) for way in (line, other)
-            )
-            raise InputError(
-                f"{path} has two directions or more than one main road, and a scenario is one road in one "
-                f"direction. Name it to lanefree import: {choices}"
-            )
-        taken = set(other)  # It is a ramp or a crossing road.
-        rest = {
-            e: [o for o in following if o not in taken] for e, following in rest.items() if e not in taken
-        }
+def _other_roads(line: list[Edge], ways: Ways) -> Iterator[list[Edge]]:
+    """The greatest first, as long as they could be the way back. Some are ramps or crossing roads."""
+    taken = line
+    while ways := _without(ways, set(taken)):
+        taken = _longest(ways, ways)
+        if _worth(taken) < _WAY_BACK_SHARE * _worth(line):
+            return
+        yield taken
+
+
+def _without(ways: Ways, edges: set[Edge]) -> Ways:
+    return {edge: [onto for onto in ways[edge] if onto not in edges] for edge in ways if edge not in edges}
+
+
+def _touches(other: list[Edge], line: list[Edge]) -> bool:
+    """Whether traffic can pass from one onto the other."""
+    return not set(line).isdisjoint(
+        near for edge in other for near in (*successors(edge), *predecessors(edge))
+    )
+
+
+def _leads_back(other: list[Edge], line: list[Edge]) -> bool:
+    """Whether it runs against the line, and is as long and as near as an opposite carriageway is."""
+    start, end = line[0].getShape()[0], line[-1].getShape()[-1]
+    other_start, other_end = other[0].getShape()[0], other[-1].getShape()[-1]
+    against_m = math.dist(other_start, end) + math.dist(other_end, start)
+    along_m = math.dist(other_start, start) + math.dist(other_end, end)
+    is_closed = line[0] in successors(line[-1])
+    return not is_closed and against_m < _AGAINST_SHARE * along_m and _length_m(other) > _length_m(line) / 3
+
+
+def _length_m(edges: list[Edge]) -> float:
+    return float(sum(edge.getLength() for edge in edges))

@@ -1,4 +1,5 @@
 import math
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -45,14 +46,46 @@ def test_the_motorway_wins_over_a_shorter_way_and_a_longer_ramp(network):
         import_scenario(path, "lomg")
 
 
-def test_a_two_way_road_is_refused_unless_a_direction_is_named(network):
+def test_a_two_way_road_is_taken_whole_unless_a_direction_is_named(network, configured):
     path = network(
         LINE, [("e1", "a", "b", 2), ("e2", "b", "c", 2), ("-e2", "c", "b", 2), ("-e1", "b", "a", 2)]
     )
-    with pytest.raises(InputError, match=r"two directions.*--from=-e2 --to=-e1"):
-        import_scenario(path)
+    routes = '<vType id="van" vClass="delivery"/><flow id="out" from="e1" to="e2" number="5" end="10"/>'
+    routes += '<flow id="back" type="van" from="-e2" to="-e1" number="3" end="10"/>'
+    loop = '<inductionLoop id="loop" lane="-e2_0" pos="100" file="NUL"/>'
+    imported = import_scenario(configured(routes, loop))
+    controller.run(imported.scenario, "out")
+    trips = Counter(
+        (row["direction"], row["vehicle_class"]) for row in table("out/trips.csv") if row["left_s"]
+    )
+    own = "0" if imported.scenario.road.heading_deg == 0 else "1"
+    assert trips == {(own, "DEFAULT_VEHTYPE"): 5, (str(1 - int(own)), "van"): 3}
+    assert sum(int(row["count"]) for row in table("out/detectors.csv") if row["detector"] == "loop") == 3
+    assert "Left out:" not in imported.account
+    with pytest.raises(InputError, match=r"two directions of a ring.*--from=-e2 --to=-e1"):
+        import_scenario(path, ring=True)
     road = import_scenario(path, "-e2", "-e1").scenario.road
     assert (road.kind, road.heading_deg, road.width_m, road.ramps) == ("open", 180, 6.4, {})
+
+
+def test_carriageways_that_are_unequal_and_far_apart_are_one_road_and_the_account_says_so(network):
+    nodes = {"a": (0, 0), "b": (2000, 0), "c": (1900, 150), "d": (400, 150)}
+    imported = import_scenario(network(nodes, [("east", "a", "b", 3), ("west", "c", "d", 2)]))
+    first, opposite = (own.road for own in imported.scenario.directions)
+    assert (first.length_m, first.width_m, opposite.length_m, opposite.width_m) == (2000, 9.6, 2000, 6.4)
+    account = "\n".join(imported.account)
+    assert "the opposite direction is the shorter, and runs on for 500 m" in account
+    assert "moves the opposite start by 180 m" in account
+
+
+def test_trafficfluids_left_boundaries_become_a_divider_that_its_functions_move(network, configured):
+    network(LINE, [("out", "a", "c", 1, 'width="10.2"'), ("back", "c", "a", 1, 'width="10.2"')])
+    boundary = 'leftBoundaryLevelPoints="0 0 0" leftBoundaryOffsets="300 600" leftBoundarySlopes="0.05 0.05"'
+    routes = "".join(f'<route id="{name}" edges="{name}" {boundary}/>' for name in ("out", "back"))
+    scenario = import_scenario(configured('<vType id="car" carFollowModel="LaneFree"/>' + routes)).scenario
+    with controller.Simulation(scenario) as sim:
+        sim.set_epsilon_left_boundary("back", [1.2, 1.2, 1.2])
+        assert np.sort(sim.get_divider()) == pytest.approx(np.array([[8.16, 12.24]] * 3))
 
 
 def test_a_closed_loop_becomes_a_ring_with_its_vehicles(network, configured):
