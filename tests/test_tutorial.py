@@ -30,7 +30,7 @@ def test_the_tutorial_does_what_it_says():
     assert Path("results/both/report.html").read_text().count("to_port") >= 2
 
 
-@pytest.mark.parametrize("page", ["api.md", "learning.md", "managing.md"])
+@pytest.mark.parametrize("page", ["api.md", "learning.md", "managing.md", "two-way.md"])
 def test_the_reference_pages_code_runs(page):
     assert python("\n".join(blocks(page, "python"))).strip()
 
