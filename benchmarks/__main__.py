@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fda_ext._solver import chosen_kernel
 
-PARTS = ("solver", "kernel", "extending", "whole_run", "scale", "learning")
+PARTS = ("solver", "kernel", "extending", "whole_run", "road", "scale", "learning")
 
 
 def _processor() -> str:
