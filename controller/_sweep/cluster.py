@@ -16,6 +16,7 @@ from controller._sweep.local import Outcomes
 from controller._sweep.process import run_in_child
 
 _CONNECT_S = 10
+_ASK_EVERY_S = 2.0
 
 
 @contextlib.contextmanager
@@ -59,29 +60,49 @@ def run_there(
 
 
 def _run_on_worker(scenario_json: str, sources: dict[str, bytes]) -> tuple[str | None, dict[str, bytes]]:
-    from distributed import get_worker
-
-    worker = get_worker()
-    task = worker.state.tasks[worker.get_current_task()]
     with tempfile.TemporaryDirectory() as scratch:
         scenario = _with_copies(scenario_json, sources, Path(scratch))
         folder = Path(scratch, "run")
-        cause = run_in_child(
-            scenario, folder, lambda: task.state == "cancelled" or worker.status.name.startswith("clos")
-        )
+        cause = run_in_child(scenario, folder, _Watch().is_cancelled)
         return cause, {str(f.relative_to(folder)): f.read_bytes() for f in folder.rglob("*") if f.is_file()}
 
 
+class _Watch:
+    """Dask does not interrupt a task that nobody wants any more, so the task asks the scheduler."""
+
+    def __init__(self) -> None:
+        from distributed import get_client, get_worker
+
+        self._worker, self._client = get_worker(), get_client()
+        self._key = self._worker.get_current_task()
+        self._asked_at = time.monotonic()
+
+    def is_cancelled(self) -> bool:
+        if self._worker.status.name.startswith("clos"):
+            return True
+        if time.monotonic() - self._asked_at < _ASK_EVERY_S:
+            return False
+        self._asked_at = time.monotonic()
+        try:
+            wanted = self._client.processing([self._worker.address])
+        except (OSError, KeyError):  # The scheduler has gone, or has given this worker up.
+            return True
+        return self._key not in wanted.get(self._worker.address, ())
+
+
 def _with_copies(scenario_json: str, sources: dict[str, bytes], scratch: Path) -> Scenario:
-    """Write the strategies' files here, and name those in the scenario."""
+    """Write the files of the user's strategies and managers here, and name those in the scenario."""
     content = json.loads(scenario_json)
-    for section in [content, *content["vehicles"]["classes"]]:
-        file, _, class_name = (section["strategy"] or {"name": ""})["name"].rpartition(":")
+    named = [section["strategy"] for section in (content, *content["vehicles"]["classes"])]
+    for direction in filter(None, (content, content.get("opposite"))):
+        named += direction.get("managers", [])
+    for section in filter(None, named):
+        file, _, class_name = section["name"].rpartition(":")
         if file:
             copy = scratch / str(list(sources).index(str(Path(file)))) / Path(file).name
             copy.parent.mkdir(exist_ok=True)
             copy.write_bytes(sources[str(Path(file))])
-            section["strategy"]["name"] = f"{copy}:{class_name}"
+            section["name"] = f"{copy}:{class_name}"
     return Scenario.model_validate(content)
 
 

@@ -6,7 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import descendants, finish, is_gone, lanefree, start, table, wait_for
+from helpers import descendants, finish, is_gone, lanefree, scenario, start, table, wait_for
+
+from controller._sweep.cluster import _with_copies
 
 DASK = str(Path(sys.executable).with_name("dask"))
 # Each worker has a working folder of its own. The run on the first stalls until that is ended.
@@ -55,10 +57,18 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_sweep_survives_losing_a_worker_and_matches_a_local_one(cluster):
+def test_a_sweep_ends_with_its_client_survives_losing_a_worker_and_matches_a_local_one(cluster):
     address, doomed = cluster
     Path("mine.py").write_text(STALLING)
     command = ["sweep", "--strategy", "mine.py:Stalling", "--densities", 20, "--seeds", 4, "--duration", 60]
+    abandoned = start(*command, "--scheduler", address, "--out", "abandoned")
+    wait_for(Path("doomed/busy").exists)
+    unwanted = descendants(doomed)
+    abandoned.kill()
+    abandoned.communicate()
+    wait_for(lambda: all(map(is_gone, unwanted)))
+    Path("doomed/busy").unlink()
+
     process = start(*command, "--scheduler", address, "--out", "remote")
     wait_for(Path("doomed/busy").exists)
     orphans = descendants(doomed)
@@ -77,3 +87,9 @@ def test_a_sweep_survives_losing_a_worker_and_matches_a_local_one(cluster):
             Path("remote/density-20-seed-1", name).read_text()
             == Path("local/density-20-seed-1", name).read_text()
         )
+
+
+def test_the_files_of_both_directions_managers_travel_to_the_worker(tmp_path):
+    settings = scenario("two_way", managers=["/far/a.py:A"], opposite__managers=["/far/b.py:B"])
+    copied = _with_copies(settings.model_dump_json(), {"/far/a.py": b"a", "/far/b.py": b"b"}, tmp_path)
+    assert {path.read_bytes() for path in copied.users_files} == {b"a", b"b"}
