@@ -124,11 +124,11 @@ cdef inline double apply(Operation operation, double a, double b) noexcept nogil
     elif operation == REMAINDER:
         return m.remainder(a, b)
     elif operation == FMIN:
-        return a if a < b or m.isnan(a) else b
+        return m.fmin(a, b)
     elif operation == FMAX:
-        return a if a > b or m.isnan(a) else b
+        return m.fmax(a, b)
     elif operation == SIGN:
-        return (a > 0) - (a < 0)
+        return 1 if a > 0 else -1 if a < 0 else a  # A NaN stays one.
     elif operation == LT:
         return a < b
     elif operation == LE:

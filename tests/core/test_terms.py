@@ -1,5 +1,6 @@
 """The user's own cost terms, against NumPy, finite differences and IPOPT."""
 
+import itertools
 import math
 import sys
 from types import SimpleNamespace
@@ -10,6 +11,7 @@ import pytest
 from reference import Reference, random_traffic, solved
 
 from fda_ext import Settings, Term, Vehicle, plan
+from fda_ext._tape import Operation, result_of
 
 NAMES = ("x_m", "y_m", "vx_mps", "vy_mps", "ax_mps2", "ay_mps2", "time_s", "line")
 TERMS = [
@@ -105,3 +107,13 @@ def test_without_casadi_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "casadi", None)
     with pytest.raises(ImportError, match=r"pip install '\.\[terms\]'"):
         plan(CAR, desired_speed_mps=20, terms=[Term(lambda s: s.y_m)])
+
+
+@pytest.mark.parametrize("operation", Operation, ids=lambda operation: operation.name)
+def test_every_operation_gives_casadis_result_at_the_awkward_values(operation):
+    awkward = [math.nan, math.inf, -math.inf, 0.0, -0.0, 1.0, -1.0, 0.5, -2.5, 2.0, 1e308, 5e-324]
+    code = getattr(ca, f"OP_{operation.name}")
+    for a, b in itertools.product(awkward, repeat=2):
+        # Given two arguments, an operation that takes one ignores the second, as ours does.
+        right = float(ca.DM.binary(code, a, b))
+        np.testing.assert_allclose(result_of(operation, a, b), right, rtol=1e-14, err_msg=f"at {a}, {b}")
