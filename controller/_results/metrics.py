@@ -10,27 +10,8 @@ from controller._scenario import Scenario
 # A time gap means little at a crawl, or with nobody near.
 _MOVING_MPS = 0.5
 _FOLLOWING_M = 200.0
-_STANDING_MPS = 0.1
 _CRITICAL_TIME_TO_COLLISION_S = 1.5
 _LOOK_AHEAD_S = 60.0
-
-
-class Standstill:
-    """The longest time for which nine in ten vehicles have stood."""
-
-    def __init__(self, step_s: float) -> None:
-        self._step_s, self._steps, self._most_steps = step_s, 0, 0
-
-    @property
-    def longest_s(self) -> float:
-        """So far."""
-        return round(self._most_steps * self._step_s, 3)
-
-    def add(self, fleet: Fleet) -> None:
-        """One step."""
-        standing = np.count_nonzero(fleet.vx_mps < _STANDING_MPS) >= 0.9 * len(fleet) > 0
-        self._steps = self._steps + 1 if standing else 0
-        self._most_steps = max(self._most_steps, self._steps)
 
 
 class Metrics:

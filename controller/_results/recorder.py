@@ -11,8 +11,9 @@ from controller._results.controls import ControlLog
 from controller._results.detectors import DetectorLog
 from controller._results.distribution import Distribution
 from controller._results.events import Episodes, EventLog
-from controller._results.metrics import Metrics, Standstill, ratio
+from controller._results.metrics import Metrics, ratio
 from controller._results.run_files import RunFiles
+from controller._results.standstills import Standstills
 from controller._results.trips import Trips
 from controller._road import Array, Fleet, Indices
 from controller._road.fleet import distances_driven
@@ -27,7 +28,7 @@ class Recorder:
         self._scenario, self._warmup_steps = scenario, scenario.warmup_steps
         self._steps = self._vehicle_steps = self._interventions = self._emergencies = 0
         self._human_steps = self._human_interventions = 0
-        self._metrics, self._standstill = Metrics(scenario), Standstill(scenario.step_s)
+        self._metrics, self.standstills = Metrics(scenario), Standstills(scenario.step_s)
         self._sumo_collisions, self._plan_times = Episodes(), Distribution()
         self._trajectories, self._plans = files.trajectories, files.plans
         direction = [scenario.direction] if scenario.side else []
@@ -37,11 +38,6 @@ class Recorder:
         self.controls = ControlLog(files.controls, files.queues, scenario.direction)
         files.closing.callback(self._detectors.finish)
         files.closing.callback(self.trips.finish)
-
-    @property
-    def standstill_s(self) -> float:
-        """The longest time for which nearly all vehicles have stood."""
-        return self._standstill.longest_s
 
     @property
     def driven_s(self) -> float:
@@ -72,7 +68,7 @@ class Recorder:
             self._human_interventions += on_humans
         if self._steps >= self._warmup_steps:
             self._metrics.add(before, step.after)
-        self._standstill.add(step.after)
+        self.standstills.add(step.after)
         if self._trajectories:
             self._trajectories.add(time_s, self._scenario, step, targets, corrected)
         self._steps += 1
@@ -92,6 +88,10 @@ class Recorder:
             self._plan_times.add(times)
         self._emergencies += report.emergencies
         self._events.add_others(self._time_s(self._steps - 1), before, report.events)
+        for event in report.events:
+            if event.kind == "incident":
+                self.standstills.excuse(event.vehicle)
+        self.standstills.add_queues(queues)
         self.controls.add_changes(report.changes)
         self.controls.add_queues(self._time_s(self._steps), queues)
 
@@ -119,6 +119,7 @@ class Recorder:
             "shield_percent": ratio(100 * interventions, automated_steps) or 0.0,
             "human_interventions": human_interventions,
             "human_intervention_percent": ratio(100 * human_interventions, human_steps),
+            "longest_standstill_s": max(part.standstills.longest_halt.duration_s for part in parts),
             "plans": times.count,
             "planning_percent": ratio(100 * times.count, automated_steps),
             "emergency_percent": ratio(100 * sum(part._emergencies for part in parts), times.count) or 0.0,

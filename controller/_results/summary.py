@@ -85,4 +85,5 @@ class Summary(_Record):
 
     # Those of release 0.2.0 lack these too.
     total_time_spent_veh_h: float | None = None
+    longest_standstill_s: float | None = None
     by_direction: list["Summary"] = []

@@ -56,7 +56,7 @@ def _warnings(setup: Setup, directions: list[Direction], summary: Summary) -> li
         first, opposite = (own.warnings for own in summary.by_direction)
         return [*first, *(f"In the opposite direction: {text}" for text in opposite if text not in first)]
     (direction,) = directions
-    warnings = warnings_about(direction.world.scenario, summary, direction.recorder.standstill_s)
+    warnings = warnings_about(direction.world.scenario, summary, direction.recorder.standstills)
     if not summary.partial:
         warnings += direction.incidents.warnings()
         warnings += [
