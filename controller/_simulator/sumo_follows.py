@@ -5,6 +5,7 @@ import numpy as np
 from controller._errors import RunError
 from controller._road import Array, Fleet, Road
 from controller._road.fleet import distances_driven
+from controller._road.seam import signed_gap
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._simulator.files import type_names, verges
 from controller._simulator.layout import Layout
@@ -53,7 +54,21 @@ class _FollowingSession(Session):
             self.backend.step()
             for direction, vehicles in enumerate(self.vehicles):
                 self._check_obeyed(vehicles, before[direction], after[direction], lateral[direction])
-        return super().measure(before, after)
+        readings = super().measure(before, after)
+        return [
+            reading._replace(collisions={pair for pair in reading.collisions if self._overlap(pair, fleet)})
+            for reading, fleet in zip(readings, after, strict=True)
+        ]
+
+    def _overlap(self, pair: frozenset[str], fleet: Fleet) -> bool:
+        """SUMO also reports vehicles that are apart, where one of them lies on two of its edges."""
+        rows = np.flatnonzero(np.isin(fleet.ids, [int(name) for name in pair]))
+        if len(rows) != 2:  # The other drives the opposite way.
+            return False
+        first_m, second_m = fleet.x_m[rows].tolist()
+        along_m = signed_gap(first_m, second_m, self.scenario.road.ring_length_m)
+        across_m = np.ptp(fleet.y_m[rows])
+        return bool(abs(along_m) < fleet.length_m[rows].mean() and across_m < fleet.width_m[rows].mean())
 
     def _check_obeyed(self, vehicles: Vehicles, before: Fleet, after: Fleet, lateral: Array) -> None:
         step_s = self.scenario.step_s

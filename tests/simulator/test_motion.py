@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from helpers import advanced, scenario, small, staged, table, trajectories
+from helpers import TRUCKS, advanced, scenario, small, staged, table, trajectories
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -91,3 +91,11 @@ def test_extra_options_give_sumos_own_outputs_in_a_folder_with_any_name(backend)
     speeds = {int(vehicle.get("id")): float(vehicle.get("speed")) for vehicle in steps[19]}
     assert [speeds[i] for i in range(20)] == pytest.approx(rows["vx_mps"][rows["time_s"] == 5], abs=1e-5)
     assert float(ElementTree.parse(folder / "sumo/emissions.xml").findall(".//vehicle")[-1].get("CO2")) > 0
+
+
+def test_sumos_reports_of_vehicles_that_are_apart_do_not_count():
+    lorries = [TRUCKS[0], TRUCKS[1] | {"length_m": 16.5, "share": 2}]
+    settings = scenario("merge", vehicles__classes=lorries, controller__step_s=0.5, duration_s=90)
+    s = controller.run(settings, "out", strategy="potential_lines")
+    assert "Collisions: " in Path("out/sumo/sumo.log").read_text()
+    assert s.sumo_collisions == s.collisions == 0
