@@ -40,7 +40,7 @@ def test_imports_point_one_way():
         else:
             assert package == "controller", path
             assert LAYERS.index(module[1]) >= LAYERS.index(part), path
-            assert part != "_import" or module[1] not in ("_run", "_simulator"), path
+            assert part != "_import" or module[1] != "_run", path
             assert part not in ("_strategies", "_mpc", "_api") or module[1] != "_simulator", path
     assert checked == {".py", ".pyi", ".pyx", ".pxd"}
 

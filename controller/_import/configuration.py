@@ -1,5 +1,6 @@
 """A .sumocfg: the files that it names, and its times."""
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from controller._import.xml_text import Element, elements, root_of
 _SYNONYMS = {"n": "net-file", "net": "net-file", "r": "route-files", "routes": "route-files"}
 _SYNONYMS |= {"a": "additional-files", "additional": "additional-files"}
 _SYNONYMS |= {"b": "begin", "e": "end", "srand": "seed"}
+_READ = {"net-file", "additional-files", "route-files", "step-length", "seed", "scale", "begin", "end"}
 _MAX_INCLUDES = 10
 
 
@@ -43,16 +45,20 @@ def read_configuration(path: Path, findings: Findings) -> Configuration:
             "is no network or configuration; give a .net.xml, or a .sumocfg that names this file"
         )
     options: dict[str, Element] = {}
-    for option in (leaf for top in elements(path) for leaf in _leaves(top)):
+    for option in (leaf for top in elements(path, with_content=True) for leaf in _leaves(top)):
         if options.setdefault(_SYNONYMS.get(option.tag, option.tag), option) is not option:
             raise option.error("is given twice")
+    for name in options.keys() & _READ:
+        _fill_in_variables(options[name])
     if not (nets := _files(options.pop("net-file", None), findings)):
         raise root.error("names no net-file")
     found = Configuration(nets[0])
     for name in ("additional-files", "route-files"):
         found.files += _files(options.pop(name, None), findings)
     if step := options.pop("step-length", None):
-        found.step_s = step.number("value", least=0.001)
+        found.step_s = step.time_s("value")
+        if found.step_s < 0.001:
+            raise step.error(f"is {found.step_s:g} s, but must be at least 0.001")
     if seed := options.pop("seed", None):
         found.seed = int(seed.number("value", least=-(2**31))) % 2**31
     if scale := options.pop("scale", None):
@@ -69,12 +75,23 @@ def read_configuration(path: Path, findings: Findings) -> Configuration:
 
 
 def _leaves(element: Element) -> Iterator[Element]:
-    if "v" in element.attributes:
-        element.attributes.setdefault("value", element.attributes["v"])
+    element.attributes.setdefault("value", element.attributes.get("v", element.content.strip()))
     if element.attributes.get("value", "").strip():
         yield element
     for child in element.children:
         yield from _leaves(child)
+
+
+def _fill_in_variables(option: Element) -> None:
+    """${NAME} stands for a variable of the environment, and a leading ~ for the home folder."""
+
+    def value_of(found: re.Match[str]) -> str:
+        if found[1] not in os.environ:
+            raise option.error(f"uses {found[0]}, but the environment has no such variable")
+        return os.environ[found[1]]
+
+    text = re.sub(r"(^|,)~(?=/)", r"\1${HOME}", option.text("value"))
+    option.attributes["value"] = re.sub(r"\$\{(.+?)\}", value_of, text)
 
 
 def _with_includes(path: Path, findings: Findings, levels_left: int) -> Iterator[Element]:

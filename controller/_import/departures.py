@@ -7,6 +7,7 @@ from controller._import.vehicle_types import DEFAULT
 from controller._import.xml_text import Element
 
 _WAITING = ("triggered", "containerTriggered", "split")
+_AT_THE_BEGIN = ("begin", "now")
 _RATES = ("period", "vehsPerHour", "perHour", "probability")
 _DESIRED_SPEEDS = ("desSpeedLow", "desSpeedHigh")
 _READ = {*_RATES, *_DESIRED_SPEEDS, "id", "type", "route", "routeDistribution", "from", "to", "via"}
@@ -58,7 +59,7 @@ def read_departure(element: Element) -> Departure:
     if element.text("depart") in _WAITING:
         return common
     return Vehicle(
-        **vars(common), time_s=None if given["depart"] in ("begin", "now") else element.time_s("depart")
+        **vars(common), time_s=None if given["depart"] in _AT_THE_BEGIN else element.time_s("depart")
     )
 
 
@@ -69,7 +70,7 @@ def _read_flow(element: Element, common: Departure) -> Flow:
         raise element.error("needs one of number, period, vehsPerHour and probability")
     flow = Flow(
         **vars(common),
-        begin_s=element.time_s("begin") if "begin" in given else None,
+        begin_s=None if given.get("begin", "begin") in _AT_THE_BEGIN else element.time_s("begin"),
         end_s=element.time_s("end") if "end" in given else None,
         number=element.number("number") if "number" in given else None,
     )

@@ -27,7 +27,9 @@ class Files:
         self._configuration, self._findings = configuration, findings
         self.of_kind: dict[str, list[Element]] = defaultdict(list)
         self.others: Counter[str] = Counter()
+        self.driven: set[str] = set()  # the edges that routes and departures name
         for element in self._elements():
+            self._note_edges(element)
             if element.tag in _KINDS:
                 self.of_kind[_KINDS[element.tag]].append(element)
             elif element.tag not in _DEPARTURES:
@@ -36,6 +38,13 @@ class Files:
     def departures(self) -> Iterator[Departure]:
         """They can be millions, so they are read only now, and not kept."""
         return (read_departure(element) for element in self._elements() if element.tag in _DEPARTURES)
+
+    def _note_edges(self, element: Element) -> None:
+        if element.tag in _DEPARTURES or _KINDS.get(element.tag) == "route":
+            for key in ("edges", "from", "via", "to"):
+                self.driven.update(element.attributes.get(key, "").split())
+            for child in element.children:
+                self._note_edges(child)
 
     def _elements(self) -> Iterator[Element]:
         """An interval hands its times to the flows within it."""

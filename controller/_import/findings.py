@@ -32,6 +32,7 @@ class Finding(Enum):
         "the {which} direction is the shorter, and runs on for {by_m:,.0f} m",
     )
     FILE_RENAMED = _APPROXIMATED, "files that were found under another name"
+    FLOWS_ADDED = _APPROXIMATED, "like flows that overlap in time are added up, and spread evenly"
     FLOWS_MERGED = _APPROXIMATED, "each origin and destination has one mixture of types, and no departSpeed"
     LANE_LIMITS = _APPROXIMATED, "where lanes differ in their limit, the highest holds"
     LANE_TAPERS = _APPROXIMATED, "lanes begin and end on the left, over {taper_m:g} m"
@@ -76,6 +77,7 @@ class Finding(Enum):
     ROUTE_COMES_BACK = _APPROXIMATED, "routes that leave the main line and come back stay on it"
     ROUTE_ENDS_ON_ROAD = _APPROXIMATED, "routes that end on the main line go on to the next exit"
     STEP_CHANGED = _APPROXIMATED, "the step is {step_s:g} s, the nearest that suits the controller"
+    TYPE_NOT_FOR_MOTORWAYS = _APPROXIMATED, "slow types that the lanes allow drive among the cars, as in SUMO"
 
     BOUNDARY_OFF_AXIS = _LEFT_OUT, "boundaries, since the road does not run along the x axis"
     BOUNDARY_TWICE = _LEFT_OUT, "boundaries of routes whose road has another route's"
@@ -103,7 +105,7 @@ class Finding(Enum):
     STOP_LINE = _LEFT_OUT, "stops and level crossings"
     TRAFFIC_LIGHT = _LEFT_OUT, "traffic lights"
     TYPE_ATTRIBUTE = _LEFT_OUT, "what types say of their drivers and looks"
-    TYPE_SCALE = _LEFT_OUT, "the factor by which a type scales its demand; multiply its flows yourself"
+    TYPE_SCALE = _LEFT_OUT, "the scale of types within a distribution; change their probabilities instead"
     TYPE_UNUSED = _LEFT_OUT, "types that no vehicle on this road uses"
     WAITING_VEHICLE = _LEFT_OUT, "vehicles that wait for a person or a container"
 

@@ -22,11 +22,11 @@ _AGAINST_SHARE = 0.6
 
 
 def find_main_lines(
-    net: Net, path: Path, first: str | None, last: str | None, one_way: bool
+    net: Net, path: Path, first: str | None, last: str | None, one_way: bool, driven: set[str]
 ) -> list[list[Edge]]:
     """The longest way that keeps to the major road at every junction, and the way back, if there is one.
 
-    An edge that is named picks one direction. Raises InputError.
+    An edge that is named picks one direction. The demand names those in `driven`. Raises InputError.
     """
     roads = {edge.getID(): edge for edge in net.getEdges() if is_road(edge)}
     if not roads:
@@ -35,7 +35,7 @@ def find_main_lines(
         if name is not None and name not in roads:
             hint = suggest(name, roads)
             raise InputError(f"{option} {name}: {path} has no such road{hint if len(hint) < 400 else ''}")
-    onwards = _major_ways(roads.values())
+    onwards = _major_ways(roads.values(), driven)
     if first and last:
         return [_way_between(roads[first], roads[last], onwards)]
     if first:
@@ -61,12 +61,13 @@ def find_main_lines(
     return lines
 
 
-def _rank(edge: Edge, onto: Edge, before: Edge) -> tuple[float, ...]:
+def _rank(edge: Edge, onto: Edge, before: Edge, driven: set[str]) -> tuple[float, ...]:
     """Of `edge`, which is one of the two others. Motorways are all alike, so that the longest wins."""
     if "highway.motorway" in edge.getType().split("|"):
         return (2,)
     straight = any(link.getDirection() == "s" for link in before.getOutgoing()[onto])
-    return "_link" not in edge.getType(), edge.getPriority(), _width_m(edge), edge.getSpeed(), straight
+    size = "_link" not in edge.getType(), edge.getPriority(), _width_m(edge)
+    return *size, edge.getID() in driven, edge.getSpeed(), straight
 
 
 def _width_m(edge: Edge) -> float:
@@ -77,16 +78,17 @@ def _worth(edges: Iterable[Edge]) -> float:
     return float(sum(e.getLength() * _width_m(e) * e.getSpeed() for e in edges))
 
 
-def _major_ways(roads: Iterable[Edge]) -> Ways:
+def _major_ways(roads: Iterable[Edge], driven: set[str]) -> Ways:
     """From each edge, onto those that it is the major approach to, and that are its major way on."""
     ways: Ways = {}
     for edge in roads:
-        ranks = {onto: _rank(onto, onto, edge) for onto in successors(edge)}
+        ranks = {onto: _rank(onto, onto, edge, driven) for onto in successors(edge)}
         ways[edge] = [
             onto
             for onto, rank in ranks.items()
             if rank == max(ranks.values())
-            and _rank(edge, onto, edge) == max(_rank(other, onto, other) for other in predecessors(onto))
+            and _rank(edge, onto, edge, driven)
+            == max(_rank(other, onto, other, driven) for other in predecessors(onto))
         ]
     return ways
 

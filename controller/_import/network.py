@@ -66,8 +66,17 @@ def is_road(edge: Edge) -> bool:
 
 def successors(edge: Edge) -> list[Edge]:
     """Without turning round."""
-    ways = edge.getOutgoing().items()
-    return [to for to, links in ways if is_road(to) and any(c.getDirection() not in "tT" for c in links)]
+    return [onto for onto in edge.getOutgoing() if is_road(onto) and not _turns_round(edge, onto)]
+
+
+def _turns_round(edge: Edge, onto: Edge) -> bool:
+    """A stray point in a shape makes netconvert label the way straight on so, but does not move its ends."""
+    if any(link.getDirection() not in "tT" for link in edge.getOutgoing()[onto]):
+        return False
+    (ax, ay), (bx, by), (cx, cy) = (
+        node.getCoord()[:2] for node in (edge.getFromNode(), edge.getToNode(), onto.getToNode())
+    )
+    return bool((bx - ax) * (cx - bx) + (by - ay) * (cy - by) <= 0)
 
 
 def predecessors(edge: Edge) -> list[Edge]:

@@ -82,9 +82,11 @@ class Routes:
         members, weights = [route], [1.0]
         if route.tag == "routeDistribution":
             members = [self._route_named(n, route) for n in route.attributes.get("routes", "").split()]
-            given = route.numbers("probabilities", 0)
-            members += [child for child in route.children if child.tag == "route"]
-            weights = given + [member.number("probability", 1) for member in members[len(given) :]]
+            # For those that are listed by name, SUMO ignores their own probabilities.
+            weights = [*route.numbers("probabilities", 0), *[1.0] * len(members)][: len(members)]
+            children = [child for child in route.children if child.tag == "route"]
+            members += children
+            weights += [child.number("probability", 1) for child in children]
         if not sum(weights):
             raise route.error("has no route with a probability above 0")
         choices = []

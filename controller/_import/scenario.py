@@ -47,7 +47,8 @@ def import_scenario(
     net = read_network(configuration.net)
     files = Files(configuration, findings)
     # Interpret.
-    lines = [Line(net, edges) for edges in find_main_lines(net, configuration.net, first, last, one_way=ring)]
+    ways = find_main_lines(net, configuration.net, first, last, one_way=ring, driven=files.driven)
+    lines = [Line(net, edges) for edges in ways]
     name = re.sub(r"(?i)(\.net)?(\.sumo\.?cfg|\.xml)(\.gz)?$", "", path.name) or "road"
     is_ring = ring or lines[0].is_closed
     content = {"name": name} | _Import(configuration, lines, is_ring, findings).content(files)

@@ -35,6 +35,7 @@ class Element:
     path: Path
     line: int
     children: list["Element"] = field(default_factory=list)
+    content: str = ""  # the text between its tags, where that was asked for
 
     @property
     def name(self) -> str:
@@ -90,7 +91,7 @@ def root_of(path: Path) -> Element:
     return found[0]
 
 
-def elements(path: Path) -> Iterator[Element]:
+def elements(path: Path, with_content: bool = False) -> Iterator[Element]:
     """The root's children, each whole. Only a few are in memory at a time."""
     unclosed: list[Element] = []
     whole: list[Element] = []
@@ -105,12 +106,20 @@ def elements(path: Path) -> Iterator[Element]:
         if unclosed:
             (whole if len(unclosed) == 1 else unclosed[-1].children).append(element)
 
-    for _ in parse(path, start, end):
+    def add_content(text: str) -> None:
+        unclosed[-1].content += text
+
+    for _ in parse(path, start, end, add_content if with_content else None):
         yield from whole
         whole.clear()
 
 
-def parse(path: Path, start: Callable[[Element], None], end: Callable[[str], None]) -> Iterator[None]:
+def parse(
+    path: Path,
+    start: Callable[[Element], None],
+    end: Callable[[str], None],
+    content: Callable[[str], None] | None = None,
+) -> Iterator[None]:
     """Call these for each tag, and pause after each part of the file. Raises InputError."""
     parser = expat.ParserCreate("utf-8")
 
@@ -119,6 +128,7 @@ def parse(path: Path, start: Callable[[Element], None], end: Callable[[str], Non
 
     parser.StartElementHandler = lambda tag, given: start(Element(tag, given, path, parser.CurrentLineNumber))
     parser.EndElementHandler, parser.EntityDeclHandler = end, refuse_entities
+    parser.CharacterDataHandler = content
     try:
         for text in _texts(path):
             parser.Parse(text.encode(errors="surrogateescape"), False)

@@ -81,7 +81,7 @@ def test_a_route_distribution_splits_a_flow_and_routes_off_the_main_line_are_nam
     </routeDistribution>
     <flow id="f" route="d" end="3600" number="400"/><trip id="local" depart="0" from="side" to="side"/>"""
     imported = import_scenario(configured(routes))
-    flows = [(flow.origin, flow.destination, flow.veh_per_h[0][1]) for flow in imported.scenario.demand.flows]
+    flows = [(flow.origin, flow.destination, len(flow.at_s)) for flow in imported.scenario.demand.flows]
     assert flows == [("start", "end", 300), ("on", "off", 100)]
     assert "never meets the main line: local" in "\n".join(imported.account)
 
@@ -149,3 +149,41 @@ def test_demand_that_we_cannot_place_is_named_and_not_guessed(network, configure
     network()
     imported = import_scenario(configured(demand, end=""))
     assert (imported.scenario.demand.flows, ": odd" in imported.text) == ((), True)
+
+
+FLOW = '<flow id="f" type="t" from="m1" to="m5" begin="begin" period="10"/>'
+
+
+def test_cut_offs_bound_the_desired_speeds(network, configured):
+    network()
+    imported = import_scenario(
+        configured('<vType id="t" speedFactor="normc(0.8,0.2,0.7,0.9)"/>' + FLOW, end=99)
+    )
+    assert imported.scenario.vehicles.desired_speed_mps == pytest.approx((0.7 * 33, 0.9 * 33), abs=0.1)
+
+
+@pytest.mark.parametrize(("lanes", "vehicles"), [("", 10), ('disallow="bicycle"', 5)])
+def test_bicycles_in_a_distribution_are_named_and_come_only_where_the_lanes_allow(
+    network, configured, lanes, vehicles
+):
+    network(
+        {"a": (0, 0), "b": (500, 0), "c": (900, 0)}, [("m1", "a", "b", 2, lanes), ("m5", "b", "c", 2, lanes)]
+    )
+    types = '<vTypeDistribution id="t"><vType id="a"/><vType id="b" vClass="bicycle"/></vTypeDistribution>'
+    imported = import_scenario(configured(types + FLOW, end=99))
+    assert "(bicycle)" in imported.text and f"a demand of {vehicles} vehicles" in imported.text
+    assert [kind.max_desired_speed_mps for kind in imported.scenario.vehicles.classes] == [55.56, 5.56][
+        : vehicles // 5
+    ]
+
+
+def test_options_may_be_text_and_use_variables(network, configured, monkeypatch):
+    network()
+    path = configured('<vType id="t"/>' + FLOW)
+    files = "<net-file>road.net.xml</net-file><route-files>\n${DEMAND}.rou.xml\n</route-files>"
+    path.write_text(f"<configuration><input>{files}</input><end>0:01:40</end></configuration>")
+    monkeypatch.delenv("DEMAND", raising=False)
+    with pytest.raises(InputError, match=r"uses \$\{DEMAND\}, but the environment has no such"):
+        import_scenario(path)
+    monkeypatch.setenv("DEMAND", "road")
+    assert "a demand of 10 vehicles" in import_scenario(path).text

@@ -1,4 +1,5 @@
 import math
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -186,3 +187,18 @@ def test_ramps_at_the_roads_ends_are_moved_in_until_they_can_be_driven(network, 
     imported = import_scenario(configured(trips))
     s = controller.run(imported.scenario)
     assert (s.vehicles_left, s.exits_taken, "moved in: off, on" in imported.text) == (2, 1, True)
+
+
+def test_a_way_straight_on_that_is_labelled_as_a_turn_round_stays_the_main_line(network):
+    nodes = {"a": (0, 0), "r": (700, -200), "b": (1000, 0), "c": (2000, 0)}
+    path = network(nodes, [("wide", "a", "b", 5), ("ramp", "r", "b", 1), ("on", "b", "c", 6)])
+    path.write_text(re.sub(r'(<connection from="wide"[^>]*dir=)"s"', r'\1"t"', path.read_text()))
+    assert "the main line from wide to on" in import_scenario(path).text
+
+
+@pytest.mark.parametrize("branch", ["north", "south"])
+def test_the_demand_decides_between_like_branches(network, configured, branch):
+    nodes = {"a": (0, 0), "b": (1000, 0), "n": (2000, 200), "s": (2000, -200)}
+    network(nodes, [("in", "a", "b", 4), ("north", "b", "n", 2), ("south", "b", "s", 2)])
+    path = configured(f'<trip id="t" depart="0" from="in" to="{branch}"/>')
+    assert f"the main line from in to {branch}" in import_scenario(path).text
