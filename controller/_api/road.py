@@ -55,7 +55,7 @@ class RoadQueries:
     def get_ramp_queue(self, ramp: str) -> int:
         """How many wait to enter by the on-ramp of that name, or at the road's "start". Raises ValueError."""
         if ramp != START:
-            on_ramp_named(self._world.scenario.road, ramp)
+            ramp = on_ramp_named(self._world.scenario.road, ramp)
         return self._world.traffic.queues.get(ramp, 0)
 
     def get_detectors_ids(self) -> list[int]:
@@ -99,11 +99,11 @@ class RoadQueries:
         return list(self._world.scenario.road.ramps.values())[edge - 1]
 
 
-def on_ramp_named(road: RoadSettings, name: object) -> Ramp:
-    """Raises ValueError if there is none."""
+def on_ramp_named(road: RoadSettings, name: object) -> str:
+    """The ramp's own name, for that or its meter's. Raises ValueError if there is none."""
     entries = road.entries
-    if isinstance(name, str) and name in entries:
-        return entries[name]
+    if isinstance(name, str) and road.ramp_called(name) in entries:
+        return road.ramp_called(name)
     if isinstance(name, str) and name in road.exits:
         raise ValueError(f"the ramp {name!r} is an off-ramp, which has no meter and no queue")
     hint = suggest(str(name), entries) if entries else "; this road has no on-ramp"

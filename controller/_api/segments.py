@@ -1,6 +1,7 @@
 """The API's questions about stretches of the road."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,15 @@ from controller._api.vehicles import EDGE, class_index
 from controller._api.world import World
 from controller._road import Array, Rows
 from controller._road.seam import wrap
+from controller._scenario.messages import suggest
+
+
+class StretchReading(NamedTuple):
+    """What is on a named stretch. The speed of an empty one is 0."""
+
+    vehicles: int
+    density_veh_per_km: float
+    speed_mps: float
 
 
 class SegmentQueries:
@@ -70,6 +80,20 @@ class SegmentQueries:
             raise ValueError(f"a segment's length must be positive, not {length}")
         limits = np.append(np.arange(max(1, math.ceil(total / length - 1e-9))) * min(length, total), total)
         return list((np.histogram(fronts[fronts < total], limits)[0] * 1000 / np.diff(limits)).tolist())
+
+    def get_stretch(self, name: str) -> StretchReading:
+        """For one of `detectors.stretches`. Those in its queue count as standing. Raises KeyError."""
+        stretches = {stretch.name: stretch for stretch in self._world.scenario.detectors.stretches}
+        if name not in stretches:
+            hint = suggest(str(name), stretches) if stretches else "; detectors.stretches has none"
+            raise KeyError(f"unknown stretch {name!r}{hint}")
+        stretch, fleet = stretches[name], self._world.fleet
+        rows = self.__on_segment(EDGE, stretch.start_m, stretch.end_m)
+        if stretch.y_m:
+            rows &= (stretch.y_m[0] <= fleet.y_m) & (fleet.y_m < stretch.y_m[1])
+        count = int(rows.sum()) + self._world.traffic.queues.get(stretch.queue_of or "", 0)
+        speed_mps = float(fleet.vx_mps[rows].sum()) / max(count, 1)
+        return StretchReading(count, count * 1000 / (stretch.end_m - stretch.start_m), speed_mps)
 
     def __on_segment(self, edge: int, start: float, end: float, vehicle_class: str | None = None) -> Rows:
         world, fronts = self._world, self.__front_bumpers(edge)

@@ -53,7 +53,7 @@ class Alinea(Shipped):
 
     def manage(self) -> None:
         for name, ramp in self.scenario.road.entries.items():
-            if self.parameters["ramp"] in ("", name):
+            if self.scenario.road.ramp_called(self.parameters["ramp"]) in ("", name):
                 meter = self._meters[name]
                 entered = self.fleet.ids[self.fleet.origin == self._world.road.edge_ids[name]]
                 flow = len(np.setdiff1d(entered, meter.entered)) * 3600 / self.parameters["interval_s"]

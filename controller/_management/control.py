@@ -48,7 +48,8 @@ class Control:
         self._orders = _Orders(next_number=len(world.scenario.road.closures))
 
     def set_ramp_rate(self, ramp: str, veh_per_h: float | None) -> None:
-        gate_m = on_ramp_named(self._world.scenario.road, ramp).start_m
+        ramp = on_ramp_named(self._world.scenario.road, ramp)
+        gate_m = self._world.scenario.road.entries[ramp].start_m
         rates = self._world.traffic.ramp_rates
         rate = None if veh_per_h is None else _amount(f"the rate of the ramp {ramp!r}", veh_per_h)
         if rate == rates.get(ramp):
@@ -97,6 +98,8 @@ class Control:
 
     def start(self) -> None:
         """Before the first step."""
+        for meter in self._world.scenario.road.meters:
+            self.set_ramp_rate(meter.ramp, meter.veh_per_h)
         self._renew_road()
         self.update()
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageColor, ImageDraw, ImageFont
+from PIL import Image, ImageColor, ImageDraw, ImageFont, ImageOps
 
 from controller._errors import InputError
 from controller._report.history import History
@@ -72,6 +72,7 @@ class _Painter:
     def __init__(self, recording: Recording, rows: Columns) -> None:
         self._histories = [own.history for own in recording.directions]
         self._ring_length_m = recording.scenario.road.ring_length_m
+        self._left_hand = recording.scenario.road.left_hand
         self._speeds = np.floor(rows["vx_mps"].min()), np.floor(rows["vx_mps"].max()) + 1
         self._scale = _OVERSAMPLING * _WIDTH_PX / _VIEW_M
         outermost = [
@@ -94,6 +95,8 @@ class _Painter:
             self._draw_road(history, time_s)
             self._draw_spans(history, time_s)
         self._draw_vehicles(now, ego)
+        if self._left_hand:
+            road = ImageOps.flip(road)
         image = Image.new("RGB", (_WIDTH_PX, self._road_px + _CAPTION_PX), _GROUND)
         image.paste(road.reduce(_OVERSAMPLING))
         self._draw_caption(ImageDraw.Draw(image), time_s, now["vx_mps"][ego])

@@ -157,6 +157,7 @@ def _road(history: History) -> dict[str, Any]:
     return {name: values.round(2).tolist() for name, values in outline.items()} | {
         "length": settings.length_m,
         "ring": scenario.is_ring,
+        "leftHand": settings.left_hand,
         "signs": sorted((place, kind, text[:60]) for place, kind, text in signs),
         "limits": [(limit.start_m, limit.end_m) for limit in limits],
         "spans": [_passing(history, span) for span in history.spans if span.kind != "divider"],

@@ -27,6 +27,7 @@ class OppositeRoad(Section):
     off_ramps: one_way.OffRamps = ()
     speed_limits: one_way.SpeedLimits = ()
     closures: one_way.Closures = ()
+    meters: one_way.Meters = ()
     lanes: one_way.LaneCount | None = None
 
     def beside(self, first: RoadSettings) -> RoadSettings:
@@ -35,7 +36,7 @@ class OppositeRoad(Section):
         origin = complex(first.in_plane(first.length_m, first.width_m + width_m))
         size = {"kind": "open", "length_m": first.length_m, "width_m": width_m}
         place = {"origin_m": (origin.real, origin.imag), "heading_deg": first.heading_deg % 360 - 180}
-        return RoadSettings.model_validate(vars(self) | size | place)
+        return RoadSettings.model_validate(vars(self) | size | place | {"left_hand": first.left_hand})
 
 
 class Opposite(Section):

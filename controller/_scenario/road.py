@@ -109,6 +109,15 @@ class ClosureSettings(Scheduled):
     width_m: Positive
 
 
+class Meter(Section):
+    """An on-ramp's rate at the start. Commands can give `name` in place of the ramp's."""
+
+    ramp: Name
+    veh_per_h: NonNegative | None = None
+    name: Name | None = None
+
+
+Meters = Annotated[tuple[Meter, ...], Field(max_length=1000)]
 Width = Annotated[Positive, Field(le=100)]
 OnRamps = Annotated[tuple[Ramp, ...], Field(max_length=1000)]
 OffRamps = Annotated[tuple[OffRamp, ...], Field(max_length=1000)]
@@ -131,9 +140,11 @@ class RoadSettings(Section):
     off_ramps: OffRamps = ()
     speed_limits: SpeedLimits = ()
     closures: Closures = ()
+    meters: Meters = ()
     lanes: LaneCount | None = None
     origin_m: tuple[_Coordinate, _Coordinate] = (0.0, 0.0)
     heading_deg: Number = 0.0
+    left_hand: bool = False
 
     @property
     def ring_length_m(self) -> float:
@@ -143,7 +154,8 @@ class RoadSettings(Section):
     def in_plane(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.complex128]:
         """Places on the road as x + iy in the world's frame. The road is laid straight from its origin."""
         direction = cmath.rect(1, math.radians(self.heading_deg))
-        return np.asarray(complex(*self.origin_m) + (x + 1j * np.asarray(y)) * direction)
+        across = -1j if self.left_hand else 1j
+        return np.asarray(complex(*self.origin_m) + (x + across * np.asarray(y)) * direction)
 
     @property
     def entries(self) -> dict[str, Ramp]:
@@ -182,6 +194,10 @@ class RoadSettings(Section):
                 )
             )
         return lanes
+
+    def ramp_called(self, name: str) -> str:
+        """For a meter's name that of its ramp, and else the name itself."""
+        return next((meter.ramp for meter in self.meters if meter.name == name), name)
 
     def key_of(self, name: str) -> str:
         """Where a ramp stands in the scenario, for messages."""
@@ -223,6 +239,20 @@ class RoadSettings(Section):
                 )
         if self.ramps and self.right_inset_m:
             raise ValueError("a road with ramps can narrow from the left only: remove right_inset_m")
+        return self
+
+    @model_validator(mode="after")
+    def _check_meters(self) -> Self:
+        for i, meter in enumerate(self.meters):
+            earlier = self.meters[:i]
+            if meter.ramp not in self.entries:
+                known = ", ".join(self.entries) or "none"
+                raise ValueError(f"meters.{i}.ramp is {meter.ramp!r}, but the on-ramps are: {known}")
+            if any(other.ramp == meter.ramp for other in earlier):
+                raise ValueError(f"meters.{i} is a second meter on the ramp {meter.ramp!r}")
+            taken = {START, *self.ramps, *(other.name for other in earlier)} - {meter.ramp, None}
+            if meter.name in taken:
+                raise ValueError(f"meters.{i}.name is {meter.name!r}, which already stands for another place")
         return self
 
 

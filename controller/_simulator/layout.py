@@ -50,6 +50,7 @@ class Layout:
         self.length_m = road.length_m + self._run_out_m
         self.loops_m = wrap(np.subtract(scenario.detectors_m, _LOOP_EARLY_M), road.ring_length_m).clip(0)
         self.side, self._road_length_m = scenario.side, road.length_m
+        self.left_hand = scenario.road.left_hand
         self.prefix = "opposite_" if scenario.direction else ""  # of all its names in SUMO
         right, left = road.outermost_m
         if self.side and self.side.divider:
@@ -94,7 +95,12 @@ class Layout:
         return index, min(x - self.pieces[index].start_m, self.pieces[index].length_m)
 
     def point(self, x: Array, y: Array | float) -> tuple[Array, Array]:
-        """Road coordinates in the plane. A ring starts at its lowest point, heading right."""
+        """Road coordinates in the plane. Left-hand traffic is the mirror image of right-hand."""
+        east, north = self._right_hand_point(x, y)
+        return east, -north if self.left_hand else north
+
+    def _right_hand_point(self, x: Array, y: Array | float) -> tuple[Array, Array]:
+        """A ring starts at its lowest point, heading right."""
         if self.side and self.side.direction:
             return self._road_length_m - x, self.side.both_widths_m - y + np.zeros_like(x)
         if self.side:

@@ -27,7 +27,7 @@ def converting(folder: Path, layouts: list[Layout], sumo: Installation) -> Itera
     """netconvert works while the block does."""
     _write_plain_files(folder, layouts)
     with subprocess.Popen(
-        [sumo.program("netconvert"), *_OPTIONS.split()],
+        [sumo.program("netconvert"), *_OPTIONS.split(), *(["--lefthand"] if layouts[0].left_hand else [])],
         cwd=folder,
         env=sumo.environment,
         stdout=subprocess.DEVNULL,

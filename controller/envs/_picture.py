@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageOps
 
 from controller import Simulation
 from controller._road.seam import signed_gaps
@@ -32,4 +32,4 @@ def picture(sim: Simulation, camera_m: float, agents: NDArray[np.int64]) -> NDAr
         dx, y, length, width = gaps[row], fleet.y_m[row], fleet.length_m[row], fleet.width_m[row]
         corners = point(dx - length / 2, y + width / 2), point(dx + length / 2, y - width / 2)
         draw.rounded_rectangle(corners, 0.3 * scale, _AGENT if fleet.ids[row] in agents else _OTHER)
-    return np.array(image)
+    return np.array(ImageOps.flip(image) if road.left_hand else image)

@@ -29,6 +29,8 @@ class View {
     Object.assign(this, { canvas, road, roads });
     this.top = (opposite ? road.bothWidths - lowest(opposite.right) : road.left.reduce((a, b) => Math.max(a, b))) + VERGE_M;
     this.bottom = lowest(road.right) - VERGE_M;
+    // In left-hand traffic, y grows down the page.
+    [this.up, this.uppermost] = road.leftHand ? [-1, this.bottom] : [1, this.top];
   }
 
   // `start` is the x at the left of the first row. The scene has the `time`, `vehicles`, `colourOf` and `picked` ids,
@@ -44,7 +46,7 @@ class View {
       pen.translate(0, row * this.rowPx);
       this.drawDistances(pen, from);
       this.nameSigns(pen, from);
-      pen.transform(this.scale, 0, 0, -this.scale, 0, SIGN_PX + this.top * this.scale); // metres from here on
+      pen.transform(this.scale, 0, 0, -this.up * this.scale, 0, SIGN_PX + this.up * this.uppermost * this.scale); // metres from here on
       for (const road of this.roads) this.drawDirection(pen, from, road);
       if (scene.frame) this.drawFrame(pen, from, ...scene.frame);
       for (const path of scene.paths ?? []) this.drawPath(pen, from, path);
@@ -57,7 +59,7 @@ class View {
   pick(event) {
     const row = Math.floor(event.offsetY / this.rowPx);
     const x = this.start + row * this.rowLength + event.offsetX / this.scale;
-    const y = this.top - (event.offsetY - row * this.rowPx - SIGN_PX) / this.scale;
+    const y = this.uppermost - this.up * (event.offsetY - row * this.rowPx - SIGN_PX) / this.scale;
     const miss = (v) => Math.max(Math.abs(this.road.gap(x, v.x)) - v.length / 2, Math.abs(y - v.y) - v.width / 2);
     const near = this.vehicles.filter((v) => miss(v) * this.scale < 6).sort((a, b) => miss(a) - miss(b));
     return { x: this.road.wrap(x), vehicle: near[0] };
@@ -183,7 +185,7 @@ class View {
     pen.strokeRect(dx - length / 2 - margin, vehicle.y - width / 2 - margin, length + 2 * margin, width + 2 * margin);
     if (this.scale < 5) return;
     pen.save();
-    pen.transform(1 / this.scale, 0, 0, -1 / this.scale, dx, vehicle.y);
+    pen.transform(1 / this.scale, 0, 0, -this.up / this.scale, dx, vehicle.y);
     Object.assign(pen, { fillStyle: "#000", textAlign: "center", textBaseline: "middle" });
     pen.fillText(vehicle.vehicle, 0, 1);
     pen.restore();
