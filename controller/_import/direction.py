@@ -6,11 +6,16 @@ from typing import Any
 from controller._import.boundaries import apply_boundaries
 from controller._import.configuration import Configuration
 from controller._import.demand import Demand
+from controller._import.files import Files
 from controller._import.findings import Finding, Findings, counted
 from controller._import.line import Line
+from controller._import.loops import detector_settings
 from controller._import.ramps import find_ramps, keep_within, lay_out
-from controller._import.road import road_settings
+from controller._import.road import own_lanes, road_settings
 from controller._import.routes import Routes
+from controller._import.signals import meter_settings
+from controller._import.signs import Signs
+from controller._import.stretches import stretch_settings
 from controller._import.vehicle_types import Mixture, VehicleTypes
 from controller._scenario.road import END, START
 
@@ -49,6 +54,22 @@ class Direction:
         for key in ("left_inset_m", "right_inset_m"):
             if self._is_ring and key in road:
                 _close(road[key], road["length_m"], findings)
+
+    def add_controls(self, files: Files, begin_s: float, widest_m: float) -> None:
+        """Meters, and the limits and closures that have times. The road is finished otherwise."""
+        signs = Signs(self.line, own_lanes(self.line, self.ramps), begin_s, self.findings)
+        self.road["speed_limits"] += signs.limits(files.of_kind["sign"])
+        if closures := signs.closures(files.of_kind["rerouter"], widest_m):
+            self.road["closures"] = closures
+        if meters := meter_settings(files.of_kind["signal"], self.line, self.ramps, self.findings):
+            self.road["meters"] = meters
+
+    def detectors(self, files: Files) -> dict[str, Any]:
+        """The scenario's section."""
+        settings = detector_settings(files.of_kind["loop"], self.line, self.ramps, self.findings)
+        if stretches := stretch_settings(files.of_kind["stretch"], self.line, self.ramps, self.findings):
+            settings["stretches"] = stretches
+        return settings
 
     def trip_s(self, slowest_mps: float) -> float:
         """How long the whole road takes at that speed, within the limits."""

@@ -16,6 +16,13 @@ _KINDS = {
     "routeDistribution": "route",
     "inductionLoop": "loop",
     "e1Detector": "loop",
+    "laneAreaDetector": "stretch",
+    "e2Detector": "stretch",
+    "entryExitDetector": "stretch",
+    "e3Detector": "stretch",
+    "tlLogic": "signal",
+    "variableSpeedSign": "sign",
+    "rerouter": "rerouter",
 }
 _DEPARTURES = ("flow", "vehicle", "trip")
 

@@ -13,6 +13,10 @@ class Finding(Enum):
     COUNTED = _TAKEN, "{things}"
     DEMAND = _TAKEN, "a demand of {vehicles}, as {flows}"
     DIVIDER = _TAKEN, "the left boundaries, as a divider that can move in {sections} equal sections"
+    LEFT_HAND = (
+        _TAKEN,
+        "left-hand traffic: world positions and pictures are mirrored, and left and right below swap",
+    )
     LOOPS = _TAKEN, "{loops}, as {sites} across the road or a ramp"
     MAIN_LINE = (
         _TAKEN,
@@ -25,6 +29,10 @@ class Finding(Enum):
     TYPES = _TAKEN, "vehicle types"
 
     BICYCLE_MODEL = _APPROXIMATED, "the bicycle model, as a double integrator"
+    CLOSURE_MOVED = (
+        _APPROXIMATED,
+        "closed lanes are moved to the nearer edge, and leave the widest vehicle a way, on",
+    )
     DEPARTURES_SPREAD = _APPROXIMATED, "departures are spread evenly within intervals of {width_s:g} s"
     DESIRED_SPEEDS = _APPROXIMATED, "desired speeds are {lowest:g} to {highest:g} m/s, {source}"
     DIRECTION_LENGTHENED = (
@@ -36,12 +44,13 @@ class Finding(Enum):
     FLOWS_MERGED = _APPROXIMATED, "each origin and destination has one mixture of types, and no departSpeed"
     LANE_LIMITS = _APPROXIMATED, "where lanes differ in their limit, the highest holds"
     LANE_TAPERS = _APPROXIMATED, "lanes begin and end on the left, over {taper_m:g} m"
-    LOOP_FOR_TYPES = _APPROXIMATED, "loops that are for some types count all"
+    LOOP_FOR_TYPES = _APPROXIMATED, "detectors that are for some types count all"
     LOOP_ON_LINK = (
         _APPROXIMATED,
         "loops on links count all of the nearest ramp's vehicles, where it meets the road",
     )
     LOOP_PERIODS = _APPROXIMATED, "all loops have the shortest of their periods"
+    METER = _APPROXIMATED, "traffic lights on ramps are meters, at the mean rate of their phases' durations"
     NO_DEPART_SPEED = (
         _APPROXIMATED,
         "with no departSpeed in figures at our entrance, vehicles enter as fast as is safe",
@@ -76,6 +85,9 @@ class Finding(Enum):
     ROUTE_BEGINS_ON_ROAD = _APPROXIMATED, "routes that begin on the main line begin at the entrance before"
     ROUTE_COMES_BACK = _APPROXIMATED, "routes that leave the main line and come back stay on it"
     ROUTE_ENDS_ON_ROAD = _APPROXIMATED, "routes that end on the main line go on to the next exit"
+    SIGN_FOR_SOME_LANES = _APPROXIMATED, "speed signs for some lanes hold for all"
+    STRETCH_CUT = _APPROXIMATED, "area detectors that reach beyond the main line cover only their part of it"
+    STRETCH_ON_LINK = _APPROXIMATED, "area detectors on links cover the nearest ramp's lane, and its queue"
     STEP_CHANGED = _APPROXIMATED, "the step is {step_s:g} s, the nearest that suits the controller"
     TYPE_NOT_FOR_MOTORWAYS = _APPROXIMATED, "slow types that the lanes allow drive among the cars, as in SUMO"
 
@@ -100,10 +112,14 @@ class Finding(Enum):
     PERSON = _LEFT_OUT, "persons and containers"
     RAMP_LEFT_BOUNDARY = _LEFT_OUT, "left boundaries of ramps' routes; vehicles choose where to move over"
     RAMP_ON_RING = _LEFT_OUT, "ramps, which a ring cannot have"
+    REROUTING = _LEFT_OUT, "what rerouters do besides closing lanes to cars"
     ROUTE_STOP = _LEFT_OUT, "stops on routes"
     SIDE_ROAD = _LEFT_OUT, "side roads"
+    SIGN_OFF_ROAD = _LEFT_OUT, "speed signs and closings on ramps and side roads"
+    SIGN_RAISES = _LEFT_OUT, "steps of speed signs that raise a lane's limit"
+    STRETCH_OFF_ROAD = _LEFT_OUT, "area detectors on side roads"
     STOP_LINE = _LEFT_OUT, "stops and level crossings"
-    TRAFFIC_LIGHT = _LEFT_OUT, "traffic lights"
+    TRAFFIC_LIGHT = _LEFT_OUT, "traffic lights that are no ramp meters"
     TYPE_ATTRIBUTE = _LEFT_OUT, "what types say of their drivers and looks"
     TYPE_SCALE = _LEFT_OUT, "the scale of types within a distribution; change their probabilities instead"
     TYPE_UNUSED = _LEFT_OUT, "types that no vehicle on this road uses"

@@ -26,8 +26,8 @@ class Strand:
 class Line:
     """Edges are known by their place. Each counts as reaching across the junction after it."""
 
-    def __init__(self, net: Net, edges: list[Edge]) -> None:
-        self.net, self.edges = net, edges
+    def __init__(self, net: Net, edges: list[Edge], left_hand: bool) -> None:
+        self.net, self.edges, self.left_hand = net, edges, left_hand
         self.places = {edge: place for place, edge in enumerate(edges)}
         self.is_closed = edges[0] in successors(edges[-1])
         self.is_lane_free = all(max(x.getWidth() for x in lanes_of(e)) >= _WHOLE_ROAD_M for e in edges)
@@ -47,6 +47,13 @@ class Line:
         """Likewise at its end."""
         others = successors(self.edges[place]) if place + 1 < len(self.edges) or self.is_closed else []
         return [edge for edge in others if edge not in self.places]
+
+    def x_of(self, lane: Lane, position_m: float) -> float:
+        """For a lane of the line. A position below 0 counts from the lane's end."""
+        if position_m < 0:
+            position_m += lane.getLength()
+        position_m = min(max(position_m, 0), lane.getLength())
+        return float(min(self.starts_m[self.places[lane.getEdge()]] + position_m, self.length_m))
 
     def span_m(self, strand: Strand) -> tuple[float, float]:
         """Its start and its end."""

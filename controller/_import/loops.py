@@ -5,7 +5,7 @@ from typing import Any
 
 from controller._import.findings import Finding, Findings, counted
 from controller._import.line import Line
-from controller._import.network import Edge, lanes_of, predecessors, successors
+from controller._import.network import Edge, lane_named, lanes_of, predecessors, successors
 from controller._import.ramps import Ramp
 from controller._import.xml_text import Element
 
@@ -54,32 +54,25 @@ def _locate(
     loop: Element, line: Line, ramps: list[Ramp], findings: Findings
 ) -> tuple[float, Ramp | None] | None:
     """Its x, and the ramp that it lies on."""
-    edge = line.net.getEdge(_edge_name(loop)) if line.net.hasEdge(_edge_name(loop)) else None
-    lanes = edge.getLanes() if edge else []
-    lane = next((lane for lane in lanes if lane.getID() == loop.text("lane")), None)
-    if not (edge and lane):
-        raise loop.error(f"names the lane {loop.text('lane')!r}, which the network lacks")
+    lane = lane_named(line.net, loop.text("lane"), loop)
+    edge = lane.getEdge()
     if lane not in lanes_of(edge):
         findings.add(Finding.LOOP_ON_PATH, loop.name)
         return None
     if loop.attributes.get("vTypes", "").strip():
         findings.add(Finding.LOOP_FOR_TYPES, loop.name)
     if edge in line.places:
-        position = loop.number("pos", least=-1e9)
-        if position < 0:  # It counts from the lane's end.
-            position += lane.getLength()
-        position = min(max(position, 0), lane.getLength())
-        x = min(line.starts_m[line.places[edge]] + position, line.length_m)
+        x = line.x_of(lane, loop.number("pos", least=-1e9))
         own = (r for r in ramps if r.start_m - r.taper_m <= x <= r.end_m + r.end_taper_m)
         return x, next((r for r in own if any(lane in strand.lanes for strand in r.strands)), None)
-    if ramp := _nearest_ramp(edge, line, ramps):
+    if ramp := nearest_ramp(edge, line, ramps):
         findings.add(Finding.LOOP_ON_LINK, loop.name)
         return (ramp.exit_m if ramp.is_exit else ramp.start_m), ramp
     findings.add(Finding.LOOP_ON_SIDE_ROAD, loop.name)
     return None
 
 
-def _nearest_ramp(edge: Edge, line: Line, ramps: list[Ramp]) -> Ramp | None:
+def nearest_ramp(edge: Edge, line: Line, ramps: list[Ramp]) -> Ramp | None:
     """An on-ramp that the edge leads to, or an off-ramp that leads to it."""
     by_link = {(ramp.link, ramp.is_exit): ramp for ramp in ramps}
     queue = deque([(edge, False), (edge, True)])

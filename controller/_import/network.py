@@ -18,7 +18,7 @@ def read_network(path: Path) -> Net:
     """Raises InputError."""
     if (root := root_of(path)).tag != "net":
         raise root.error("is not a network, which netconvert or netedit writes as <net>")
-    reader = NetReader(withInternal=True, withFoes=False)
+    reader = NetReader(withInternal=True, withFoes=False, withPrograms=True)
 
     def start(element: Element) -> None:
         if element.tag == "lane":
@@ -52,11 +52,25 @@ def read_network(path: Path) -> Net:
     return reader.getNet()
 
 
+def is_left_hand(path: Path) -> bool:
+    """Whether the network's traffic keeps to the left."""
+    return root_of(path).attributes.get("lefthand", "").lower() in ("true", "1", "yes", "on", "x")
+
+
 def lanes_of(edge: Edge) -> list[Lane]:
     """Those for motor traffic, from the right."""
     return [
         lane for lane in edge.getLanes() if any(map(lane.allows, ("passenger", "truck", "bus", "custom1")))
     ]
+
+
+def lane_named(net: Net, name: str, user: Element) -> Lane:
+    """Raises InputError."""
+    edge = name.rpartition("_")[0]
+    for lane in net.getEdge(edge).getLanes() if net.hasEdge(edge) else ():
+        if lane.getID() == name:
+            return lane
+    raise user.error(f"names the lane {name!r}, which the network lacks")
 
 
 def is_road(edge: Edge) -> bool:

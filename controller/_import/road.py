@@ -16,15 +16,16 @@ _USUAL_LANE_M = 3.4
 
 def road_settings(line: Line, ramps: list[Ramp], findings: Findings) -> dict[str, Any]:
     """Without the ramps, whose lanes it only leaves out."""
-    of_ramps = {strand for ramp in ramps for strand in ramp.strands}
-    own = [[s for s in strands if s not in of_ramps] or strands[-1:] for strands in line.strands]
-    lanes = [[strand.lanes[place - strand.first] for strand in strands] for place, strands in enumerate(own)]
+    lanes = own_lanes(line, ramps)
     widths = [round(sum(lane.getWidth() for lane in abreast), 2) for abreast in lanes]
-    origin, direction = _frame(lanes[0][0])
+    origin, direction = _frame(lanes[0][0], line.left_hand)
     road: dict[str, Any] = {"length_m": line.length_m, "width_m": max(widths)}
     road["lanes"] = round(max(widths) / _USUAL_LANE_M) if line.is_lane_free else max(map(len, lanes))
     road["origin_m"] = [round(origin.real, 2) + 0.0, round(origin.imag, 2) + 0.0]
     road["heading_deg"] = round(math.degrees(cmath.phase(direction)), 3) + 0.0
+    if line.left_hand:
+        road["left_hand"] = True
+        findings.add(Finding.LEFT_HAND)
     if min(widths) < max(widths):
         road["left_inset_m"] = _insets(line, widths)
         findings.add(Finding.LANE_TAPERS, taper_m=_TAPER_M)
@@ -38,11 +39,19 @@ def road_settings(line: Line, ramps: list[Ramp], findings: Findings) -> dict[str
     return road
 
 
-def _frame(lane: Lane) -> tuple[complex, complex]:
-    """In the network's plane: where the lane's right edge starts, and its direction."""
+def own_lanes(line: Line, ramps: list[Ramp]) -> list[list[Lane]]:
+    """For each edge, those that belong to no ramp, from the right."""
+    of_ramps = {strand for ramp in ramps for strand in ramp.strands}
+    own = [[s for s in strands if s not in of_ramps] or strands[-1:] for strands in line.strands]
+    return [[strand.lanes[place - strand.first] for strand in strands] for place, strands in enumerate(own)]
+
+
+def _frame(lane: Lane, left_hand: bool) -> tuple[complex, complex]:
+    """In the network's plane: where the lane's outer edge starts, and its direction."""
     first, second, *_ = [complex(*point) for point in lane.getShape()] + [0j, 0j]
     direction = (second - first) / abs(second - first) if second != first else 1 + 0j
-    return first - 1j * direction * lane.getWidth() / 2, direction
+    outwards = 1j if left_hand else -1j
+    return first + outwards * direction * lane.getWidth() / 2, direction
 
 
 def _insets(line: Line, widths: list[float]) -> list[list[float]]:
@@ -80,10 +89,7 @@ def _note_the_rest(line: Line, ramps: list[Ramp], findings: Findings) -> None:
             findings.add(Finding.LANE_NOT_FOR_CARS, edge.getID())
         if len({frozenset(lane.getPermissions()) for lane in lanes_of(edge)}) > 1:
             findings.add(Finding.LANE_RESTRICTION, edge.getID())
-        junction = edge.getToNode().getType() or ""
-        if junction.startswith("traffic_light"):
-            findings.add(Finding.TRAFFIC_LIGHT, edge.getToNode().getID())
-        elif junction.startswith(("rail_", "allway_stop")):
+        if (edge.getToNode().getType() or "").startswith(("rail_", "allway_stop")):
             findings.add(Finding.STOP_LINE, edge.getToNode().getID())
     for edge in line.net.getEdges():
         if edge not in used and not edge.getFunction():

@@ -15,9 +15,8 @@ from controller._import.direction import Direction
 from controller._import.files import Files
 from controller._import.findings import Finding, Findings
 from controller._import.line import Line
-from controller._import.loops import detector_settings
 from controller._import.main_line import find_main_lines
-from controller._import.network import read_network
+from controller._import.network import is_left_hand, read_network
 from controller._import.two_ways import gather_findings, join
 from controller._import.vehicle_types import DEFAULT, Mixture, VehicleTypes, blended
 from controller._scenario import Scenario, load_scenario
@@ -48,7 +47,7 @@ def import_scenario(
     files = Files(configuration, findings)
     # Interpret.
     ways = find_main_lines(net, configuration.net, first, last, one_way=ring, driven=files.driven)
-    lines = [Line(net, edges) for edges in ways]
+    lines = [Line(net, edges, is_left_hand(configuration.net)) for edges in ways]
     name = re.sub(r"(?i)(\.net)?(\.sumo\.?cfg|\.xml)(\.gz)?$", "", path.name) or "road"
     is_ring = ring or lines[0].is_closed
     content = {"name": name} | _Import(configuration, lines, is_ring, findings).content(files)
@@ -86,13 +85,15 @@ class _Import:
         for own in self._directions:
             own.finish_road((longest_m, widest_m))
             traffic = own.traffic(times.get("duration_s", math.inf), mixture)
-            detectors = detector_settings(files.of_kind["loop"], own.line, own.ramps, own.findings)
+            detectors = own.detectors(files)
             keys.append({key: value for key, value in (traffic | {"detectors": detectors}).items() if value})
         first, *others = self._directions
         two_ways = {}
         for opposite in others:
             divider = join(first, opposite, widest_m, self._findings)
             two_ways = {"opposite": {"road": opposite.road} | keys[1]} | divider
+        for own in self._directions:
+            own.add_controls(files, self._configuration.begin_s, widest_m)
         gather_findings(self._directions, self._findings)
         road = {"kind": "ring" if self._is_ring else "open"} | first.road
         return (

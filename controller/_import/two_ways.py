@@ -8,7 +8,14 @@ from controller._scenario.opposite import DividerSettings, OppositeRoad
 from controller._scenario.road import END, START, RoadSettings
 
 # What one direction leaves out for these reasons, the other may have taken.
-_OFF_THIS_DIRECTION = (Finding.SIDE_ROAD, Finding.DEMAND_OFF_ROAD, Finding.LOOP_ON_SIDE_ROAD)
+_OFF_THIS_DIRECTION = (
+    Finding.SIDE_ROAD,
+    Finding.DEMAND_OFF_ROAD,
+    Finding.LOOP_ON_SIDE_ROAD,
+    Finding.STRETCH_OFF_ROAD,
+    Finding.SIGN_OFF_ROAD,
+    Finding.TRAFFIC_LIGHT,
+)
 # These say which direction they are about.
 _OF_ONE_DIRECTION = (Finding.MAIN_LINE, Finding.COUNTED, Finding.DEMAND, Finding.LOOPS, Finding.NO_DEMAND)
 # Differences under these are not worth a word.

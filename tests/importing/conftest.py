@@ -40,7 +40,7 @@ def run_sumo():
 def network():
     """Writes road.net.xml from nodes by name, and edges (id, from, to, lanes[, attributes])."""
 
-    def convert(nodes=MOTORWAY[0], edges=MOTORWAY[1], lights=()):
+    def convert(nodes=MOTORWAY[0], edges=MOTORWAY[1], lights=(), options=()):
         kinds = dict.fromkeys(lights, 'type="traffic_light"')
         rows = [f'<node id="{n}" x="{x}" y="{y}" {kinds.get(n, "")}/>' for n, (x, y) in nodes.items()]
         Path("n.xml").write_text(f"<nodes>{''.join(rows)}</nodes>")
@@ -50,7 +50,7 @@ def network():
             for name, a, b, lanes, *more in edges
         ]
         Path("e.xml").write_text(f"<edges>{''.join(rows)}</edges>")
-        sumo_program("netconvert", "-n", "n.xml", "-e", "e.xml", "-o", "road.net.xml")
+        sumo_program("netconvert", "-n", "n.xml", "-e", "e.xml", "-o", "road.net.xml", *options)
         return Path("road.net.xml")
 
     return convert

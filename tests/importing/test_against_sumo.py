@@ -97,9 +97,7 @@ def test_loops_count_what_sumos_count(network, configured, run_sumo, seed):
         f'<e1Detector id="{lane}" lane="{lane}" pos="150" period="900" file="loops.xml"/>' for lane in lanes
     ]
     path = configured(
-        random_demand(draw)
-        .replace('period="', 'end="80" period="')
-        .replace('end="80" period="37.5"', 'period="37.5"'),
+        random_demand(draw, last_s=80),
         "".join(loops),
         end=220,
     )

@@ -24,7 +24,7 @@ def test_lanes_become_width_and_edges_that_join_or_leave_become_ramps(network):
     assert (left - right).tolist() == pytest.approx([9.6, 12.8, 9.6, 13.1, 6.4])
     assert (list(road.entries), list(road.exits)) == (["on"], ["off"])
     assert [limit.speed_mps for limit in road.speed_limits] == [33, 25]
-    for remark in ("get one of 250 m: off", "traffic lights: e", "side roads: side", "There is no demand"):
+    for remark in ("get one of 250 m: off", "no ramp meters: e", "side roads: side", "There is no demand"):
         assert remark in account
 
 
