@@ -1,7 +1,9 @@
 """What both kinds of environment do with a Simulation: start an episode, and step some vehicles."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +27,7 @@ _FULL_ACTION_MPS2 = np.array([4.0, 2.0])
 _USUAL: dict[str, object] = {"vehicles.start": "moving", "vehicles.jitter": 0.3, "warmup_s": None}
 # Traffic flows onto an open road for this long, and then for at most that long until an agent enters.
 _LEAD_IN_S, _LONGEST_WAIT_S = 20.0, 600.0
+_SPARE_AGENTS = 8
 _EVENTS = {"collided": "collision", "departed": "departure", "missed_exit": "missed_exit"}
 
 
@@ -95,6 +98,10 @@ class Episodes:
         self._sim: Simulation | None = None
         self._last_step, self._camera_m = 0, 0.0
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the settings, but not the running SUMO."""
+        return vars(self) | {"_sim": None}
+
     @property
     def sim(self) -> Simulation:
         """That of the episode."""
@@ -129,6 +136,20 @@ class Episodes:
     def learners(self) -> Ids:
         """The vehicles on the road whose classes may learn."""
         return self.sim.fleet.ids[self._may_learn[self.sim.fleet.vehicle_class]]
+
+    def most_learners(self) -> int:
+        """A bound on their number in any episode on an open road, however late that starts."""
+        scenario = self.sim.scenario
+        starts_s = np.arange(0, _LONGEST_WAIT_S + 1)
+        ends_s = starts_s + _LEAD_IN_S + self.scenario.duration_s
+        demand, due = scenario.demand, np.zeros(len(starts_s))
+        for rate in (demand.veh_per_h, demand.ramp_veh_per_h, *(flow.veh_per_h for flow in demand.flows)):
+            due += _added_up(rate, ends_s) - _added_up(rate, starts_s)
+        listed_s = np.sort([time_s for flow in demand.flows for time_s in flow.at_s])
+        due += listed_s.searchsorted(ends_s, "right") - listed_s.searchsorted(starts_s)
+        # Random arrivals pass their mean by six deviations once in some hundred million episodes.
+        most = float(due.max())
+        return len(self.learners()) + math.ceil(most + 6 * math.sqrt(most)) + _SPARE_AGENTS
 
     def observe(self, vehicles: Ids) -> Observations:
         """Of vehicles on the road."""
@@ -206,6 +227,14 @@ def _with_time_to_spare(scenario: Scenario, seed: int) -> Scenario:
             flows = [*flows, {"at_s": times, "classes": {kind.name: 1}}]
             changes |= {f"vehicles.classes.{i}.count": 0, "demand.flows": flows}
     return load_scenario(scenario, changes)
+
+
+def _added_up(rate: Sequence[tuple[float, float]], until_s: Array) -> Array:
+    """The vehicles that pairs [time, veh/h] have brought by each of these times."""
+    vehicles = np.zeros(len(until_s))
+    for (begin_s, veh_per_h), (end_s, _) in pairwise([*rate, (math.inf, 0)]):
+        vehicles += veh_per_h / 3600 * (until_s.clip(begin_s, end_s) - begin_s)
+    return vehicles
 
 
 def _rows(ids: Ids, vehicles: Ids) -> Ids:

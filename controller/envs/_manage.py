@@ -56,6 +56,10 @@ class Manage(gymnasium.Env[Any, Any]):
         self._sim: Simulation | None = None
         self._spent_veh_h = 0.0
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy starts with reset()."""
+        return vars(self) | {"_sim": None}
+
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:

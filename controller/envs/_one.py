@@ -39,6 +39,10 @@ class OneAgent(gymnasium.Env[Any, Any]):
         self.metadata = self.metadata | {"render_fps": round(1 / self._episodes.scenario.step_s) or 1}
         self._agent, self._is_over = np.zeros(0, np.int64), True
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy starts with reset()."""
+        return vars(self) | {"_is_over": True}
+
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:

@@ -1,6 +1,10 @@
 import contextlib
+import functools
+import importlib
+import pickle
 import warnings
 
+import gymnasium
 import numpy as np
 import pytest
 from helpers import TRUCKS, scenario, small
@@ -9,6 +13,7 @@ from pettingzoo.test import parallel_api_test, parallel_seed_test
 from controller import InputError, load_scenario
 from controller.envs import parallel_env
 
+state_tests = importlib.import_module("pettingzoo.test.state_test")  # The package hides it with a function.
 ROADS = {
     "ring": small("capacity"),
     "busy": scenario("highway", road__length_m=200, demand__veh_per_h=6000, duration_s=15),
@@ -16,22 +21,81 @@ ROADS = {
 }
 
 
+@pytest.mark.parametrize("seats", [None, 6])
 @pytest.mark.parametrize("road", ROADS)
-def test_pettingzoos_tests_pass_with_no_warning(road):
+def test_pettingzoos_tests_pass_with_no_warning_but_for_names_to_spare(road, seats):
+    make = functools.partial(parallel_env, ROADS[road], seats=seats)
     with warnings.catch_warnings(action="error"):
-        with contextlib.closing(parallel_env(ROADS[road])) as env:
+        if road != "ring" and not seats:
+            warnings.filterwarnings("ignore", "No agents present but not all possible_agents")
+        with contextlib.closing(make()) as env:
             parallel_api_test(env, 1000)
-        parallel_seed_test(lambda: parallel_env(ROADS[road]))
+            state_tests.test_state_space(env)
+            state_tests.test_parallel_env(env)
+        parallel_seed_test(make)
 
 
-def test_on_an_open_road_agents_come_and_go():
+def test_on_an_open_road_agents_come_and_go_and_all_are_known_beforehand():
     with contextlib.closing(parallel_env(ROADS["busy"])) as env:
-        at_start, arrived = len(env.reset(seed=1)[0]), 0
+        possible = list(env.possible_agents)
+        seen = set(env.reset(seed=1)[0])
+        at_start, arrived = len(seen), 0
         while env.agents:
             _, _, terminated, _, infos = env.step({})
+            seen |= infos.keys()
             arrived += sum(terminated[agent] and infos[agent]["arrived"] for agent in terminated)
-        assert len(env.possible_agents) - at_start == pytest.approx(25, abs=1)
+        assert env.possible_agents == possible and seen < set(possible)
+        assert len(seen) - at_start == pytest.approx(25, abs=1)
         assert arrived == pytest.approx(25, abs=3)
+
+
+@pytest.mark.parametrize("seats", [None, 2])
+def test_a_step_says_what_time_it_has_skipped_and_with_seats_skips_none(seats):
+    with contextlib.closing(parallel_env(ROADS["mostly empty"], seats=seats)) as env:
+        steps, skipped_s = 0, 0
+        while env.agents:
+            steps += 1
+            skipped_s += env.step({})[4].popitem()[1].get("skipped_s", 0)
+    assert (steps * 0.25 + skipped_s, skipped_s > 0) == (50, not seats)
+
+
+def test_a_seat_passes_to_a_new_vehicle_and_its_action_with_it():
+    with contextlib.closing(parallel_env(ROADS["busy"], seats=1)) as env:
+        vehicle, driven = env.reset(seed=1)[1]["agent_0"]["vehicle"], set()
+        while env.agents:
+            observations, *_, infos = env.step({"agent_0": [-0.125, 0]})
+            info, sim = infos["agent_0"], env._episodes.sim
+            assert info["vehicle"] == vehicle and info["applied_action"][0] <= -0.125
+            driven.add(vehicle := info["next_vehicle"])
+            assert 50 * observations["agent_0"][0] == pytest.approx(sim.get_speed_x(vehicle))
+        assert len(driven) >= 2
+    with pytest.raises(InputError, match="seats is 0"):
+        parallel_env(ROADS["busy"], seats=0)
+
+
+def test_the_state_covers_as_much_road_as_the_vehicles_do():
+    with contextlib.closing(
+        parallel_env(small("capacity", density_veh_per_km=20, road__length_m=1000))
+    ) as env:
+        fleet = env._episodes.sim.fleet
+        assert env.state()[:128].mean() * 1000 * 10.2 == pytest.approx(
+            fleet.length_m @ fleet.width_m, rel=1e-5
+        )
+
+
+@pytest.mark.parametrize("name", ["parallel", "seats", "lanefree/Ring-v0", "lanefree/Manage-v0"])
+def test_a_started_environment_pickles_and_its_copy_gives_the_same_episodes(name):
+    if "/" in name:
+        env = gymnasium.make(name)
+    else:
+        env = parallel_env(ROADS["busy"], seats=3 if name == "seats" else None)
+    env.reset(seed=1)
+    copy = pickle.loads(pickle.dumps(env))
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        copy.step({})
+    np.testing.assert_equal(copy.reset()[0], env.reset()[0])
+    env.close()
+    copy.close()
 
 
 def test_only_the_named_classes_learn_and_each_gets_its_own_action():
@@ -68,6 +132,7 @@ def test_vehicles_with_a_count_all_come_within_the_episode():
     with contextlib.closing(parallel_env(settings, classes="truck")) as env:
         with pytest.raises(ValueError, match="must be a dict"):
             env.step(np.zeros((1, 2)))
+        seen = set(env.agents)
         while env.agents:
-            env.step({})
-        assert len(env.possible_agents) == 4
+            seen |= env.step({})[4].keys()
+        assert len(seen) == 4
