@@ -32,7 +32,7 @@ sweep: .venv/installed
 		$(call option,JOBS,--jobs) $(SHARED)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
