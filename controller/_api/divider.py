@@ -52,7 +52,7 @@ class DividerApi:
         """The route "main" is the caller's own direction. Others are named in either's `demand.routes`."""
         known = {name: world for world in self._world.directions for name in world.scenario.demand.routes}
         known |= dict.fromkeys(["main", *self._world.scenario.demand.routes], self._world)
-        if route not in known:
+        if not isinstance(route, str) or route not in known:
             raise ValueError(f"unknown route {route!r}{suggest(str(route), known)}")
         return known[route]
 

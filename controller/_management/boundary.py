@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from controller._api.records import DividerControl
 from controller._management.shipped import Shipped
 from controller._road import Array
 from controller._scenario import Scenario
@@ -41,7 +42,7 @@ class Boundary(Shipped):
     def __init__(self) -> None:
         self._needs: Array | None = None  # smoothed
         self._queues: dict[tuple[int, str], int] = {}
-        self._widths: Array | None = None  # that it has last asked for
+        self._usable: list[tuple[Array, Array]] = []  # by direction, as of this call
         self._moved_s = -np.inf
 
     def manage(self) -> None:
@@ -55,14 +56,15 @@ class Boundary(Shipped):
         if self._world.time_s - self._moved_s < self.parameters["hold_s"]:
             return
         at_first = np.full(sections, first.scenario.road.width_m)
-        present = at_first if self._widths is None else self._widths
+        present = self._divider.asked()
+        self._usable = [self._divider.usable(direction) for direction in range(2)]
         widths = self._choose(present, at_first, self._needs)
         if (widths != present).any():
             try:
                 self.set_divider(widths)
             except ValueError:  # The curves would bring the line too near to a closure.
                 return
-            self._widths, self._moved_s = widths, self._world.time_s
+            self._moved_s = self._world.time_s
 
     def _needed_files(self, own: Shipped, sections: int) -> Array:
         """For each of that direction's sections: the flow that wants to pass, over that of one full file."""
@@ -100,13 +102,25 @@ class Boundary(Shipped):
 
     def _loads(self, widths: Array, needs: Array) -> Array:
         """For each section, the higher of the two directions'. It is infinite for a forbidden width."""
-        divider = self._world.divider
-        assert divider
+        divider = self._divider
         allowed = (widths >= divider.least_widths(0)) & (
             self._whole_m - widths >= divider.least_widths(1)[::-1]
         )
-        files = np.maximum([self._files_at(width) for width in widths.tolist()], 1)
+        files = np.column_stack(
+            [self._files_in(0, widths), self._files_in(1, self._whole_m - widths[::-1])[::-1]]
+        )
         return np.where(allowed, (needs / files).max(axis=1), np.inf)
+
+    def _files_in(self, direction: int, widths: Array) -> Array:
+        """That fit in each of that direction's sections, beside its closures. It is at least 1."""
+        right, left = self._usable[direction]
+        ends = zip(right.tolist(), np.minimum(left, widths).tolist(), strict=True)
+        return np.maximum([self._world.formation.files_between(low, high) for low, high in ends], 1)
+
+    @property
+    def _divider(self) -> DividerControl:
+        assert self._world.divider
+        return self._world.divider
 
     @functools.cached_property
     def _places(self) -> Array:

@@ -19,6 +19,8 @@ from controller._simulator import Simulator
 
 # A new limit comes down on moving traffic at this rate, so that nobody brakes hard for it.
 _EASING_MPS2 = 1.5
+# The opposite direction's closures are numbered from here, so that no number stands for two.
+_OPPOSITE_NUMBERS = 1_000_000
 
 
 @dataclass
@@ -27,6 +29,7 @@ class _Work:
 
     closure: Closure
     change: Change
+    left_edge_m: float  # from which its width was counted
 
 
 @dataclass
@@ -45,7 +48,9 @@ class Control:
     def __init__(self, world: World, shield: Shield, simulator: Simulator) -> None:
         self._world, self._shield, self._simulator = world, shield, simulator
         self._schedule = Schedule(world.scenario)
-        self._orders = _Orders(next_number=len(world.scenario.road.closures))
+        self._orders = _Orders(
+            next_number=len(world.scenario.road.closures) + _OPPOSITE_NUMBERS * world.scenario.direction
+        )
 
     def set_ramp_rate(self, ramp: str, veh_per_h: float | None) -> None:
         ramp = on_ramp_named(self._world.scenario.road, ramp)
@@ -82,17 +87,15 @@ class Control:
         road = world.road.to_come()
         box = road.box_of(start_m, end_m, side, float(width_m))
         self._simulator.check_closure(world.scenario.direction, road, box, self.boxes())
-        self._close(number, box, side, float(width_m))
+        self._close(number, box, side, float(width_m), float(road.edges_over(start_m, end_m)[1]))
         self._orders.next_number += 1
         return number
 
     def open_road(self, closure: int) -> None:
-        is_commanded = isinstance(closure, numbers.Integral) and closure >= len(
-            self._world.scenario.road.closures
-        )
+        is_commanded = _is_number(closure) and closure >= len(self._world.scenario.road.closures)
         if not (is_commanded and closure in self._orders.works):
             raise ValueError(
-                f"{closure!r} is no closure that close_road has returned and that is still there"
+                f"{closure!r} is no closure that this direction's close_road gave and that is still there"
             )
         self._open(closure)
 
@@ -111,8 +114,13 @@ class Control:
 
     def boxes(self) -> list[Box]:
         """Of the closures that have been asked for, and of those that are scheduled for later."""
-        asked = [work.closure.box for work in self._orders.works.values()]
-        return asked + self._schedule.boxes_to_come(self._world.step)
+        return [box for box, _ in self.boxes_with_edges()]
+
+    def boxes_with_edges(self) -> list[tuple[Box, float]]:
+        """Likewise, each with the y at which the left edge stood when it was laid out."""
+        asked = [(work.closure.box, work.left_edge_m) for work in self._orders.works.values()]
+        width_m = self._world.scenario.road.width_m
+        return asked + [(box, width_m) for box in self._schedule.boxes_to_come(self._world.step)]
 
     def publish(self, road: Road) -> None:
         """Make it the world's."""
@@ -129,7 +137,9 @@ class Control:
         for due in self._schedule.due_at(self._world.step):
             if due.is_closure and due.begins:
                 asked = road.closures[due.place]
-                self._close(due.place, self._schedule.boxes[due.place], asked.side, asked.width_m)
+                self._close(
+                    due.place, self._schedule.boxes[due.place], asked.side, asked.width_m, road.width_m
+                )
             elif due.is_closure:
                 self._open(due.place)
             else:
@@ -160,13 +170,13 @@ class Control:
             }
             self._renew_road()
 
-    def _close(self, number: int, box: Box, side: str, width_m: float) -> None:
+    def _close(self, number: int, box: Box, side: str, width_m: float, left_edge_m: float) -> None:
         world = self._world
         closure = Closure(
             box, self._simulator.kept_clear_for(world.scenario.direction, box), let_through=world.fleet.ids
         )
         change = Change(world.time_s, None, "closure", f"{side} {number}", box.start_m, box.end_m, width_m)
-        self._orders.works[number] = work = _Work(closure, change)
+        self._orders.works[number] = work = _Work(closure, change, left_edge_m)
         self._review(work)
         self._renew_road()
 
@@ -206,6 +216,8 @@ class Control:
 
     def _stretch(self, start_m: float, end_m: float) -> tuple[float, float]:
         length_m = self._world.road.length_m
+        if not (isinstance(start_m, numbers.Real) and isinstance(end_m, numbers.Real)):
+            raise ValueError(f"a stretch needs two numbers, but runs from {start_m!r} to {end_m!r}")
         if not (_is_number(start_m) and _is_number(end_m) and start_m >= 0 and end_m <= length_m):
             raise ValueError(
                 f"the stretch from {start_m} to {end_m} is off the road, which runs from 0 to {length_m:g} m"

@@ -59,14 +59,39 @@ class Divider:
         return np.column_stack([first.standing, opposite.standing[::-1]])
 
     def least_widths(self, direction: int) -> Array:
-        """By section from that direction's start. Beside a closure on the right, a gap must remain."""
+        """By section from that direction's start.
+
+        Beside a closure on the right, a gap must remain. One that reaches the left edge holds the
+        line back, or else oncoming traffic would be given the closed strip.
+        """
         half, least = self._halves[direction], np.full(len(self.sections), self._least_m)
-        for box in half.control.boxes():
+        for box, left_edge_m in half.control.boxes_with_edges():
+            beside = box.overlaps(self.sections.starts_m, self.sections.ends_m, np.inf)
             if box.left_m < FAR_M:
-                beside = box.overlaps(self.sections.starts_m, self.sections.ends_m, np.inf)
-                needed_m = box.left_m + half.world.scenario.widest_m + PASSING_ROOM_M
-                least[beside] = np.maximum(least[beside], needed_m)
+                needed = np.full(len(least), box.left_m + half.world.scenario.widest_m + PASSING_ROOM_M)
+            else:
+                needed = np.minimum(left_edge_m, self._widths[direction].coming)
+            least[beside] = np.maximum(least, needed)[beside]
         return least
+
+    def usable(self, direction: int) -> tuple[Array, Array]:
+        """For each of that direction's sections: the y's between which no closure or inset lies."""
+        half, starts, ends = self._halves[direction], self.sections.starts_m, self.sections.ends_m
+        right, left = (
+            half.world.road.edges_over(starts, ends, ramps=False)[0].copy(),
+            np.full(len(ends), FAR_M),
+        )
+        for box in (closure.box for closure in half.world.road.closures if not closure.box.is_whole):
+            beside = box.overlaps(starts, ends, np.inf)
+            if box.left_m < FAR_M:
+                right[beside] = np.maximum(right[beside], box.left_m)
+            else:
+                left[beside] = np.minimum(left[beside], box.right_m)
+        return right, left
+
+    def asked(self) -> Array:
+        """The first direction's widths, as they have last been asked for."""
+        return self._widths[0].asked
 
     def share(self, widths: ArrayLike) -> None:
         """The first direction gets these, and the opposite the rest. Raises ValueError."""
@@ -151,6 +176,8 @@ class Divider:
             values = np.array(given, float)
         except (TypeError, ValueError):
             raise ValueError(f"the {name} are {given!r:.60}, but must be a list of numbers") from None
+        if values.ndim == 0:
+            raise ValueError(f"the {name} are {given!r:.60}, but must be a list with one for each section")
         if values.shape != (len(self.sections),):
             count = f"{len(values)} {name}" if values.ndim == 1 else f"{name} of shape {values.shape}"
             raise ValueError(f"the divider has {len(self.sections)} sections, but was given {count}")
@@ -169,6 +196,6 @@ class Divider:
                 raise ValueError(
                     f"a width of {widths[i]:g} m does not fit in section {i}: it must be from "
                     f"{least[i]:g} to {most[i]:g} m, which leaves each direction divider.min_width_m "
-                    "and a way past its closures"
+                    "and its closures, scheduled ones too, with a way past them"
                 )
         return fitted

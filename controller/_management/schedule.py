@@ -39,8 +39,8 @@ class Schedule:
         return sorted(self._by_step.get(step, ()), key=lambda due: due.begins)
 
     def boxes_to_come(self, step: int) -> list[Box]:
-        """Of the closures that have yet to begin."""
-        return [box for box, first, _ in self._closures() if first > step]
+        """Of the closures that have yet to begin, within the run."""
+        return [box for box, first, _ in self._closures() if step < first <= self._scenario.steps]
 
     def check(self, road: Road, simulator: Simulator) -> None:
         """Raise InputError for a closure that cannot be, alone or beside those that overlap it in time."""

@@ -84,6 +84,7 @@ class Simulator(ABC):
                 raise ValueError(
                     f"the closure from {box.start_m:g} to {box.end_m:g} m leaves a gap of {gap_m:.3g} m, "
                     f"too narrow for the widest vehicle ({widest_m:g} m); close less, or the whole width"
+                    + (". The other closures count too, also those scheduled for later" if others else "")
                 )
 
     def kept_clear_for(self, direction: int, box: Box) -> Box:

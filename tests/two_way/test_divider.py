@@ -153,3 +153,33 @@ def test_boundary_follows_a_peak_that_changes_sides_and_serves_the_lighter_direc
     s, widths = moves(short(*peaks, road__length_m=300, managers=["boundary"], duration_s=200))
     assert max(widths) > 10 and widths[-1] < 4.4 and widths == sorted(widths, reverse=True)
     assert s.vehicles_queued < 10  # With a fixed line, some 170 would be left waiting.
+
+
+def light(**keys):
+    return scenario(
+        "two_way", **{"demand__veh_per_h": 3000, "opposite__demand__veh_per_h": 1000, "managers": []} | keys
+    )
+
+
+@pytest.mark.parametrize("width_m", [3, 7.2])
+def test_a_closed_strip_is_not_given_to_oncoming_traffic(width_m):
+    later = {"start_m": 100, "end_m": 200, "side": "left", "width_m": width_m, "from_s": 50}
+    with controller.Simulation(light(road__closures=[later])) as sim:
+        closure = sim.close_road(1700, 1900, "left", width_m)
+        for widths, section in (([6, 6, 7.2, 7.2], 0), ([7.2, 7.2, 6, 6], 3)):
+            with pytest.raises(ValueError, match=f"section {section}: it must be from 7.2"):
+                sim.set_divider(widths)
+        with pytest.raises(ValueError, match="no closure that this direction's"):
+            sim.open_road(sim.opposite.close_road(300, 400, "left", 3))
+        sim.open_road(closure)
+        sim.set_divider([7.2, 7.2, 6, 6])
+
+
+def test_the_manager_sees_a_closure_and_a_line_that_another_has_moved():
+    closure = {"start_m": 300, "end_m": 600, "side": "right", "width_m": 5}
+    keys = {"managers": ["boundary"], "demand__veh_per_h": 9000}
+    with controller.Simulation(light(road__closures=[closure], **keys)) as sim:
+        assert advanced(sim, 200).get_divider()[0][0] > 9
+    with controller.Simulation(light(**keys)) as sim:
+        sim.set_divider([3.2] * 4)
+        assert advanced(sim, 240).get_divider()[0][0] > 5
