@@ -20,7 +20,8 @@ from controller._scenario.messages import _model_in
 def keys(model, prefix):
     for name, field in model.model_fields.items():
         yield f"{prefix}.{name}"
-        if section := _model_in(field.annotation):
+        section = _model_in(field.annotation)
+        if section and section is not model:  # A summary holds a summary for each direction.
             yield from keys(section, f"{prefix}.{name}")
 
 
