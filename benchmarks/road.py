@@ -11,9 +11,9 @@ _Action = Callable[[controller.Simulation], None]
 
 
 def measure() -> list[bool]:
-    """On one thread. The runs take turns, so that all meet the same noise."""
-    merge = controller.load_scenario("merge", {"duration_s": 300})
-    keys = {"duration_s": 300, "demand.veh_per_h": 12_000, "opposite.demand.veh_per_h": 12_000}
+    """On one thread. One run at a time, in an order that cancels a drift in the machine's speed."""
+    merge = controller.load_scenario("merge", {"duration_s": 120})
+    keys = {"duration_s": 120, "demand.veh_per_h": 12_000, "opposite.demand.veh_per_h": 12_000}
     two_way = controller.load_scenario("two_way", keys)
     one_way = controller.load_scenario(two_way, {"opposite": None, "divider": None, "managers": []})
     runs: dict[str, tuple[controller.Scenario, _Action | None]] = {
@@ -22,15 +22,14 @@ def measure() -> list[bool]:
         "one way": (one_way, None),
         "two ways, with a divider and its manager": (two_way, None),
     }
-    simulations = {name: controller.Simulation(scenario, threads=1) for name, (scenario, _) in runs.items()}
     seconds, vehicle_steps = dict.fromkeys(runs, 0.0), dict.fromkeys(runs, 0)
-    for _ in range(merge.steps // _STEPS_PER_TURN):
-        for name, (_, action) in runs.items():
-            taken, vehicles = _take_turn(simulations[name], action)
-            seconds[name] += taken
-            vehicle_steps[name] += vehicles
-    for simulation in simulations.values():
-        simulation.close()
+    for name in [*runs, *reversed(runs)]:
+        scenario, action = runs[name]
+        with controller.Simulation(scenario, threads=1) as simulation:
+            while not simulation.done:
+                taken, vehicles = _take_turn(simulation, action)
+                seconds[name] += taken
+                vehicle_steps[name] += vehicles
     us = {name: 1e6 * seconds[name] / vehicle_steps[name] for name in runs}
     table("The road", ["run", "µs per vehicle-step"], [[name, f"{us[name]:.1f}"] for name in us])
     plain, changed, one, two = us.values()
