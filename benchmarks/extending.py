@@ -13,6 +13,7 @@ from benchmarks.problems import Problem, recorded
 from fda_ext import Settings, Term, plan
 
 _TERMS = (Term(lambda s: s.y_m - 1.5, 0.002), Term(lambda s: np.tanh(s.vx_mps / 20) * s.ax_mps2, 0.01))
+_NEIGHBOURS = Term(lambda s, o: np.exp(-(((s.x_m - o.x_m) / 20) ** 2)), 0.5, neighbours=True)
 _ROUNDS = 15
 
 
@@ -20,6 +21,11 @@ def measure() -> list[bool]:
     """The two sides of each ratio take turns, and the best time of each counts."""
     problems = [problem.with_nearest(40) for problem in recorded()]
     solve, call = np.mean([_best(p.posed(Settings()).solve, _from_arrays(p)) for p in problems], axis=0)
+    among_ten = [problem.with_nearest(10) for problem in recorded()]
+    ten, with_neighbours = np.mean(
+        [_best(p.posed(Settings()).solve, p.posed(Settings(), (_NEIGHBOURS,)).solve) for p in among_ten],
+        axis=0,
+    )
     plain, with_terms = _plan_times()
     fifty = controller.load_scenario("paper", {"density_veh_per_km": 50})
     new = _best(lambda: controller.Simulation(fifty).close())[0]
@@ -30,6 +36,8 @@ def measure() -> list[bool]:
     rows = {
         "the compiled solve, 40 obstacles": solve,
         "fda_ext.plan on the same, as arrays": call,
+        "the compiled solve, 10 obstacles": ten,
+        "the same with a term over the neighbours": with_neighbours,
         "a plan in a run": plain,
         "the same with two smooth terms": with_terms,
         "a new Simulation of 50 vehicles": new,
@@ -39,6 +47,7 @@ def measure() -> list[bool]:
     return [
         target("fda_ext.plan over the compiled solve", call / solve, most=10),
         target("a plan with two terms over one without", with_terms / plain, most=2),
+        target("a plan with a term over ten neighbours over one without", with_neighbours / ten, most=5),
         target("reset over a new Simulation", reset / new, most=0.5),
         target("a stepped Simulation over run", stepped / run, most=1.05),
     ]

@@ -1,13 +1,13 @@
 # The objective J, with each step's gradient and Gauss-Newton curvature.
 
-from libc.math cimport INFINITY, copysign, fabs, floor, isfinite
+from libc.math cimport copysign, fabs
 
 from fda_ext._kernel cimport (
     G_P, G_V, H_PP, H_PV, H_VV, OUT_COST, OUT_ROWS, OUT_X, OUT_Y, ROW_VX, ROW_VY, ROW_X, ROW_Y,
     STATE_ROWS,
 )
 from fda_ext._model cimport MAX_STEPS, Axis, Node, Problem, Trajectory, X, Y
-from fda_ext._tape cimport COST_ROW, DERIVATIVES, FIRST_INPUT, Tape, row, run
+from fda_ext._users_cost cimport terms_cost
 
 cdef struct KernelBuffers:
     float ego[STATE_ROWS * MAX_STEPS]
@@ -60,40 +60,6 @@ cdef inline double commitment_cost(const Problem* problem, int i, Trajectory* pa
         path.at[k][i].h_pp += 2 * weight
         cost += weight * change * change
     return cost
-
-
-cdef inline double terms_cost(const Problem* problem, Trajectory* path) noexcept nogil:
-    """The sum of weight residual^2 over the user's terms. A step where it is not finite is noted."""
-    cdef Tape* tape = problem.terms
-    cdef double* inputs = row(tape, FIRST_INPUT)
-    cdef double cost = 0, total, L = problem.ring_length
-    cdef int k, i, K = problem.K
-    for k in range(K):
-        for i in range(2):
-            inputs[i * K + k], inputs[(2 + i) * K + k] = path.at[k][i].p, path.at[k][i].v
-            inputs[(4 + i) * K + k] = path.at[k][i].u
-        inputs[k] += problem.x0
-        if L < INFINITY and inputs[k] >= L:
-            inputs[k] -= floor(inputs[k] / L) * L
-    run(tape)
-    for k in range(K):
-        total = row(tape, COST_ROW)[k]
-        cost += total
-        for i in range(2):
-            total += add_derivatives(&path.at[k][i], row(tape, i * DERIVATIVES) + k, K)
-        if not (isfinite(total) or tape.faulty):
-            tape.faulty = True
-            for i in range(tape.inputs):
-                tape.fault[i] = inputs[i * K + k]
-    return cost
-
-
-cdef inline double add_derivatives(Node* node, const double* d, int K) noexcept nogil:
-    """Returns a sum that is finite only if all of them are."""
-    node.g_p, node.g_v, node.g_u = node.g_p + d[0], node.g_v + d[K], node.g_u + d[2 * K]
-    node.h_pp, node.h_pv, node.h_vv = node.h_pp + d[3 * K], node.h_pv + d[4 * K], node.h_vv + d[5 * K]
-    node.h_uu, node.h_up, node.h_uv = node.h_uu + d[6 * K], d[7 * K], d[8 * K]
-    return d[3 * K] + d[5 * K] + d[6 * K]
 
 
 cdef inline void evaluate_cost(

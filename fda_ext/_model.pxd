@@ -4,6 +4,7 @@
 from libc.math cimport sqrt
 
 from fda_ext._kernel cimport Ellipsoid, ObstacleTerm, Shape
+from fda_ext._obstacles cimport Neighbour
 from fda_ext._tape cimport Tape
 
 cdef enum:
@@ -36,6 +37,8 @@ cdef struct Problem:
     int ellipsoid_count
     Tape* terms  # the user's own, or NULL
     double x0, ring_length  # with which the terms see x along the road
+    const Neighbour* neighbours  # for the terms: all obstacles, also those whose ellipsoids are negligible
+    int neighbour_count
 
 # One axis at one step, with the bounds there and the derivatives of that step's cost.
 cdef struct Node:

@@ -24,6 +24,10 @@ cdef struct Guess:
     const double* controls
     int steps
 
+# Limits on the first control: on its change from the one before, and on its size.
+cdef struct Smoothness:
+    double usual_change, most_change, most
+
 cdef class Solver:
     cdef Problem problem
     cdef Workspace work
@@ -42,6 +46,9 @@ cdef class Solver:
     cdef void pose(self, const Ego* ego, Edges edges) noexcept nogil
     cdef void pose_terms(self, double x, double time, const double* values, int steps) noexcept nogil
     cdef void follow(self, const Neighbour* leader, double extra) noexcept nogil
+    cdef void hold_back(self, const Obstacle* leader, double highest) noexcept nogil
+    cdef void keep_between(self, double right, double left, int steps) noexcept nogil
+    cdef void smooth_first_step(self, int axis, double previous, Smoothness limits) noexcept nogil
     cdef void keep_corridor(self, int closed) noexcept nogil
     cdef Solution solve(self, Guess guess, double commitment, Neighbour* zone, int count) noexcept nogil
     cdef bint could_matter(self, const Obstacle* ego, const Neighbour* other) noexcept nogil

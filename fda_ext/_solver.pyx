@@ -10,9 +10,9 @@ from fda_ext._kernel cimport (
     FDA_MAX_KERNELS, OUT_COST, ROW_VX, ROW_X, Ellipsoid, Kernel, Shape, supported_kernels,
 )
 from fda_ext._memory cimport grown
-from fda_ext._model cimport K2, MAX_STEPS, Axis, Bound, Node, X, Y, roll_out, set_gains, track
+from fda_ext._model cimport K2, MAX_STEPS, Axis, Bound, Node, X, Y, bound_at, roll_out, set_gains, track
 from fda_ext._obstacles cimport contains, is_negligible, padded, with_room
-from fda_ext._tape cimport FIRST_INPUT, TIME_ROW, row
+from fda_ext._tape cimport FIRST_INPUT, SIZE_ROWS, TIME_ROW, VALUE_ROWS, Instructions, row
 
 import os
 
@@ -61,6 +61,17 @@ cdef void track_edge(
         if moving:
             speed, next_speed = (edge[k + 1] - edge[k]) / T, (edge[k + 2] - edge[k + 1]) / T
         track(bound, k, edge[k if moving else 0] + inset, speed, (next_speed - speed) / T)
+
+
+cdef Instructions instructions_in(const int[:, ::1] table):
+    cdef Instructions instructions = Instructions(numbers=NULL, count=table.shape[0])
+    if instructions.count:
+        instructions.numbers = &table[0, 0]
+    return instructions
+
+
+cdef inline double clipped(double value, double lowest, double highest) noexcept nogil:
+    return min(max(value, lowest), highest)
 
 
 cdef class Solver:
@@ -112,11 +123,11 @@ cdef class Solver:
     def _load(self, program):
         self.program, self.fault = program, np.zeros(len(program.inputs))
         self.tape_rows = np.repeat(program.initial_rows[:, None], self.problem.K, axis=1)
-        cdef const int[:, ::1] instructions = program.instructions
         cdef double[:, ::1] rows = self.tape_rows
         cdef double[::1] fault = self.fault
         self.tape = Tape(
-            &instructions[0, 0], len(instructions), self.problem.K, &rows[0, 0], len(fault), &fault[0], False)
+            own=instructions_in(program.own), per_neighbour=instructions_in(program.per_neighbour),
+            K=self.problem.K, rows=&rows[0, 0], inputs=len(fault), fault=&fault[0], faulty=False)
 
     def check_terms(self):
         """Raise ValueError, naming the term, if one was not finite since the last check."""
@@ -144,7 +155,7 @@ cdef class Solver:
         x.v0, x.v_d, x.fixed_lower = ego.vx, ego.desired_vx, -self.braking
         y.p0, y.v0, y.v_d, y.w_v = ego.y, ego.vy, ego.desired_vy, self.w4 * ego.lateral_emphasis
         for k in range(self.problem.K):
-            x.upper.offset[k] = INFINITY
+            x.lower.offset[k], x.upper.offset[k] = 0, INFINITY
         track_edge(&y.lower, edges.right, not edges.straight, ego.width / 2, self.problem.K, self.problem.T)
         track_edge(&y.upper, edges.left, not edges.straight, -ego.width / 2, self.problem.K, self.problem.T)
 
@@ -154,9 +165,10 @@ cdef class Solver:
         self.problem.x0 = x
         for k in range(self.problem.K):
             row(&self.tape, TIME_ROW)[k] = time + k * self.problem.T
-        for i in range(FIRST_INPUT + self.tape.inputs - TIME_ROW - 1):
+            row(&self.tape, SIZE_ROWS)[k], row(&self.tape, SIZE_ROWS + 1)[k] = self.ego.length, self.ego.width
+        for i in range(FIRST_INPUT + self.tape.inputs - VALUE_ROWS):
             for k in range(self.problem.K):
-                row(&self.tape, TIME_ROW + 1 + i)[k] = values[i * steps + (k if steps > 1 else 0)]
+                row(&self.tape, VALUE_ROWS + i)[k] = values[i * steps + (k if steps > 1 else 0)]
 
     cdef void follow(self, const Neighbour* leader, double extra) noexcept nogil:
         """Emergency: stay behind a boundary that moves with the leader's rear bumper, by the margin and more.
@@ -175,6 +187,54 @@ cdef class Solver:
             earlier = axis.upper.offset[k]
             track(&axis.upper, k, start + x[k], vx[k], (vx[k + 1] - vx[k]) / self.problem.T)
             axis.upper.offset[k] = min(axis.upper.offset[k], earlier)
+
+    cdef void hold_back(self, const Obstacle* leader, double highest) noexcept nogil:
+        """Stay behind a boundary that lies just where it allows this acceleration now.
+
+        The boundary moves as the leader does. Without a leader it stands. Where that acceleration is
+        harder braking than the usual, it is allowed, up to an emergency's.
+        """
+        cdef Axis* axis = &self.problem.axis[X]
+        cdef Bound* bound = &axis.upper
+        cdef const float* rows = leader.rows if leader else NULL
+        cdef double x = 0, vx = 0, ax = 0, offset, shift = 0
+        cdef int k
+        axis.fixed_lower = max(min(axis.fixed_lower, highest), -self.emergency_braking)
+        for k in range(self.problem.K):
+            if leader:
+                x, vx = rows[ROW_X * leader.stride + k], rows[ROW_VX * leader.stride + k]
+                ax = (rows[ROW_VX * leader.stride + k + 1] - vx) / self.problem.T
+            offset = ax - bound.gain_p * x - bound.gain_v * vx
+            if k == 0:
+                shift = highest - (offset + bound.gain_v * axis.v0)
+            bound.offset[k] = min(bound.offset[k], offset + shift)
+
+    cdef void keep_between(self, double right, double left, int steps) noexcept nogil:
+        """For the first steps, these edges replace the road's."""
+        cdef Axis* y = &self.problem.axis[Y]
+        steps = min(steps, self.problem.K)
+        track_edge(&y.lower, &right, False, self.ego.width / 2, steps, self.problem.T)
+        track_edge(&y.upper, &left, False, -self.ego.width / 2, steps, self.problem.T)
+
+    cdef void smooth_first_step(self, int axis, double previous, Smoothness limits) noexcept nogil:
+        """Limit the jerk. Call it after all other bounds have been set.
+
+        For the cost's sake the control grows by the usual change at most. For a bound's sake, and on its
+        way back to zero, it changes by up to the most.
+        """
+        cdef Axis* a = &self.problem.axis[axis]
+        cdef double lower = bound_at(&a.lower, 0, a.p0, a.v0)
+        cdef double upper = max(bound_at(&a.upper, 0, a.p0, a.v0), lower)
+        previous = clipped(previous, -limits.most, limits.most)
+        cdef double floor = max(previous - limits.most_change, -limits.most)
+        cdef double ceiling = min(previous + limits.most_change, limits.most)
+        cdef double lowest = clipped(min(previous, 0.0) - limits.usual_change, lower, upper)
+        cdef double highest = clipped(max(previous, 0.0) + limits.usual_change, lower, upper)
+        lowest, highest = clipped(lowest, floor, ceiling), clipped(highest, floor, ceiling)
+        if axis == X:  # However abruptly it comes to rest, no vehicle reverses.
+            lowest = max(lowest, lower)
+        track(&a.lower, 0, a.p0, a.v0, lowest)
+        track(&a.upper, 0, a.p0, a.v0, highest)
 
     cdef void keep_corridor(self, int closed) noexcept nogil:
         """Emergency: stay close to the present lateral position, where the road's edges allow.
@@ -212,6 +272,7 @@ cdef class Solver:
                 for k in range(self.problem.K):
                     self.problem.axis[i].promised[k] = work.best.at[k][i].p
         work.iterations = work.evaluations = self.problem.ellipsoid_count = 0
+        self.problem.neighbours, self.problem.neighbour_count = zone, count
         for i in range(count):
             zone[i].included = False
         cdef Envelope screened = with_room(self.find_envelope()), envelope = screened

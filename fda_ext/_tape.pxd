@@ -17,10 +17,19 @@ cdef enum:
     COST_ROW = 2 * DERIVATIVES
     FIRST_INPUT = COST_ROW + 1  # x, y, vx, vy, ax, ay
     TIME_ROW = FIRST_INPUT + 6
+    SIZE_ROWS = TIME_ROW + 1  # the ego's length and width
+    NEIGHBOUR_ROWS = SIZE_ROWS + 2  # one obstacle's x, y, vx, vy, ax, ay, length, width
+    VALUE_ROWS = NEIGHBOUR_ROWS + 8
+
+# Each has four numbers: the operation, the result's row, and the arguments' rows.
+cdef struct Instructions:
+    const int* numbers
+    int count
 
 cdef struct Tape:
-    const int* instructions  # four numbers each: the operation, the result's row, the arguments' rows
-    int length, K
+    Instructions own  # these write the outputs
+    Instructions per_neighbour  # and these add to them
+    int K
     double* rows
     int inputs
     double* fault  # the inputs at which a result first was not finite
@@ -31,14 +40,14 @@ cdef inline double* row(const Tape* tape, int index) noexcept nogil:
     return tape.rows + index * tape.K
 
 
-cdef inline void run(Tape* tape) noexcept nogil:
+cdef inline void run(Tape* tape, Instructions instructions) noexcept nogil:
     cdef const int* instruction
     cdef const double* a
     cdef const double* b
     cdef double* out
     cdef int i, k, K = tape.K
-    for i in range(tape.length):
-        instruction = tape.instructions + 4 * i
+    for i in range(instructions.count):
+        instruction = instructions.numbers + 4 * i
         out, a, b = row(tape, instruction[1]), row(tape, instruction[2]), row(tape, instruction[3])
         # The commonest have loops of their own, which the compiler vectorises.
         if instruction[0] == MUL:
@@ -50,6 +59,18 @@ cdef inline void run(Tape* tape) noexcept nogil:
         elif instruction[0] == SUB:
             for k in range(K):
                 out[k] = a[k] - b[k]
+        elif instruction[0] == DIV:
+            for k in range(K):
+                out[k] = a[k] / b[k]
+        elif instruction[0] == SQ:
+            for k in range(K):
+                out[k] = a[k] * a[k]
+        elif instruction[0] == NEG:
+            for k in range(K):
+                out[k] = -a[k]
+        elif instruction[0] == TWICE:
+            for k in range(K):
+                out[k] = a[k] + a[k]
         elif instruction[0] == ASSIGN:
             for k in range(K):
                 out[k] = a[k]
@@ -59,15 +80,7 @@ cdef inline void run(Tape* tape) noexcept nogil:
 
 
 cdef inline double apply(Operation operation, double a, double b) noexcept nogil:
-    if operation == DIV:
-        return a / b
-    elif operation == NEG:
-        return -a
-    elif operation == SQ:
-        return a * a
-    elif operation == TWICE:
-        return a + a
-    elif operation == INV:
+    if operation == INV:
         return 1 / a
     elif operation in (POW, CONSTPOW):
         return m.pow(a, b)

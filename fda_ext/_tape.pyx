@@ -8,6 +8,6 @@ def result_of(Operation operation, double a, double b):
     cdef int[4] instruction = [<int>operation, 0, 1, 2]
     cdef double[3] rows = [0, a, b]
     cdef Tape tape
-    tape.instructions, tape.length, tape.K, tape.rows = instruction, 1, 1, rows
-    run(&tape)
+    tape.K, tape.rows = 1, rows
+    run(&tape, Instructions(numbers=&instruction[0], count=1))
     return rows[0]

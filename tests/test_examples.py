@@ -45,3 +45,12 @@ def test_the_cost_term_keeps_slow_vehicles_right():
 def test_the_speed_rule_holds_on_its_stretch_alone():
     rows = late_rows("capacity", "speed_rule.py:SlowZone")
     assert rows["vx_mps"][abs(rows["x_m"] - 650) < 50].max() < 20.5 < 27 < rows["vx_mps"].max()
+
+
+def test_the_own_interaction_drives_a_short_ring_in_place_of_the_ellipsoid():
+    """The ring is short, so that many pairs lie across its seam."""
+    settings = scenario(ROOT / "examples/own_interaction.yaml", road__length_m=200, duration_s=100)
+    with_bell, without = controller.run(settings), controller.run(settings, strategy="mpc")
+    assert with_bell.collisions == with_bell.road_departures == 0
+    assert with_bell.mean_speed_mps > 27
+    assert with_bell.time_gap_s > 1.2 * without.time_gap_s

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import casadi as ca
 import numpy as np
 import pytest
-from reference import Reference, random_traffic, solved
+from reference import Reference, random_traffic, solved, states_of
 
 from fda_ext import Settings, Term, Vehicle, plan
 from fda_ext._tape import Operation, result_of
@@ -117,3 +117,69 @@ def test_every_operation_gives_casadis_result_at_the_awkward_values(operation):
         # Given two arguments, an operation that takes one ignores the second, as ours does.
         right = float(ca.DM.binary(code, a, b))
         np.testing.assert_allclose(result_of(operation, a, b), right, rtol=1e-14, err_msg=f"at {a}, {b}")
+
+
+PAIR_TERMS = [
+    Term(
+        lambda s, o: np.exp(-(((s.x_m - o.x_m) / 40) ** 2) - (s.y_m - o.y_m) ** 2 / 9), 0.5, neighbours=True
+    ),
+    Term(
+        lambda s, o: [
+            (s.vx_mps - o.vx_mps + s.ax_mps2 - o.ax_mps2) / (s.length_m + o.length_m),
+            (s.vy_mps * s.line - o.vy_mps + o.ay_mps2) * s.width_m / o.width_m,
+        ],
+        0.01,
+        neighbours=True,
+    ),
+]
+
+
+def neighbours_cost(ego, states, controls, obstacles, settings):
+    s = SimpleNamespace(**dict(zip(NAMES[:6], [*states.T, *controls.T], strict=True)), line=LINE)
+    s.length_m, s.width_m = ego.length_m, ego.width_m
+    total = 0
+    for obstacle in obstacles:
+        rows = states_of(obstacle, settings)
+        columns = [*rows[:-1].T, *np.diff(rows[:, 2:], axis=0).T / settings.step_s]
+        o = SimpleNamespace(**dict(zip(NAMES[:6], columns, strict=True)))
+        o.length_m, o.width_m = obstacle.length_m, obstacle.width_m
+        total += sum(term.weight * np.sum(np.square(term.residual(s, o))) for term in PAIR_TERMS)
+    return total
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_terms_over_the_neighbours_match_numpy_and_finite_differences(seed):
+    settings = Settings(solver={"max_iterations": 0}, weights={"obstacle": 0})
+    ego, obstacles, goals = random_traffic(seed, roughness=0.03)
+    planner = solved(ego, obstacles, settings, [*PAIR_TERMS, *TERMS], values={"line": LINE}, **goals)
+    reference, controls = Reference(ego, obstacles, settings, **goals), planner.solver.accelerations()
+
+    def cost(controls):
+        u, states = reference.roll_out(controls)
+        own = reference.cost(controls) + cost_of([*states.T, *u.T])
+        return own + neighbours_cost(ego, states, u, obstacles, settings)
+
+    assert planner.solver.cost == pytest.approx(cost(controls), rel=1e-5)
+    slopes = [(cost(controls + d) - cost(controls - d)) / 2e-6 for d in 1e-6 * np.eye(64).reshape(64, 32, 2)]
+    assert planner.solver.gradient()[0].ravel() == pytest.approx(slopes, abs=1e-4 * np.abs(slopes).max())
+
+
+def test_a_term_over_no_neighbours_costs_nothing():
+    alone = plan(CAR, desired_speed_mps=25, terms=PAIR_TERMS[:1])
+    assert alone.cost == plan(CAR, desired_speed_mps=25).cost
+
+
+@pytest.mark.parametrize(
+    ("term", "message"),
+    [
+        (Term(lambda s, o: s.x_m - o.x_m), r"lambda s, o: \.\.\. with neighbours=True"),
+        (Term(lambda s: s.x_m, neighbours=True), r"lambda s, o: \.\.\. with neighbours=True"),
+        (Term(lambda s, o: o.speed, neighbours=True), r"reads o\.speed, but an obstacle has x_m"),
+        (Term(lambda s, o: np.log(o.y_m - 3), neighbours=True), r"NaN or infinite at .*o\.y_m = 2,"),
+        (Term(lambda s: np.sqrt(1 - s.y_m)), r"NaN or infinite at .*time_s = 0; keep"),
+    ],
+)
+def test_a_fault_among_neighbours_names_its_term(term, message):
+    obstacles = [Vehicle(50, 8, 20), Vehicle(70, 2, 20)]
+    with pytest.raises(ValueError, match=rf"terms\[1\] .*{message}"):
+        plan(CAR, obstacles, desired_speed_mps=20, terms=[PAIR_TERMS[0], term])

@@ -1,0 +1,6 @@
+# The ring, with the potential of own_interaction.py.   lanefree run examples/own_interaction.yaml
+extends: robust
+density_veh_per_km: 100
+strategy: {name: "own_interaction.py:Bell"}
+controller:
+  weights: {obstacle: 0}          # switches the ellipsoid off
