@@ -21,7 +21,11 @@ _PETROL_CAR = "HBEFA4/PC_petrol_Euro-4"
 
 
 def write_files(
-    folder: Path, scenario: Scenario, layouts: list[Layout], sumo: Installation, driver: Mapping[str, float]
+    folder: Path,
+    scenario: Scenario,
+    layouts: list[Layout],
+    sumo: Installation,
+    driver: Mapping[str, float | str],
 ) -> None:
     """The configuration, and all that it names but the network. `driver` goes into every vType."""
     (folder / CONFIGURATION).write_bytes(resource("_data", "sumo_configs", CONFIGURATION).read_bytes())
@@ -43,7 +47,7 @@ def type_names(scenario: Scenario) -> list[str]:
     return names
 
 
-def _types(scenario: Scenario, driver: Mapping[str, float]) -> Iterable[Row]:
+def _types(scenario: Scenario, driver: Mapping[str, float | str]) -> Iterable[Row]:
     speed = {"maxSpeed": TOP_SPEED_MPS, "speedDev": 0}
     for name, kind, colour in zip(type_names(scenario), scenario.vehicles.classes, cycle(CLASS_COLOURS)):
         body = {

@@ -16,8 +16,6 @@ from controller._simulator.layout import Lane, Layout, Piece
 _EDGE_M = 125.0
 # Lanes begin and end at multiples of this.
 _CELL_M = 5.0
-# The time gap that SUMO's own drivers keep.
-_TIME_GAP_S = 1.0
 # A lane exists where this share of its width is road, and enough for the widest vehicle.
 _LEAST_SHARE = 0.8
 # One that is further than this from its lane's centre is changing lanes.
@@ -32,7 +30,8 @@ class InLanes(Formation):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self._count = int(str(scenario.class_strategies[0].parameters["lanes"]))
+        parameters = scenario.class_strategies[0].parameters
+        self._count, self._time_gap_s = int(str(parameters["lanes"])), float(str(parameters["time_gap_s"]))
         if scenario.direction and scenario.road.lanes:
             self._count = scenario.road.lanes
         self._lane_width_m = scenario.road.width_m / self._count
@@ -68,7 +67,7 @@ class InLanes(Formation):
         return math.floor((left_m - right_m) / self._lane_width_m + 1 - _LEAST_SHARE)
 
     def time_gaps_s(self, fleet: Fleet) -> Array:
-        return np.maximum(super().time_gaps_s(fleet), _TIME_GAP_S)
+        return np.maximum(super().time_gaps_s(fleet), self._time_gap_s)
 
     def side_distances(self, width_m: float, others_widths_m: Array) -> Array:
         """One that has begun to change into the lane is in the way too."""

@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import ClassVar
 
 import numpy as np
 
@@ -33,18 +32,19 @@ class Session:
     `close` gives back.
     """
 
-    # What every vType says of its driver.
-    driver: ClassVar[dict[str, float]] = {}
-
     def __init__(self, scenario: Scenario, layouts: list[Layout], sumo: Installation, folder: Path) -> None:
         self.scenario, self.layouts, self._sumo, self._folder = scenario, layouts, sumo, folder
         folder.mkdir(exist_ok=True)
         with converting(folder, layouts, sumo):
-            write_files(folder, scenario, layouts, sumo, self.driver)
+            write_files(folder, scenario, layouts, sumo, self.driver())
             self.backend: Backend = InProcess(folder) if sumo.backend == "libsumo" else Socket(folder, sumo)
         engines = [kind.emission_class for kind in scenario.vehicles.classes]
         self._meter = Meter([list(dict.fromkeys(engines)).index(engine) for engine in engines])
         self._running = False
+
+    def driver(self) -> dict[str, float | str]:
+        """What every vType says of its driver."""
+        return {}
 
     def prepare_driver(self, layout: Layout, name: str) -> None:
         """Called for each vehicle that is put in."""

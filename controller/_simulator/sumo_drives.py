@@ -18,9 +18,19 @@ from controller._simulator.vehicles import Vehicles
 from controller._vehicles import VehicleModel
 
 _USUAL, _LET_THROUGH = "passenger", "authority"  # SUMO's vClasses
+# SUMO's model of cooperative adaptive cruise control.
+_COOPERATIVE: dict[str, float | str] = {"carFollowModel": "CACC"}
+# Its gains apply once a step. With longer steps than this its platoons swing, and carry half as much.
+_COOPERATIVE_STEP_S = 0.1
+_LONGEST_HORIZON_S = 25.0  # that is valid with such steps
 
 
 class _DrivingSession(Session):
+    def driver(self) -> dict[str, float | str]:
+        parameters = self.scenario.class_strategies[0].parameters
+        driver: dict[str, float | str] = {"tau": float(str(parameters["time_gap_s"]))}
+        return driver | _COOPERATIVE if parameters["drivers"] == "cacc" else driver
+
     def start(self, seed: int) -> None:
         super().start(seed)
         # By direction.
@@ -80,6 +90,10 @@ class SumoDrives(Sumo):
         strategy = scenario.strategy
         if strategy.name == "lanes" and scenario.road.lanes and "lanes" not in strategy.parameters:
             changes["strategy.parameters.lanes"] = scenario.road.lanes
+        drivers = scenario.class_strategies[0].parameters.get("drivers")
+        if drivers == "cacc" and scenario.step_s > _COOPERATIVE_STEP_S:
+            changes["controller.step_s"] = _COOPERATIVE_STEP_S
+            changes["controller.horizon_s"] = min(scenario.controller.horizon_s, _LONGEST_HORIZON_S)
         return load_scenario(scenario, changes)
 
     def __init__(self, scenario: Scenario, backend: str | None, gui: bool) -> None:

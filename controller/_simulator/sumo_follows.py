@@ -27,9 +27,10 @@ _EDGE_M = 62.5
 class _FollowingSession(Session):
     """SUMO integrates x from the speeds that it is given. It has no exact lateral command, so y is set."""
 
-    # SUMO's driver looks a stopping distance ahead even where we overrule it. Hard braking makes that short.
-    # It looks only as far as it could itself get in a step, and stops a vehicle that we send further.
-    driver = {"accel": 1e5, "decel": 1000, "emergencyDecel": 1000, "tau": 0.01, "minGap": 0}
+    def driver(self) -> dict[str, float | str]:
+        # It looks a stopping distance ahead even where we overrule it. Hard braking makes that short.
+        # It looks only as far as it could itself get in a step, and stops a vehicle that we send further.
+        return {"accel": 1e5, "decel": 1000, "emergencyDecel": 1000, "tau": 0.01, "minGap": 0}
 
     def prepare_driver(self, layout: Layout, name: str) -> None:
         vehicle = self.backend.api.vehicle
