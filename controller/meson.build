@@ -2,6 +2,7 @@ compiled = {
   '_road': ['edges', 'lineup', 'seam'],
   '_safety': ['checks', 'closeness', 'shield'],
   '_simulator': ['emissions'],
+  '_api': ['creeping'],
   '_mpc': ['agents', 'board', 'courtesy', 'guidance', 'road_rules', 'scene'],
   '_strategies': ['human_moves'],
 }

@@ -38,22 +38,30 @@ class Driver(Strategy):
             return
         seat.driven_step = world.step
         if (own := seat.own_rows(world.fleet)).any():
+            unwedging = world.controller.recall(Unwedging)
+            unwedging.look(world)
             speeds = self.__asked(self.target_speeds, "target_speeds", own, 0)
             lateral = self.__asked(self.lateral_target_speeds, "lateral_target_speeds", own, -TOP_SPEED_MPS)
-            is_restricted = world.road.limits or world.road.closures
-            if is_restricted:
-                speeds = np.minimum(speeds, world.road.highest_speeds(world.fleet, EASING_OFF_S))
-            if world.road.closures and world.scenario.safety.shield:
-                seat.memories.recall(Unwedging).creep(world, own & ~world.commands.advised.given, speeds)
+            if (highest := self.__highest_speeds(unwedging, EASING_OFF_S)) is not None:
+                speeds = np.minimum(speeds, highest)
+            unwedging.creep(world, own & ~world.commands.advised.given, speeds)
             rows = own & ~world.commands.advised.given
             self._drive_rows(rows, speeds, lateral)
-            if is_restricted:
-                self.__keep_limits(rows)
+            if (highest := self.__highest_speeds(unwedging, world.scenario.step_s)) is not None:
+                self.__keep_under(rows, highest)
 
-    def __keep_limits(self, rows: Rows) -> None:
+    def __highest_speeds(self, unwedging: Unwedging, within_s: float) -> Array | None:
+        """For limits, closures and wedged vehicles. None where there are none of those."""
+        world, highest = self._world, unwedging.letting_in_speeds
+        if world.road.limits or world.road.closures:
+            on_road = world.road.highest_speeds(world.fleet, within_s)
+            return on_road if highest is None else np.minimum(highest, on_road)
+        return highest
+
+    def __keep_under(self, rows: Rows, speeds: Array) -> None:
         """A target is only a wish: those behind could nudge a vehicle past it."""
-        world, step_s = self._world, self._world.scenario.step_s
-        highest = (world.road.highest_speeds(world.fleet, step_s) - world.fleet.vx_mps) / step_s
+        world = self._world
+        highest = (speeds - world.fleet.vx_mps) / world.scenario.step_s
         ax = world.commands.advised.ax
         np.minimum(ax, np.maximum(highest, -_FIRM_MPS2), out=ax, where=rows)
 

@@ -30,6 +30,7 @@ class TrafficState:
     sensed: Fleet = field(default_factory=new_fleet)
     next_id: int = 0
     broken_down: list[int] = field(default_factory=list)  # rows, while the strategies act
+    wedged: frozenset[int] = frozenset()  # the ids of those that creep out of a standstill
     requests: list[Fleet] = field(default_factory=list)  # vehicles that were inserted, and have yet to enter
     names: dict[int, str] = field(default_factory=dict)  # of those that were inserted, by id
     on_last_lap: set[int] = field(default_factory=set)

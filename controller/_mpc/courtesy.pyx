@@ -28,6 +28,8 @@ cdef double WEAVING_BESIDE_M = 1  # the two are at most this far apart across th
 cdef double GAP_M = 1.5, GAP_S = 0.3  # the gap is the sum of both
 cdef double OPENING_S = 3
 cdef double MOST_GIVEN_UP_MPS = 3
+# At a busy ramp each falls back behind the one before. Without a floor, that would bring all to a stop.
+cdef double SLOWEST_SHARE_FOR_RAMP = 0.6
 
 
 cdef Wish make_way(Scene scene, Py_ssize_t row) noexcept:
@@ -100,14 +102,17 @@ cdef Side passing_side(const Vehicle* v, const Vehicle* broken, double room) noe
 
 
 cdef Wish open_gaps(Scene scene, Py_ssize_t row) noexcept:
-    """Where one of two vehicles is about to weave into the other's path, the one behind falls back."""
+    """Where one of two vehicles is about to weave into the other's path, the one behind falls back.
+
+    Where plans keep margins, that also goes for one that comes from an on-ramp.
+    """
     cdef const Vehicle* v = &scene.vehicles[row]
     cdef Wish wish = no_wish()
-    if v.urgent or not scene.settings.weaving:
+    if v.urgent or v.wedged or not scene.settings.weaving:
         return wish
     cdef Walk walk = walk_from(scene.sensed, row, AHEAD)
     cdef const Vehicle* ahead
-    cdef double dx, dy, lacking, speed
+    cdef double dx, dy, lacking, speed, slowest
     cdef bint paths_meet
     while walk_on(scene.sensed, &walk):
         ahead = &scene.vehicles[walk.row]
@@ -116,8 +121,16 @@ cdef Wish open_gaps(Scene scene, Py_ssize_t row) noexcept:
         if dx > WEAVING_SIGHT_M:
             break
         paths_meet = v.moving_over if dy < 0 else ahead.moving_over  # Exits lie on the right.
+        slowest = 0
+        if scene.settings.keeps_margins and not paths_meet and is_leaving_a_ramp(v if dy > 0 else ahead):
+            paths_meet, slowest = True, SLOWEST_SHARE_FOR_RAMP * v.desired_speed
         if paths_meet and fabs(dy) <= (v.width + ahead.width) / 2 + WEAVING_BESIDE_M:
             lacking = GAP_M + GAP_S * v.vx - (dx - (v.length + ahead.length) / 2)
             speed = scene.sensed.vx[walk.row] - min(lacking / OPENING_S, MOST_GIVEN_UP_MPS)
-            wish.most_speed = min(wish.most_speed, max(speed, 0.0))
+            wish.most_speed = min(wish.most_speed, max(speed, slowest))
     return wish
+
+
+cdef inline bint is_leaving_a_ramp(const Vehicle* v) noexcept:
+    """For the main road, whose nominal right edge is at y = 0."""
+    return v.y - v.width / 2 < 0 < v.move_to_fit and not v.leaving

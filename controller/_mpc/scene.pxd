@@ -10,6 +10,7 @@ cdef struct Vehicle:
     double move_to_fit  # how far it must move to the left to be wholly on the road to come; 0 if it is
     double exit, opening  # of its off-ramp: where it leaves, and the room to move over; else infinite
     bint let_through  # whether it may still be outside a left edge that is moving in
+    bint wedged  # whether it is creeping out of a standstill
     bint urgent  # whether its class has priority
     bint leaving  # whether it may now move onto its off-ramp
     bint moving_over  # whether it is moving to the right for its exit
@@ -18,7 +19,9 @@ cdef struct Vehicle:
 cdef struct Settings:
     double step, sorting_gain, merge_braking, make_way_time, fallback_braking, middle_speed
     int files  # in how many rows, one behind another, vehicles sort themselves; 0 for no rows
+    double file_width, file_gap  # if there are as many files as fit: a vehicle's usual width, and their gap
     bint weaving  # whether vehicles move over early for an exit, and others open gaps for them
+    bint keeps_margins  # then no vehicle forces its way into a gap
 
 cdef class Scene:
     cdef Settings settings
@@ -39,6 +42,14 @@ cdef inline double edge_tolerance() noexcept:
 cdef inline Edge left_edge_of(Scene scene, const Vehicle* v):
     """The one that it must keep to."""
     return scene.left if v.let_through else scene.coming_left
+
+
+cdef inline bint fits_up_to(Scene scene, const Vehicle* v, double x) noexcept:
+    """Whether it would keep between the edges if it drove straight on, until its front is there."""
+    return (
+        v.y - v.width / 2 >= scene.right.innermost(v.x, x) - edge_tolerance()
+        and v.y + v.width / 2 <= left_edge_of(scene, v).innermost(v.x, x) + edge_tolerance()
+    )
 
 
 cdef inline Vehicle as_sensed(Scene scene, Py_ssize_t row) noexcept:

@@ -6,6 +6,8 @@ from libc.math cimport INFINITY, fabs
 from controller._road.boxes cimport room_before
 from fda_ext._memory cimport grown
 
+from controller._mpc.kept_room import gap_between_files_m
+
 # Nearer to the right edge than this, a vehicle is ready for its exit.
 cdef double READY_M = 0.5
 
@@ -13,14 +15,18 @@ cdef double READY_M = 0.5
 cdef class Scene:
     """For one state of the fleet."""
 
-    def __cinit__(self, scenario, road, fleet, sensed, list broken_down_rows):
+    def __cinit__(self, scenario, road, fleet, sensed, list broken_down_rows, wedged_ids=frozenset()):
         guidance = scenario.controller.guidance
         self.settings = Settings(
             step=scenario.step_s, sorting_gain=guidance.sorting_gain,
             merge_braking=guidance.merge_braking_mps2, make_way_time=guidance.make_way_s,
             fallback_braking=scenario.safety.braking_mps2,
-            middle_speed=sum(scenario.vehicles.desired_speed_mps) / 2, files=guidance.files or 0,
-            weaving=guidance.weaving)
+            middle_speed=sum(scenario.vehicles.desired_speed_mps) / 2,
+            files=0 if guidance.files in (None, "auto") else guidance.files, file_width=0, file_gap=0,
+            weaving=guidance.weaving, keeps_margins=scenario.controller.margins is not None)
+        if guidance.files == "auto":
+            self.settings.file_width = scenario.vehicles.usual_width_m
+            self.settings.file_gap = gap_between_files_m(scenario)
         self.right, self.right_without_ramps, self.left = road.right, road.right_without_ramps, road.left
         self.coming_left = road.coming_left
         boxes = [closure.box for closure in road.closures if not closure.box.is_whole]
@@ -56,8 +62,9 @@ cdef class Scene:
             if v.x > v.exit - exit_distance and not closed_before_exit(self, v):
                 # Any earlier, it might take the lane of another ramp for its own.
                 v.leaving = v.x > own_lanes_from[cars.destination[row]]
-                v.moving_over = v.leaving or moves_over_early(v, self.settings.weaving)
+                v.moving_over = v.leaving or moves_over_early(self, v)
             v.let_through = len(let_through) > 0 and cars.ids[row] in let_through
+            v.wedged = len(wedged_ids) > 0 and cars.ids[row] in wedged_ids
             v.urgent = priorities[cars.kind[row]]
             if v.urgent:
                 self.urgent_rows.append(row)
@@ -113,8 +120,10 @@ cdef double move_onto_road_to_come(const Vehicle* v) noexcept:
     return move if fabs(move) > edge_tolerance() else 0
 
 
-cdef bint moves_over_early(const Vehicle* v, bint weaving_is_on) noexcept:
+cdef bint moves_over_early(Scene scene, const Vehicle* v) noexcept:
     """Whether one that is near its exit moves to the right, before its ramp has opened."""
     if v.move_to_fit != 0:
         return v.move_to_fit < 0
-    return weaving_is_on and v.y - v.width / 2 > v.right + READY_M
+    if scene.settings.keeps_margins and scene.right.innermost(v.x, v.x) < v.right:
+        return False  # Beside a ramp, it would take the gaps that those on the ramp need.
+    return scene.settings.weaving and v.y - v.width / 2 > v.right + READY_M

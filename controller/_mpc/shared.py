@@ -22,7 +22,9 @@ def guidance_of(world: World) -> Guidance:
     """Worked out once for each state of the road and the fleet."""
     latest, scenario = world.controller.recall(_LatestGuidance), world.scenario
     if latest.guidance is None or latest.fleet is not world.fleet or latest.road is not world.road:
-        scene = Scene(scenario, world.road, world.fleet, world.sensed, world.traffic.broken_down)
+        scene = Scene(
+            scenario, world.road, world.fleet, world.sensed, world.traffic.broken_down, world.traffic.wedged
+        )
         latest.road, latest.fleet = world.road, world.fleet
         latest.guidance = Guidance(scene, scenario.controller.guidance.merge_speed_mps)
     return latest.guidance

@@ -43,7 +43,7 @@ class Direction:
         applied = asked.copy()
         if world.scenario.safety.shield:
             world.report.corrected = self.setup.shield.correct(
-                world.road, world.fleet, world.sensed, *applied
+                world.road, world.fleet, world.sensed, applied[0], applied[1], world.traffic.wedged
             )
         return Move(world.road, world.fleet, Decision(advised, asked, applied))
 

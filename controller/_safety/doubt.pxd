@@ -41,11 +41,32 @@ cdef inline bint moves_away(
 
     This needs no margin, so a vehicle can pull away from one that is too close to be sure of.
     """
+    return stays_ahead(held, follower, -shift, 0, f) and steers_no_nearer(tried, held, follower)
+
+
+cdef inline bint slips_away(
+    const Escape* tried, const Escape* held, const Escape* other, double shift
+) noexcept nogil:
+    """Whether the tried escape is clear of any of the other's that the held one is clear of.
+
+    This needs no margin either. It frees two that stand too close for either to be sure of the other:
+    one may move aside without advancing, or advance while the other is sure to stay alongside.
+    """
+    cdef double along = held.half_length + other.half_length, x = held.first.x_low.p
+    cdef bint stays_put = tried.x_rest.high <= x
+    cdef bint stays_alongside = (
+        other.x_rest.high + shift - x < along and held.x_rest.high - (other.first.x_low.p + shift) < along)
+    return (stays_put or stays_alongside) and steers_no_nearer(tried, held, other)
+
+
+cdef inline bint steers_no_nearer(
+    const Escape* tried, const Escape* held, const Escape* other
+) noexcept nogil:
     cdef double steering = tried.first.y_low.a - held.first.y_low.a
-    cdef double leftmost = follower.y_range.high - held.y_range.low
-    cdef double rightmost = follower.y_range.low - held.y_range.high
-    cdef double across = held.half_width + follower.half_width
-    return stays_ahead(held, follower, -shift, 0, f) and (
+    cdef double leftmost = other.y_range.high - held.y_range.low
+    cdef double rightmost = other.y_range.low - held.y_range.high
+    cdef double across = held.half_width + other.half_width
+    return (
         steering == 0
         or (leftmost < 0 if steering > 0 else rightmost > 0)
         or (-across < rightmost and leftmost < across)  # In its path, so only x keeps the two apart.

@@ -7,7 +7,7 @@ from controller._road.boxes cimport Box
 from controller._road.edges cimport Edge
 from controller._road.lineup cimport AHEAD, BEHIND, Lineup, Walk, Way, walk_from, walk_on
 from controller._road.seam cimport on_lap_of
-from controller._safety.doubt cimport Doubt, Sighting, moves_away, sight
+from controller._safety.doubt cimport Doubt, Sighting, moves_away, sight, slips_away
 from controller._safety.escape cimport (
     Escape, Fallback, apart, braking_after, braking_command, command, follow, misses, on_road, takes_exit,
 )
@@ -16,6 +16,8 @@ from fda_ext._memory cimport grown
 
 import numpy as np
 
+from controller._safety.demands import most_steering_mps2
+
 # Far above the rounding that SUMO's integration adds, far below anything that costs flow.
 cdef double MARGIN_M = 1e-3
 # A corrected command keeps more. Repeated corrections would else close in on the margin itself,
@@ -23,8 +25,6 @@ cdef double MARGIN_M = 1e-3
 cdef double CORRECTED_MARGIN_M = 2e-3
 cdef int BISECTIONS = 10
 cdef int REACTION_LEVELS = 4
-# Of the fallback's lateral braking. More would make every vehicle keep further from those beside it.
-cdef double STEERING_SHARE = 0.25
 
 cdef struct Command:
     double ax, ay
@@ -41,7 +41,7 @@ cdef class Shield:
     # Settings.
     cdef Fallback fallback
     cdef Doubt doubt
-    cdef bint informed
+    cdef bint informed, second_turn
     # All that lasts from one step to the next: by id, for the humans who have less than the whole.
     cdef public dict reaction_left
     # Scratch memory, which `load` fills anew for each call.
@@ -57,14 +57,15 @@ cdef class Shield:
     cdef double reach  # the longest way to a stop
     cdef Escape held  # by the vehicle whose turn it is
     cdef double coasting  # that it asks for
+    cdef bint is_wedged  # whether it is creeping out of a standstill
 
     def __init__(self, scenario):
         safety = scenario.safety
         self.fallback = Fallback(
             T=scenario.step_s, braking=safety.braking_mps2, lateral_braking=safety.lateral_braking_mps2)
         self.doubt.position, self.doubt.speed = scenario.perception.bounds
-        self.doubt.steering = STEERING_SHARE * safety.lateral_braking_mps2
-        self.informed = scenario.is_informed
+        self.doubt.steering = most_steering_mps2(scenario)
+        self.informed, self.second_turn = scenario.is_informed, safety.second_turn
         self.reaction_left = {}
 
     def __dealloc__(self):
@@ -93,15 +94,13 @@ cdef class Shield:
         self.load(road, fleet)
         return np.array([not self.keeps_to_road(row) for row in range(self.cars.count)], bool)
 
-    def correct(self, road, fleet, sensed, double[:] ax, double[:] ay):
+    def correct(self, road, fleet, sensed, double[:] ax, double[:] ay, wedged=frozenset()):
         """Replace unsafe commands in place, and list their rows.
 
         Humans go first, so that nobody takes the room of their reaction time. Leaders go before
-        followers, making room.
+        followers, making room. `wedged` are the ids of those that creep out of a standstill.
         """
         cdef Py_ssize_t rank, row
-        cdef Escape* e
-        cdef double whole
         cdef bint humans
         self.load(road, fleet)
         if not self.informed:
@@ -113,16 +112,28 @@ cdef class Shield:
                 row = self.cars.order[rank]
                 if (self.cars.reaction[row] > 0) != humans:
                     continue
-                whole = max(self.cars.reaction[row] - self.fallback.T, 0.0)
-                self.exchange(row, Command(ax[row], ay[row]), whole)
-                e = &self.escapes[row]
-                if e.first.x_low.a != ax[row] or e.first.y_low.a != ay[row]:
-                    ax[row], ay[row] = e.first.x_low.a, e.first.y_low.a
+                self.is_wedged = len(wedged) > 0 and self.cars.ids[row] in wedged
+                if not self.take_turn(row, Command(ax[row], ay[row])):
                     corrected.append(row)
-                if e.first.coasting < whole:
-                    self.reaction_left[self.cars.ids[row]] = e.first.coasting
-                self.reach = max(self.reach, e.x_rest.high - e.first.x_low.p)
+        if self.second_turn and self.informed:
+            corrected = [row for row in corrected if not self.try_again(row, Command(ax[row], ay[row]))]
+        for row in corrected:
+            ax[row], ay[row] = self.escapes[row].first.x_low.a, self.escapes[row].first.y_low.a
         return corrected
+
+    cdef bint take_turn(self, Py_ssize_t row, Command asked) except -1:
+        """Returns whether it now holds the command as it was asked for."""
+        cdef const Escape* e = &self.escapes[row]
+        cdef double whole = max(self.cars.reaction[row] - self.fallback.T, 0.0)
+        self.exchange(row, asked, whole)
+        if e.first.coasting < whole:
+            self.reaction_left[self.cars.ids[row]] = e.first.coasting
+        self.reach = max(self.reach, e.x_rest.high - e.first.x_low.p)
+        return e.first.x_low.a == asked.ax and e.first.y_low.a == asked.ay
+
+    cdef bint try_again(self, Py_ssize_t row, Command asked) except -1:
+        """Once all have had their turns. On a ring somebody has had to go before their leader."""
+        return self.cars.reaction[row] == 0 and self.take_turn(row, asked)
 
     cdef int load(self, road, fleet) except -1:
         """Give every vehicle its fallback. A human's is to brake at any time within the reaction left."""
@@ -283,6 +294,8 @@ cdef class Shield:
         if not self.doubting:
             return apart(ego, &self.escapes[other], shift, f, margin)
         cdef const Sighting* seen = &self.sightings[other]
+        if self.is_wedged and slips_away(ego, &self.held, &seen.free, shift):
+            return True
         if seen.x + shift + self.doubt.position >= ego.first.x_low.p:
             return apart(ego, &seen.free, shift, f, margin)
         return (

@@ -31,7 +31,7 @@ class Guidance(Section):
     """Lateral desired speeds, which the paper leaves at zero."""
 
     sorting_gain: NonNegative = 0.0
-    files: Annotated[Whole, Field(ge=1, le=50)] | None = None
+    files: Annotated[Whole, Field(ge=1, le=50)] | Literal["auto"] | None = None
     preview_m: NonNegative = 500.0
     merge_speed_mps: Positive = 1.0
     merge_emphasis: Positive = 200.0
@@ -39,6 +39,16 @@ class Guidance(Section):
     exit_distance_m: Positive = 1200.0
     weaving: bool = False
     make_way_s: Positive = 10.0
+    patience_s: NonNegative = 20.0
+
+
+class Margins(Section):
+    """What a plan keeps beyond the shield's demands, and how smooth it is."""
+
+    gap_m: NonNegative = 0.2
+    time_gap_s: NonNegative = 0.15
+    side_gap_m: NonNegative = 0.05
+    jerk_mps3: Positive = 2.0
 
 
 class ControllerSettings(Settings):
@@ -53,6 +63,7 @@ class ControllerSettings(Settings):
     triggers: Triggers = Triggers()
     desired_speed: DesiredSpeed = DesiredSpeed()
     guidance: Guidance = Guidance()
+    margins: Margins | None = None
 
     @property
     def application_steps(self) -> int:

@@ -28,6 +28,7 @@ class Safety(Section):
     shield: bool = False
     braking_mps2: Annotated[Positive, Field(ge=0.5, le=20)] = 4.0
     lateral_braking_mps2: Annotated[Positive, Field(ge=0.5, le=20)] = 2.0
+    second_turn: bool = False
 
 
 def _as_text(value: object) -> object:

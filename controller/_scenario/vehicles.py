@@ -89,6 +89,14 @@ class Vehicles(Section):
         return [rest if isinstance(share, str) else share for share in given]
 
     @property
+    def usual_width_m(self) -> float:
+        """The mean, by the classes' shares."""
+        shares = self.shares
+        return sum(kind.width_m * share for kind, share in zip(self.classes, shares, strict=True)) / sum(
+            shares
+        )
+
+    @property
     def counted(self) -> list[int]:
         """The index of its class, for each vehicle of the classes that have a count."""
         return [i for i, c in enumerate(self.classes) for _ in range(c.count or 0)]

@@ -27,6 +27,7 @@ def varied_road(seed, **keys):
         varied["vehicles__classes"] = TRUCKS
     varied["controller__step_s"] = random.choice([0.1, 0.25, 0.5]).item()
     varied["safety__braking_mps2"] = random.uniform(3, 8)
+    varied["safety__second_turn"] = seed >= 3
     return scenario(seed=seed, road=road, duration_s=30, **varied, **keys)
 
 

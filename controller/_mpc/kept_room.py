@@ -1,0 +1,57 @@
+"""The sizes of the margins that a plan keeps: the shield's demands, plus `controller.margins`."""
+
+import math
+from typing import Any
+
+from controller._safety.demands import Demands, demands, most_steering_mps2
+from controller._scenario import Scenario
+from controller._scenario.mpc import Margins
+
+# Of 200 readings, about one is further off than this towards the vehicle.
+_DEVIATIONS = 2.5
+# To keep a margin, a plan may change its acceleration so many times as fast as it usually does.
+_URGENT_JERK_FACTOR = 3.5
+_STEERING_MPS2 = 1.5
+# The ellipsoid grows by this share of the width that noise takes. More would crowd out a whole file.
+_WIDENING_SHARE = 0.6
+# Between two files, beyond the side gap.
+_PLAY_M = 0.1
+
+
+def margins_of(scenario: Scenario) -> dict[str, Any] | None:
+    """The struct in margins.pxd. None if the scenario's plans keep no margins."""
+    margins = scenario.controller.margins
+    if margins is None:
+        return None
+    doubt, steering_mps2 = _doubt(scenario), _STEERING_MPS2
+    time_gap_s = margins.time_gap_s
+    if not scenario.is_informed:
+        steering_mps2 = min(steering_mps2, 0.999 * most_steering_mps2(scenario))
+    if not (scenario.is_informed and scenario.safety.second_turn):
+        # The shield must then allow for a leader that brakes a step before its follower does.
+        time_gap_s = max(time_gap_s, 1.08 * scenario.step_s)
+    change_mps2 = margins.jerk_mps3 * scenario.step_s
+    changes = {"usual_change": change_mps2, "most_change": _URGENT_JERK_FACTOR * change_mps2}
+    return {
+        "gap": margins.gap_m + scenario.perception.bounds[0],
+        "time_gap": time_gap_s,
+        "side_gap": margins.side_gap_m + doubt.side_gap_m,
+        "braking": {"fallback": scenario.safety.braking_mps2, "speed_error": doubt.speed_mps},
+        "along": changes | {"most": math.inf},
+        "across": changes | {"most": steering_mps2},
+    }
+
+
+def widening_m(scenario: Scenario) -> float:
+    """How much wider than it is an obstacle counts in the cost, so that plans seldom reach their bounds."""
+    return _WIDENING_SHARE * _doubt(scenario).side_gap_m if scenario.controller.margins else 0.0
+
+
+def gap_between_files_m(scenario: Scenario) -> float:
+    """What `files: auto` leaves between two vehicles abreast."""
+    margins = scenario.controller.margins or Margins()
+    return margins.side_gap_m + _doubt(scenario).side_gap_m + _PLAY_M
+
+
+def _doubt(scenario: Scenario) -> Demands:
+    return demands(scenario, _DEVIATIONS)
