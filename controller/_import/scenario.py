@@ -23,7 +23,7 @@ from controller._scenario import Scenario, load_scenario
 from controller._scenario.loading import as_yaml
 from controller._scenario.vehicles import TOP_SPEED_MPS, Vehicles
 
-_BASE, _GUIDED_LIKE = "capacity", "corridor"
+_BASE = "robust"
 _STEPS_S = (0.05, 1.0)
 
 
@@ -54,7 +54,7 @@ def import_scenario(
     try:
         scenario = load_scenario(_BASE, content)
     except InputError as error:
-        causes = re.sub(r"(?m)^(override|capacity(, line \d+)?): ", "", str(error))
+        causes = re.sub(rf"(?m)^(override|{_BASE}(, line \d+)?): ", "", str(error))
         raise InputError(f"{path} cannot be represented: {causes}") from None
     # Report.
     account = account_of(findings)
@@ -162,8 +162,7 @@ class _Import:
         return times
 
     def _controller(self) -> dict[str, Any]:
-        guidance = load_scenario(_GUIDED_LIKE).controller.guidance.model_dump(exclude_defaults=True)
-        controller: dict[str, Any] = {} if self._is_ring else {"guidance": guidance}
+        controller: dict[str, Any] = {}
         if (given := self._configuration.step_s) is None:
             self._findings.add(Finding.NO_STEP)
             return controller

@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from controller._mpc.board import Board
 from controller._road import Array, Indices, Rows
-from controller._scenario.mpc import ControllerSettings
+from controller._scenario import Scenario
 from fda_ext._terms import Program
 
 EVENTS: tuple[str | None, ...]
@@ -16,8 +16,10 @@ class Turns:
     events: ArrayLike
     plan_times_us: ArrayLike
     emergencies: ArrayLike
-    def __init__(self, rows: Indices, *, edges: tuple[Array, Array], **by_row: Array | Rows) -> None: ...
+    def __init__(
+        self, rows: Indices, *, edges: tuple[Array, Array], **by_row: Array | Rows | None
+    ) -> None: ...
 
 class Agents:
-    def __init__(self, board: Board, settings: ControllerSettings, program: Program | None = ...) -> None: ...
+    def __init__(self, board: Board, scenario: Scenario, program: Program | None = ...) -> None: ...
     def take_turns(self, turns: Turns, meanwhile: Callable[[], None] | None = ...) -> None: ...

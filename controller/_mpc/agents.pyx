@@ -6,6 +6,7 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from controller._mpc.board cimport Board
 from controller._mpc.emergencies cimport ConflictTest, add_emergency_bounds, has_conflict
+from controller._mpc.margins cimport Margins, Roadway, keep_margins
 from controller._mpc.messages cimport send
 from controller._mpc.track cimport Goal, Track, publish, show
 from controller._mpc.triggers cimport NEW_GOAL, NO_EVENT, Event, trigger
@@ -15,6 +16,8 @@ from fda_ext._obstacles cimport Neighbour
 from fda_ext._solver cimport Edges, Ego, Guess, Solution, Solver, copy_controls
 
 import numpy as np
+
+from controller._mpc.kept_room import margins_of
 
 
 cdef extern from "<pthread.h>" nogil:
@@ -49,6 +52,7 @@ cdef class Turns:
     cdef const double[:] speeds, lateral_speeds, lateral_emphasis
     cdef const unsigned char[:] urgent, overruled
     cdef const double[:, :] right, left  # the edges, by step
+    cdef const double[:] free_road  # only where margins are kept
     cdef const double[:, :, ::1] values  # that the user's terms read, by name and step
     cdef const unsigned char[:] new_values  # whether those have changed
     # What each did, in the order of the turns.
@@ -57,12 +61,14 @@ cdef class Turns:
     cdef readonly double[::1] plan_times_us  # where an event is
 
     def __cinit__(
-        self, rows, *, speeds, lateral_speeds, lateral_emphasis, urgent, overruled, edges, values, new_values
+        self, rows, *, speeds, lateral_speeds, lateral_emphasis, urgent, overruled, edges, values, new_values,
+        free_road=None,
     ):
         self.rows = rows
         self.speeds, self.lateral_speeds, self.lateral_emphasis = speeds, lateral_speeds, lateral_emphasis
         self.urgent, self.overruled = urgent, overruled
         self.right, self.left = edges
+        self.free_road = free_road
         self.values, self.new_values = values, new_values
         self.ax, self.ay, self.target_speeds, self.plan_times_us = np.zeros((4, len(rows)))
         self.events, self.emergencies = np.zeros((2, len(rows)), np.uint8)
@@ -79,10 +85,12 @@ cdef class Agents:
     cdef int capacity
     cdef ConflictTest conflict_test
     cdef SpeedLimits limits
+    cdef Margins margins
     cdef double min_zone, horizon
-    cdef bint zone_by_desired_speed, nudging
+    cdef bint zone_by_desired_speed, nudging, keeps_margins
 
-    def __cinit__(self, Board board not None, settings, program=None):
+    def __cinit__(self, Board board not None, scenario, program=None):
+        settings = scenario.controller
         speeds = settings.desired_speed
         self.board, self.solver = board, Solver(settings, program, board.now.ring_length)
         # The paper's test has half the ellipsoid's time gap. A leader can stray from the plan that was
@@ -96,6 +104,8 @@ cdef class Agents:
             dense_above=speeds.dense_above_veh_per_km, transition=speeds.transition_veh_per_km)
         self.min_zone, self.horizon = settings.min_zone_m, settings.horizon_s
         self.zone_by_desired_speed, self.nudging = settings.zone_speed == "desired", settings.nudging
+        if settings.margins:
+            self.keeps_margins, self.margins = True, margins_of(scenario)
 
     def __dealloc__(self):
         PyMem_Free(self.zone.tracks)
@@ -125,7 +135,7 @@ cdef class Agents:
         cdef Py_ssize_t row = self.turns.rows[turn]
         cdef Track* ego = self.board.tracks[row]
         cdef Goal goal = self.goal_of(row)
-        cdef Zone* zone = self.look_around(row)
+        cdef Zone* zone = self.look_around(row, self.nudging)
         cdef Event event
         cdef Plan plan
         cdef double start
@@ -152,11 +162,11 @@ cdef class Agents:
             vx=self.turns.speeds[row], vy=self.turns.lateral_speeds[row],
             lateral_emphasis=self.turns.lateral_emphasis[row], urgent=self.turns.urgent[row])
 
-    cdef Zone* look_around(self, Py_ssize_t row) noexcept nogil:
-        """Without nudging, those behind count only while they are alongside."""
+    cdef Zone* look_around(self, Py_ssize_t row, bint far_behind) noexcept nogil:
+        """Unless it looks far behind, those behind count only while they are alongside."""
         cdef const Track* ego = self.board.tracks[row]
         cdef double length = max(ego.zone_length, self.min_zone)
-        look(self.board, row, length, length if self.nudging else ego.length, &self.zone)
+        look(self.board, row, length, length if far_behind else ego.length, &self.zone)
         return &self.zone
 
     cdef Guess rest_of(self, const double* controls, long long made_at) noexcept nogil:
@@ -180,12 +190,19 @@ cdef class Agents:
     cdef Plan make_plan(
         self, Py_ssize_t row, Goal goal, Zone* zone, Guess guess, double commitment
     ) noexcept nogil:
-        """Solve. On a conflict with another's plan, drop the commitment, and then add emergency bounds."""
+        """Solve. On a conflict with another's plan, drop the commitment, and then add emergency bounds.
+
+        Margins are bounds from the start, so a plan that keeps them has no emergencies.
+        """
         cdef Plan plan
         plan.target_speed = adapted_speed(goal, self.board.tracks[row].vx, zone, &self.limits)
         plan.zone_length = (goal.vx if self.zone_by_desired_speed else plan.target_speed) * self.horizon
         plan.emergency = False
         self.pose(row, goal, plan.target_speed)
+        if self.keeps_margins:
+            self.add_margins(row)
+            plan.solution = self.solver.solve(guess, commitment, zone.obstacles, zone.count)
+            return plan
         if commitment:
             plan.solution = self.solver.solve(guess, commitment, zone.obstacles, zone.count)
             if not has_conflict(self.solver, &plan.solution, &self.conflict_test, zone):
@@ -213,6 +230,16 @@ cdef class Agents:
                 ego.x, self.board.now.step * self.board.now.T,
                 &self.turns.values[row, 0, 0] if self.turns.values.shape[1] else NULL,
                 self.turns.values.shape[2])
+
+    cdef void add_margins(self, Py_ssize_t row) noexcept nogil:
+        """They are kept from those behind too, even where those are left out of the cost."""
+        cdef Roadway road = Roadway(
+            right=self.turns.right[row, 0], left=self.turns.left[row, 0], free=self.turns.free_road[row])
+        if not self.nudging:
+            self.look_around(row, True)
+        keep_margins(self.solver, &self.margins, self.board.tracks[row], &self.zone, road)
+        if not self.nudging:
+            self.look_around(row, False)
 
     cdef void remember(self, Track* ego, Plan plan, double* controls) noexcept nogil:
         """Copy the plan out of the solver's memory."""

@@ -9,6 +9,7 @@ cdef class Board:
     cdef Lineup lineup  # of the fleet as it is sensed
     cdef Track** tracks  # in the order of the fleet's rows
     cdef Track** seen  # likewise, what the others know of each
+    cdef double widening  # of every obstacle
     cdef int count, capacity
 
     cdef int match(self, const long long[:] ids) except -1

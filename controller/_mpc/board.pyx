@@ -13,6 +13,7 @@ from fda_ext._obstacles cimport padded
 
 import numpy as np
 
+from controller._mpc.kept_room import widening_m
 from controller._scenario.streams import Stream
 
 
@@ -37,6 +38,7 @@ cdef class Board:
         now.watch_zone = triggers.obstacles == "zone"
         now.ring_length = scenario.road.ring_length_m
         now.step = -1
+        self.widening = widening_m(scenario)
 
     def __dealloc__(self):
         for row in range(self.count):
@@ -63,7 +65,7 @@ cdef class Board:
             track = self.tracks[row]
             self.seen[row] = track.seen
             track.x, track.y, track.vx, track.vy = cars.x[row], cars.y[row], cars.vx[row], cars.vy[row]
-            track.previous_ax = cars.ax[row]
+            track.previous_ax, track.previous_ay = cars.ax[row], cars.ay[row]
             catch_up(track, now)
             if track.planned and track.age < now.period:
                 now.oldest_stamp = min(now.oldest_stamp, track.history[0].stamp)
@@ -139,10 +141,13 @@ cdef class Board:
         for row in range(self.count):
             t = self.tracks[row]
             if t.kind != cars.kind[row]:
-                t.kind, t.length, t.width = cars.kind[row], cars.length[row], cars.width[row]
+                t.kind = cars.kind[row]
+                t.length = t.seen.length = cars.length[row]
+                t.width = t.seen.width = cars.width[row]
+                t.reaction = t.seen.reaction = cars.reaction[row]
                 t.has_agent = t.planned = False
                 t.obstacle.length, t.obstacle.width = t.length, t.width
-                t.seen.obstacle.length, t.seen.obstacle.width = t.length + doubt, t.width
+                t.seen.obstacle.length, t.seen.obstacle.width = t.length + doubt, t.width + self.widening
 
     cdef Track* new_track(self, long long vehicle) except NULL:
         """One block holds the track, its controls and advice, and the rows of its plans."""

@@ -4,9 +4,11 @@ Each rule reads the scene and returns a wish for one vehicle. `RULES` gives thei
 `prevailing` in wishes.pxd makes one wish of them all.
 """
 
+from libc.math cimport INFINITY
+
 from controller._mpc.courtesy cimport get_past_breakdowns, make_way, open_gaps
 from controller._mpc.road_rules cimport cruise, keep_out_of_closures, merge, move_over_for_exit, take_exit
-from controller._mpc.scene cimport Scene, Vehicle, edge_tolerance, left_edge_of
+from controller._mpc.scene cimport Scene, Vehicle, edge_tolerance, fits_up_to, left_edge_of
 from controller._mpc.wishes cimport NEITHER, Wish, no_wish, prevailing
 from controller._road.edges cimport Edge, before_exit
 
@@ -33,6 +35,11 @@ cdef int REACTION_STEPS = 2
 # A bound is approached but never reached. Aimed at the edge itself, a vehicle would stay a hair
 # beyond it, and stall at the end of a taper.
 cdef double EDGE_MARGIN_M = 0.03
+# An edge that a vehicle has yet to get inside draws it in by no more than this. Its goal does the rest.
+cdef double DRAWN_IN_M = 0.1
+# An edge that closes in further away than this is no reason to brake.
+cdef double FREE_ROAD_SIGHT_M = 512
+cdef int BISECTIONS = 12
 
 
 cdef class Rule:
@@ -99,6 +106,38 @@ cdef class Guidance:
             self.trace_edges(row, steps, &right[row, 0], &left[row, 0])
         return right.base, left.base
 
+    def edges_to_come(self):
+        """As `edges_ahead` for one step, but whoever is on the road to come stays on it.
+
+        These never force a vehicle aside, so it must also be able to stop within its `free_road`.
+        """
+        edges = self.edges_ahead(1)
+        if self.scene.is_plain:
+            return edges
+        cdef double[:, :] right = edges[0], left = edges[1]
+        cdef const double[::1] coming_right = self.right, coming_left = self.left
+        cdef const Vehicle* v
+        cdef double margin
+        for row in range(right.shape[0]):
+            v = &self.scene.vehicles[row]
+            margin = edge_margin(v, coming_right[row], coming_left[row])
+            if not v.leaving:
+                right[row, 0] = max(right[row, 0], coming_right[row] + margin)
+                right[row, 0] = min(right[row, 0], v.y - v.width / 2 + DRAWN_IN_M)
+            left[row, 0] = min(left[row, 0], coming_left[row] - margin)
+            left[row, 0] = max(left[row, 0], v.y + v.width / 2 - DRAWN_IN_M)
+        return edges
+
+    def free_road(self):
+        """By row, how far it can drive straight on before an edge closes in. Infinite if none will."""
+        cdef double[::1] metres = np.full(len(self.right), INFINITY)
+        cdef const Vehicle* v
+        for row in range(metres.shape[0]):
+            v = &self.scene.vehicles[row]
+            if v.move_to_fit != 0 and not v.leaving:
+                metres[row] = free_road_of(self.scene, v)
+        return metres.base
+
     cdef void trace_edges(self, Py_ssize_t row, int steps, double* right, double* left) noexcept:
         cdef Scene scene = self.scene
         cdef const Vehicle* v = &scene.vehicles[row]
@@ -120,6 +159,23 @@ cdef class Guidance:
             rear = min(first + v.vx * T * k, v.exit)  # The road beyond is not its own.
             right[k] = max(to_exit if v.leaving else edge.innermost(rear, rear + sight), self.rightmost[row])
             left[k] = min(left_edge.innermost(rear, rear + sight), self.leftmost[row])
-            margin = min(max((left[k] - right[k] - v.width) / 2, 0.0), EDGE_MARGIN_M)
+            margin = edge_margin(v, right[k], left[k])
             right[k] += margin
             left[k] -= margin
+
+
+cdef inline double edge_margin(const Vehicle* v, double right, double left) noexcept:
+    return min(max((left - right - v.width) / 2, 0.0), EDGE_MARGIN_M)
+
+
+cdef double free_road_of(Scene scene, const Vehicle* v) noexcept:
+    cdef double front = v.x + v.length / 2, free = 0, blocked = FREE_ROAD_SIGHT_M, tried
+    if fits_up_to(scene, v, front + FREE_ROAD_SIGHT_M):
+        return INFINITY
+    for _ in range(BISECTIONS):
+        tried = (free + blocked) / 2
+        if fits_up_to(scene, v, front + tried):
+            free = tried
+        else:
+            blocked = tried
+    return free

@@ -2,9 +2,8 @@
 
 from libc.math cimport INFINITY, sqrt
 
-from controller._mpc.scene cimport Vehicle, edge_tolerance, left_edge_of
+from controller._mpc.scene cimport Vehicle, fits_up_to
 from controller._mpc.wishes cimport LEFT, RIGHT, no_wish
-from controller._road.edges cimport Edge
 
 # One that is late for its exit would rather miss it than drive slower than this share of its speed.
 cdef double SLOWEST_SHARE_FOR_EXIT = 0.6
@@ -51,16 +50,12 @@ cdef double speed_until_merged(Scene scene, const Vehicle* v) noexcept:
     A vehicle that finds no gap thus falls back and waits. Pressing on, it would wedge itself and
     its neighbours into the taper.
     """
-    cdef Edge left = left_edge_of(scene, v)
     cdef double speed, stop
     cdef int level
     for level in range(SPEED_LEVELS, 0, -1):
         speed = v.desired_speed * level / SPEED_LEVELS
         stop = v.x + v.length / 2 + speed * speed / (2 * scene.settings.merge_braking)
-        if (
-            v.y - v.width / 2 >= scene.right.innermost(v.x, stop) - edge_tolerance()
-            and v.y + v.width / 2 <= left.innermost(v.x, stop) + edge_tolerance()
-        ):
+        if fits_up_to(scene, v, stop):
             return speed
     return 0
 
@@ -88,11 +83,25 @@ cdef Wish cruise(Scene scene, Py_ssize_t row) noexcept:
     Faster vehicles belong on the left, as at the start, and those bound for an exit on the right.
     """
     cdef const Vehicle* v = &scene.vehicles[row]
-    cdef int files = scene.settings.files
-    cdef double share = v.speed_rank if v.exit == INFINITY else 0  # of the road's width, from the right
-    if files:
-        share = (min(<int>(share * files), files - 1) + 0.5) / files
     cdef Wish wish = no_wish()
     wish.speed = v.desired_speed
-    wish.drift = scene.settings.sorting_gain * (v.right + share * (v.left - v.right) - v.y)
+    wish.drift = scene.settings.sorting_gain * (home_of(scene, v) - v.y)
     return wish
+
+
+cdef double home_of(Scene scene, const Vehicle* v) noexcept:
+    """The y at which it belongs."""
+    cdef double share = v.speed_rank if v.exit == INFINITY else 0  # of the road's width, from the right
+    cdef double width = v.left - v.right, gap = scene.settings.file_gap
+    cdef int files = scene.settings.files
+    if scene.settings.file_width:  # As many as fit, so the outer ones run along the edges.
+        files = <int>((width + gap) / (scene.settings.file_width + gap))
+        share = file_at(share, files) / (files - 1.0) if files > 1 else 0.5
+        return v.right + v.width / 2 + share * (width - v.width)
+    if files:
+        share = (file_at(share, files) + 0.5) / files
+    return v.right + share * width
+
+
+cdef inline int file_at(double share, int files) noexcept:
+    return min(<int>(share * files), files - 1)

@@ -47,6 +47,11 @@ class Mpc(Driver):
         memory.board.observe(world.fleet, world.sensed, world.step)
         _announce_commands(world, memory.board, self._seat.own_rows(world.fleet) & (overruled | ~rows))
         guidance, order = guidance_of(world), _planning_order(world, rows)
+        if settings.margins:
+            edges, free_road = guidance.edges_to_come(), guidance.free_road()
+        else:
+            # The solver takes an edge's speed and acceleration from its differences, which needs two more.
+            edges, free_road = guidance.edges_ahead(settings.horizon_steps + 2), None
         turns = Turns(
             order,
             speeds=speeds,
@@ -54,8 +59,8 @@ class Mpc(Driver):
             lateral_emphasis=np.where(guidance.steered, settings.guidance.merge_emphasis, 1.0),
             urgent=guidance.urgent,
             overruled=overruled,
-            # The solver takes an edge's speed and acceleration from its differences, which needs two more.
-            edges=guidance.edges_ahead(settings.horizon_steps + 2),
+            edges=edges,
+            free_road=free_road,
             values=values,
             new_values=new_values,
         )
@@ -70,16 +75,16 @@ class _Memory:
     """What one Mpc keeps through a run. All of a road's share its board."""
 
     def __init__(self, world: World) -> None:
-        self._settings = world.scenario.controller
+        self._scenario, self._steps = world.scenario, world.scenario.controller.horizon_steps
         self.board = board_of(world)
-        self.terms = Terms((), "", self._settings.horizon_steps)
-        self.agents = Agents(self.board, self._settings)
+        self.terms = Terms((), "", self._steps)
+        self.agents = Agents(self.board, self._scenario)
 
     def load(self, terms: Sequence[Term], owner: str) -> None:
         """Trace the terms, if they are not those of the last step."""
         if not self.terms.are(terms):
-            self.terms = Terms(terms, owner, self._settings.horizon_steps)
-            self.agents = Agents(self.board, self._settings, self.terms.program)
+            self.terms = Terms(terms, owner, self._steps)
+            self.agents = Agents(self.board, self._scenario, self.terms.program)
 
 
 def _planning_order(world: World, rows: Rows) -> Indices:

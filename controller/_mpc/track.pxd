@@ -35,7 +35,8 @@ cdef struct Goal:
 cdef struct Track:
     long long id
     long long kind
-    double x, y, vx, vy, previous_ax, length, width
+    double x, y, vx, vy, previous_ax, previous_ay, length, width
+    double reaction  # a human's reaction time; else 0
     Obstacle obstacle  # the latest plan from the present step on, as the solver reads it
     Publication history[MAX_HISTORY]  # newest first: those that some vehicle may have assumed
     int kept

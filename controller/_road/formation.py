@@ -31,10 +31,7 @@ class Formation:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        vehicles = scenario.vehicles
-        self._usual_width_m = float(
-            np.average([kind.width_m for kind in vehicles.classes], weights=vehicles.shares)
-        )
+        self._usual_width_m = scenario.vehicles.usual_width_m
 
     def strips_asked(self) -> tuple[str, int | None]:
         """The key that says in how many strips a ring's vehicles start, and its value."""

@@ -22,6 +22,8 @@ _STANDSTILL_GAP_M = 2.0
 _GENTLE_BRAKING_MPS2 = 1.0
 # How much speed a vehicle gives up to enter a metre nearer to where its desired speed belongs.
 _MPS_PER_M = 1.0
+# Where plans keep margins, those so near to a strip limit the speed there too: they may be moving in.
+_BESIDE_M, _NOTICE_S = 0.6, 0.25
 
 
 class _Waiting(NamedTuple):
@@ -160,11 +162,14 @@ class Entrance:
         fronts = fleet.x_m + fleet.length_m + first.time_gap_s * fleet.vx_mps
         near = ((fronts > gate.x_m) & (fleet.x_m < gate.x_m + SIGHT_M)).nonzero()[0]
         reach = self._formation.side_distances(vehicle.width_m.item(), fleet.width_m[near])
-        in_the_way = np.abs(fleet.y_m[near] - strips[:, None]) < reach
+        offsets = np.abs(fleet.y_m[near] - strips[:, None])
         vx, rears = fleet.vx_mps[near], fleet.x_m[near] - fleet.length_m[near] / 2
         gaps = rears - (gate.x_m + vehicle.length_m.item() + _STANDSTILL_GAP_M)
-        spare = np.where(in_the_way, gaps - first.time_gap_s * np.minimum(vx, highest_mps), np.inf)
-        speeds = np.sqrt(vx**2 + 2 * _GENTLE_BRAKING_MPS2 * np.maximum(spare, 0))
+        beyond = gaps - first.time_gap_s * np.minimum(vx, highest_mps)
+        spare = to_brake_in = np.where(offsets < reach, beyond, np.inf)
+        if self._world.scenario.controller.margins:
+            to_brake_in = np.where(offsets < reach + _BESIDE_M, beyond - _NOTICE_S * vx, np.inf)
+        speeds = np.sqrt(vx**2 + 2 * _GENTLE_BRAKING_MPS2 * np.maximum(to_brake_in, 0))
         return spare.min(axis=1, initial=np.inf), speeds.min(axis=1, initial=highest_mps)
 
     def _highest_speed(self, first: _Waiting, gate: Gate) -> float:

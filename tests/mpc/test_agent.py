@@ -18,7 +18,7 @@ class Traffic:
         road = {"kind": "open"} if ring_m == np.inf else {"length_m": ring_m}
         whole = scenario(controller.Scenario(), road=road, **keys)
         self.board, self.ring_m, self.steps = Board(whole), ring_m, 0
-        self.agents, self.state = Agents(self.board, whole.controller), np.array(rows, float).T
+        self.agents, self.state = Agents(self.board, whole), np.array(rows, float).T
         self.goals = np.array([self.state[2], 0 * self.state[2]])
         self.observe()
 
