@@ -59,7 +59,7 @@ def _take_turn(simulation: controller.Simulation) -> tuple[float, int]:
 def _other_traffic() -> list[bool]:
     """On one thread, in an order that cancels a drift in the machine's speed."""
     runs: dict[str, tuple[str, dict[str, object]]] = {
-        name: (name, {}) for name in ("paper", "merge", "capacity")
+        name: (name, {}) for name in ("paper", "merge", "capacity", "robust")
     }
     runs["humans alone"] = "mixed", {"vehicles.classes.driver.share": 1}
     seconds, steps, summaries = dict.fromkeys(runs, 0.0), dict.fromkeys(runs, 0), {}
@@ -73,6 +73,7 @@ def _other_traffic() -> list[bool]:
     table("Other traffic", ["scenario", "µs per vehicle-step"], [[name, f"{us[name]:.1f}"] for name in us])
     return [
         target("a vehicle-step on merge over one on the default ring", us["merge"] / us["paper"], most=1.5),
+        target("a step of robust over one of capacity", us["robust"] / us["capacity"], most=1.25),
         target("a step of humans over one of capacity's MPC", us["humans alone"] / us["capacity"], most=1),
         target(
             "% that the shield adds to capacity", _added_percent(summaries["capacity"], "shield"), most=20

@@ -20,12 +20,14 @@ def test_the_tutorial_does_what_it_says():
     script = "".join(blocks("tutorial.md", "sh"))
     subprocess.run(["sh", "-ec", script], check=True, env=os.environ | {"PATH": path})
 
-    assert "Plans are shown from 20 to 79.75 s." in Path("results/centre/report.html").read_text()
+    assert "Plans are shown from 0 to 39.75 s." in Path("results/centre/report.html").read_text()
     assert summary("results/centre")["collisions"] > 0
     assert (
         summary("results/shielded")["collisions"] == 0 < summary("results/shielded")["shield_interventions"]
     )
-    assert [row["collisions"] != "0" for row in table("results/pull/runs.csv")[::2]] == [False, True]
+    free, _, pulled = table("results/pull/runs.csv")
+    assert float(pulled["flow_veh_per_h"]) < float(free["flow_veh_per_h"])
+    assert pulled["collisions"] == "0"
     assert summary("results/free")["throughput_veh_per_h"] > summary("results/lanes")["throughput_veh_per_h"]
     assert Path("results/both/report.html").read_text().count("to_port") >= 2
 
