@@ -1,5 +1,6 @@
 compiled = {
   '_road': ['edges', 'lineup', 'seam'],
+  '_vehicles': [],
   '_safety': ['checks', 'closeness', 'shield'],
   '_simulator': ['emissions'],
   '_api': ['creeping'],

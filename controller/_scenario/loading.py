@@ -196,10 +196,13 @@ def _merged(base: Mapping[str, Any], layer: Mapping[str, Any], defaults: object)
     for key, value in layer.items():
         default = vars(defaults).get(key) if isinstance(defaults, BaseModel) else None
         items = base.get(key, default)
+        earlier = base.get(key)
+        if isinstance(earlier, BaseModel):  # An override may give a whole section of another scenario.
+            earlier = earlier.model_dump(mode="json")
         if isinstance(value, dict) and isinstance(items, list | tuple) and items and value:
             result[key] = _with_items_changed(key, items, value)
         elif isinstance(value, dict):
-            result[key] = _merged(base[key] if isinstance(base.get(key), dict) else {}, value, default)
+            result[key] = _merged(earlier if isinstance(earlier, dict) else {}, value, default)
         elif value is not None or not isinstance(default, BaseModel | dict):
             result[key] = value
     return result

@@ -101,3 +101,9 @@ def test_a_name_in_another_code_page_is_never_garbled_in_silence():
     Path("ring.yaml").write_bytes("name: Straße".encode("cp1252"))
     with pytest.warns(UserWarning, match="was read as 'name: Straße'"):
         assert load_scenario("ring.yaml").name == "Straße"
+
+
+def test_a_whole_section_of_another_scenario_keeps_its_keys_when_one_of_them_is_changed():
+    road = load_scenario("merge").road
+    changed = controller.load_scenario("robust", {"road": road, "road.width_m": 9}).road
+    assert changed == road.model_copy(update={"width_m": 9})
