@@ -1,5 +1,5 @@
 compiled = {
-  '_road': ['edges', 'lineup', 'seam'],
+  '_road': ['bends', 'edges', 'lineup', 'seam'],
   '_vehicles': [],
   '_safety': ['checks', 'closeness', 'shield'],
   '_simulator': ['emissions'],

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from controller._road.seam import signed_gaps
+
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Rows = NDArray[np.bool_]
@@ -27,6 +29,10 @@ class Fleet(_Ordered):
     classes, and `exiting` marks vehicles that are bound for an off-ramp. `reaction_s` is a human's
     reaction time, and 0 for an automated vehicle. `origin` and `destination` are edge ids: a ramp's,
     or 0 for the road's own ends. `exit_m` is where a vehicle will leave by a ramp, or infinite.
+
+    The last five are zero but for a bicycle: how far it is turned from the road's direction, the angle
+    of its front wheels, the speed and acceleration of its rear wheels, and the acceleration that it
+    was last asked for.
     """
 
     ids: Indices
@@ -45,6 +51,11 @@ class Fleet(_Ordered):
     origin: Indices = _UNSET
     destination: Indices = _UNSET
     exit_m: Array = _UNSET
+    heading_rad: Array = _UNSET
+    steering_rad: Array = _UNSET
+    wheel_speed_mps: Array = _UNSET
+    wheel_acceleration_mps2: Array = _UNSET
+    pedal_mps2: Array = _UNSET
 
     def __post_init__(self) -> None:
         for name, column in vars(self).items():
@@ -127,6 +138,14 @@ def _in_order(fleet: Fleet, order: Indices | None) -> Fleet:
 def distances_driven(speeds_before: Array, speeds_after: Array, step_s: float) -> Array:
     """In one step."""
     return step_s / 2 * (speeds_before + speeds_after)
+
+
+def advances(before: Fleet, after: Fleet, step_s: float, ring_length_m: float) -> Array:
+    """How far x has grown in one step. For a bicycle, that is not quite what its speeds suggest."""
+    driven = distances_driven(before.vx_mps, after.vx_mps, step_s)
+    if not (before.wheel_speed_mps.any() or after.wheel_speed_mps.any() or after.pedal_mps2.any()):
+        return driven
+    return np.maximum(driven + signed_gaps(before.x_m + driven, after.x_m, ring_length_m), 0)
 
 
 def _read_only(column: NDArray[Any]) -> NDArray[Any]:

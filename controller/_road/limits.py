@@ -1,5 +1,6 @@
 """Speed limits by stretch, and how fast a vehicle may be on its way to them."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,9 @@ from numpy.typing import ArrayLike
 
 from controller._road.fleet import Array, Fleet
 from controller._road.seam import wrap
+from controller._scenario.road import RoadSettings
+from controller._scenario.turning import radii_m
+from controller._scenario.vehicles import TOP_SPEED_MPS
 
 _COMFORTABLE_MPS2 = 1.0
 # A driver slows for a limit or a closure this much earlier than they must.
@@ -44,14 +48,26 @@ def without_stretch(limits: Iterable[Limit], start_m: float, end_m: float) -> li
     return parts
 
 
-class Limits:
-    """Where limits overlap, the lowest holds."""
+def curve_limits(road: RoadSettings) -> list[Limit]:
+    """The speeds that keep the lateral acceleration to the road's setting, even at the inner edge."""
+    limits = []
+    for curve in road.curves:
+        speed_mps = math.sqrt(road.curve_acceleration_mps2 * min(radii_m(road, curve)))
+        if speed_mps < TOP_SPEED_MPS:
+            limits.append(Limit(curve.start_m, curve.end_m, speed_mps))
+    return limits
 
-    def __init__(self, limits: Sequence[Limit], ring_length_m: float) -> None:
+
+class Limits:
+    """Where limits overlap, the lowest holds. Drivers slow down for `curves` too, though no sign says so."""
+
+    def __init__(self, limits: Sequence[Limit], curves: Sequence[Limit], ring_length_m: float) -> None:
         self._length_m = ring_length_m
-        rows = np.array(limits, float).reshape(-1, len(Limit._fields))
+        rows = np.array([*limits, *curves], float).reshape(-1, len(Limit._fields))
+        self._has_sign = np.arange(len(rows)) < len(limits)
         if ring_length_m < np.inf:  # The next lap's lie ahead too.
             rows = np.vstack([rows, rows + Limit(ring_length_m, ring_length_m, 0)])
+            self._has_sign = np.tile(self._has_sign, 2)
         self._start, self._end, self._speed, easing = rows.T
         self._aimed_at = np.maximum(self._speed, easing)
 
@@ -61,7 +77,7 @@ class Limits:
     def at(self, x: ArrayLike) -> Array:
         """Infinite where there is none."""
         x = wrap(x, self._length_m)[..., None]
-        within = (self._start <= x) & (x <= self._end)
+        within = (self._start <= x) & (x <= self._end) & self._has_sign
         return np.asarray(np.where(within, self._speed, np.inf).min(axis=-1, initial=np.inf))
 
     def highest_speeds(self, fleet: Fleet, within_s: float) -> Array:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from controller._road.closures import FAR_M, Box, Closure
 from controller._road.edges import Edge
 from controller._road.fleet import Array, Fleet, Indices
-from controller._road.limits import Limit, Limits
+from controller._road.limits import Limit, Limits, curve_limits
 from controller._scenario.road import Profile, RoadSettings
 
 
@@ -62,7 +62,8 @@ class Road:
             for limit in settings.speed_limits
             if limit.is_lasting
         ]
-        self.limits = Limits(self._lasting_limits, self.ring_length_m)
+        self._curve_limits = curve_limits(settings)
+        self.limits = Limits(self._lasting_limits, self._curve_limits, self.ring_length_m)
         self.passing_limits: tuple[Limit, ...] = ()
         self.closures: tuple[Closure, ...] = ()
         self.is_plain = self._plain_at_first = settings.is_plain
@@ -80,7 +81,8 @@ class Road:
         road = copy.copy(self)
         road.passing_limits, road.closures = tuple(passing_limits), tuple(closures)
         if road.passing_limits != self.passing_limits:
-            road.limits = Limits([*self._lasting_limits, *road.passing_limits], self.ring_length_m)
+            limits = [*self._lasting_limits, *road.passing_limits]
+            road.limits = Limits(limits, self._curve_limits, self.ring_length_m)
         return road
 
     def with_left_edge(self, standing: Profile, coming: Profile, let_through: Indices) -> Self:
@@ -153,9 +155,9 @@ class Road:
             speeds = np.minimum(speeds, closure.highest_speeds(fleet, self.ring_length_m, within_s))
         return speeds
 
-    def outline(self) -> tuple[Array, Array, Array]:
+    def outline(self, also_at: ArrayLike = ()) -> tuple[Array, Array, Array]:
         """x, and both edges there, for drawing. The points lie closely where an edge bends."""
         pairs = [*pairwise(self._left_points), *pairwise(self._right_points)]
         bends = [np.linspace(a[0], b[0], 17) for a, b in pairs if a[1] != b[1]]
-        x = np.unique(np.concatenate([np.linspace(0, self.length_m, 301), *bends]))
+        x = np.unique(np.concatenate([np.linspace(0, self.length_m, 301), *bends, also_at]))
         return x, *self.edges_over(x, x)

@@ -1,5 +1,6 @@
 """Settings of a road's other direction, and of the line between the two."""
 
+import math
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
@@ -35,8 +36,20 @@ class OppositeRoad(Section):
         width_m = self.width_m or first.width_m
         origin = complex(first.in_plane(first.length_m, first.width_m + width_m))
         size = {"kind": "open", "length_m": first.length_m, "width_m": width_m}
-        place = {"origin_m": (origin.real, origin.imag), "heading_deg": first.heading_deg % 360 - 180}
-        return RoadSettings.model_validate(vars(self) | size | place | {"left_hand": first.left_hand})
+        last_deg = math.degrees(first.heading_in_plane(first.length_m)) if first.curves else first.heading_deg
+        place = {"origin_m": (origin.real, origin.imag), "heading_deg": last_deg % 360 - 180}
+        curves = [
+            {
+                "start_m": first.length_m - c.end_m,
+                "end_m": first.length_m - c.start_m,
+                "radius_m": -c.radius_m,
+            }
+            for c in first.curves
+        ]
+        shared = {"left_hand": first.left_hand, "curve_acceleration_mps2": first.curve_acceleration_mps2}
+        road = RoadSettings.model_validate(vars(self) | size | place | shared | {"curves": curves})
+        road._measured_at_m = first.width_m + width_m
+        return road
 
 
 class Opposite(Section):

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator, Field, model_validator
 
+from controller._scenario.plane import Arc, line_through
 from fda_ext._settings import NonNegative, Number, Positive, Section, Whole
 
 Profile = tuple[tuple[float, float], ...]
@@ -109,6 +110,18 @@ class ClosureSettings(Scheduled):
     width_m: Positive
 
 
+class Curve(Stretch):
+    """An arc of the road's right edge. A positive radius turns towards the road's left edge."""
+
+    radius_m: Number
+
+    @model_validator(mode="after")
+    def _check_radius(self) -> Self:
+        if abs(self.radius_m) < 1:
+            raise ValueError("radius_m must be 1 or more to turn left, or -1 or less to turn right")
+        return self
+
+
 class Meter(Section):
     """An on-ramp's rate at the start. Commands can give `name` in place of the ramp's."""
 
@@ -141,21 +154,49 @@ class RoadSettings(Section):
     speed_limits: SpeedLimits = ()
     closures: Closures = ()
     meters: Meters = ()
+    curves: Annotated[tuple[Curve, ...], Field(max_length=10_000)] = ()
+    curve_acceleration_mps2: Annotated[Number, Field(ge=0.1, le=20)] = 2.5
     lanes: LaneCount | None = None
     origin_m: tuple[_Coordinate, _Coordinate] = (0.0, 0.0)
     heading_deg: Number = 0.0
     left_hand: bool = False
+    _measured_at_m: float = 0.0
 
     @property
     def ring_length_m(self) -> float:
         """After which the road comes back to its start: infinite, if it is open."""
         return self.length_m if self.kind == "ring" else math.inf
 
+    @property
+    def measured_at_m(self) -> float:
+        """The y of the line along which x and the radii are measured: the first direction's right edge."""
+        return self._measured_at_m
+
+    @property
+    def arcs(self) -> tuple[Arc, ...]:
+        """The curves, in order along the road."""
+        return tuple(sorted(Arc(curve.start_m, curve.end_m, 1 / curve.radius_m) for curve in self.curves))
+
+    @property
+    def outermost_m(self) -> tuple[float, float]:
+        """The y of the right edge of the widest ramp, and of the nominal left edge."""
+        return -max((ramp.width_m for ramp in self.ramps.values()), default=0.0), self.width_m
+
     def in_plane(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.complex128]:
-        """Places on the road as x + iy in the world's frame. The road is laid straight from its origin."""
+        """Places on the road as x + iy in the world's frame."""
+        if self.curves:
+            line_m = self._measured_at_m
+            places = line_through(self.arcs).point(x, np.subtract(y, line_m)) + 1j * line_m
+        else:
+            places = np.asarray(x + 1j * np.asarray(y))
         direction = cmath.rect(1, math.radians(self.heading_deg))
-        across = -1j if self.left_hand else 1j
-        return np.asarray(complex(*self.origin_m) + (x + across * np.asarray(y)) * direction)
+        return np.asarray(complex(*self.origin_m) + (places.conj() if self.left_hand else places) * direction)
+
+    def heading_in_plane(self, x: ArrayLike, turned_rad: ArrayLike = 0.0) -> NDArray[np.float64]:
+        """The world's heading of a body that is turned so far from the road: above -π, and up to π."""
+        turn_deg = np.degrees(line_through(self.arcs).heading_rad(x) + np.asarray(turned_rad))
+        heading_deg = self.heading_deg + (-turn_deg if self.left_hand else turn_deg)
+        return np.asarray(np.radians(180 - (180 - heading_deg) % 360))
 
     @property
     def entries(self) -> dict[str, Ramp]:
@@ -220,9 +261,20 @@ class RoadSettings(Section):
                 raise ValueError(f"{key} reaches past length_m ({self.length_m:g})")
             if points and self.kind == "ring" and points[0][1] != points[-1][1]:
                 raise ValueError(f"on a ring, {key} must end at the inset it starts with")
-        for key in ("speed_limits", "closures"):
+        for key in ("speed_limits", "closures", "curves"):
             if any(stretch.end_m > self.length_m for stretch in getattr(self, key)):
                 raise ValueError(f"{key} reaches past length_m ({self.length_m:g})")
+        return self
+
+    @model_validator(mode="after")
+    def _check_curves(self) -> Self:
+        in_order = sorted(enumerate(self.curves), key=lambda item: item[1].start_m)
+        for (i, first), (j, second) in pairwise(in_order):
+            if second.start_m < first.end_m:
+                raise ValueError(
+                    f"curves.{j} starts at {second.start_m:g} m and overlaps curves.{i}, "
+                    f"which ends at {first.end_m:g} m"
+                )
         return self
 
     @model_validator(mode="after")

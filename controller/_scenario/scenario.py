@@ -14,6 +14,7 @@ from controller._scenario.mpc import ControllerSettings
 from controller._scenario.opposite import DividerSettings, Opposite, Side
 from controller._scenario.overrides import plain
 from controller._scenario.road import RoadSettings
+from controller._scenario.turning import check_turning
 from controller._scenario.vehicles import StrategySettings, VehicleClass, Vehicles
 from fda_ext._settings import NonNegative, Positive, Section, Whole
 
@@ -169,6 +170,11 @@ class Scenario(Section):
         return any(other != first for other in others)
 
     @property
+    def has_bicycles(self) -> bool:
+        """Whether any class has `model: bicycle`."""
+        return any(kind.is_bicycle for kind in self.vehicles.classes)
+
+    @property
     def has_kinds(self) -> bool:
         """Whether the classes differ in how they drive, so that figures are given by class."""
         kinds = self.vehicles.classes
@@ -218,6 +224,7 @@ class Scenario(Section):
             )
         self.demand.check(self.road, self.vehicles)
         self.detectors.check(self.road)
+        check_turning(self.road, self.vehicles.classes, self.safety.braking_mps2)
         return self
 
     @model_validator(mode="after")

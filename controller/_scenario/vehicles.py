@@ -1,6 +1,8 @@
 """Settings of the fleet."""
 
-from typing import Annotated, Literal, Self
+import functools
+import operator
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,6 +43,26 @@ _Share = Annotated[
 ]
 
 
+class Chassis(NamedTuple):
+    """What a bicycle can do. Its axles lie equally far from its centre."""
+
+    wheelbase_m: float
+    max_steering_rad: float = 0.6
+    max_steering_rate_radps: float = 0.4
+    max_acceleration_mps2: float = 9.0  # along and across together
+    lag_s: float = 0.0
+
+
+_WHEELBASE_SHARE = 0.6  # of the length
+_chassis_values = operator.attrgetter(*Chassis._fields)
+
+
+@functools.lru_cache
+def _chassis(length_m: float, values: tuple[float | None, ...]) -> Chassis:
+    given = {key: value for key, value in zip(Chassis._fields, values, strict=True) if value is not None}
+    return Chassis(**{"wheelbase_m": _WHEELBASE_SHARE * length_m} | given)
+
+
 class VehicleClass(Section):
     """Drawn in proportion to `share`, unless it has a `count`. One without a strategy has the scenario's."""
 
@@ -54,6 +76,34 @@ class VehicleClass(Section):
     max_desired_speed_mps: _Speed = TOP_SPEED_MPS
     emission_class: Annotated[str, Field(pattern=r"^[!-~]{1,200}$")] | None = None
     strategy: Annotated[StrategySettings | None, BeforeValidator(_name_as_section)] = None
+    model: Literal["double_integrator", "bicycle"] = "double_integrator"
+    # A bicycle's. `chassis` fills in those that are not given.
+    wheelbase_m: Annotated[Number, Field(ge=0.2)] | None = None
+    max_steering_rad: Annotated[Number, Field(ge=0.01, le=1.1)] | None = None
+    max_steering_rate_radps: Annotated[Number, Field(ge=0.05, le=20)] | None = None
+    max_acceleration_mps2: Annotated[Positive, Field(le=50)] | None = None
+    lag_s: Annotated[NonNegative, Field(le=2)] | None = None
+
+    @property
+    def is_bicycle(self) -> bool:
+        """Whether it steers as a car does."""
+        return self.model == "bicycle"
+
+    @property
+    def chassis(self) -> Chassis:
+        """Its values as a bicycle, with the defaults."""
+        return _chassis(self.length_m, _chassis_values(self))
+
+    @model_validator(mode="after")
+    def _check_chassis(self) -> Self:
+        for key in Chassis._fields:
+            if getattr(self, key) is not None and not self.is_bicycle:
+                raise ValueError(f"{key} needs model: bicycle")
+        if self.chassis.wheelbase_m > self.length_m:
+            raise ValueError(
+                f"wheelbase_m ({self.wheelbase_m:g}) is longer than the vehicle (length_m {self.length_m:g})"
+            )
+        return self
 
 
 _PAPER_CLASSES = tuple(
@@ -95,6 +145,11 @@ class Vehicles(Section):
         return sum(kind.width_m * share for kind, share in zip(self.classes, shares, strict=True)) / sum(
             shares
         )
+
+    @property
+    def lags_s(self) -> NDArray[np.float64]:
+        """By class. Only a bicycle has one."""
+        return np.array([kind.lag_s or 0.0 for kind in self.classes])
 
     @property
     def counted(self) -> list[int]:
