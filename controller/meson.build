@@ -1,6 +1,6 @@
 compiled = {
   '_road': ['bends', 'edges', 'lineup', 'seam'],
-  '_vehicles': [],
+  '_vehicles': ['bicycles'],
   '_safety': ['checks', 'closeness', 'shield'],
   '_simulator': ['emissions'],
   '_api': ['creeping'],

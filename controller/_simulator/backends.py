@@ -35,6 +35,9 @@ class Backend(Protocol):
 
     def command(self, names: list[str], speeds: list[float], lateral_positions: list[float]) -> None: ...
 
+    def set_old_speeds(self, names: list[str], speeds: list[float]) -> None:
+        """Those from which the coming step starts."""
+
     def read(self, names: list[str]) -> Array:
         """Rows of distance driven and lateral position, with a column per vehicle."""
 
@@ -76,6 +79,9 @@ class InProcess:
         # A deque of no length makes the calls with no loop in Python.
         deque(map(self._compiled.vehicle_setSpeed, names, speeds), maxlen=0)
         deque(map(self._compiled.vehicle_setLateralLanePosition, names, lateral_positions), maxlen=0)
+
+    def set_old_speeds(self, names: list[str], speeds: list[float]) -> None:
+        deque(map(self._compiled.vehicle_setPreviousSpeed, names, speeds), maxlen=0)
 
     def read(self, names: list[str]) -> Array:
         getters = self._compiled.vehicle_getDistance, self._compiled.vehicle_getLateralLanePosition
@@ -159,6 +165,10 @@ class Socket:
         ]
         self.api._string += b"".join(commands)
         self.api._queue += [domain] * len(commands)
+
+    def set_old_speeds(self, names: list[str], speeds: list[float]) -> None:
+        for name, speed in zip(names, speeds, strict=True):
+            self.api.vehicle.setPreviousSpeed(name, speed)
 
     def read(self, names: list[str]) -> Array:
         results = self.api.simulation.getContextSubscriptionResults("")

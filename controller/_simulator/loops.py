@@ -3,7 +3,7 @@
 import numpy as np
 
 from controller._road import Fleet, Indices
-from controller._road.fleet import distances_driven
+from controller._road.fleet import advances
 from controller._road.seam import wrap
 from controller._scenario import Scenario
 from controller._scenario.vehicles import LONGEST_M, TOP_SPEED_MPS
@@ -60,7 +60,7 @@ class Loops:
     def _count_lapping(self, before: Fleet, after: Fleet, counts: Indices) -> set[str]:
         """Count by geometry those that can be back on a loop before it has seen them leave, and name them."""
         ring_m = self._layout.length_m
-        moved = distances_driven(before.vx_mps, after.vx_mps, self._step_s)
+        moved = advances(before, after, self._step_s, ring_m)
         moved_before = self._step_s * (before.vx_mps - self._step_s * before.ax_mps2 / 2)
         rows = moved_before + moved + before.length_m >= ring_m
         past = (before.x_m + before.length_m / 2)[rows, None] - self._loops_m

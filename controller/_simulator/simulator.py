@@ -16,11 +16,11 @@ class WindowClosed(Exception):
 
 
 class Decision(NamedTuple):
-    """A step's accelerations, each as two rows, ax and ay."""
+    """Each has two rows, with a column per vehicle."""
 
-    advised: Array  # by the vehicles' strategies
-    asked: Array  # after commands from outside, and within what the vehicles can do
-    applied: Array  # after the shield
+    advised: Array  # ax and ay, by the vehicles' strategies
+    asked: Array  # the model's controls: after commands from outside, and within what the vehicles can do
+    applied: Array  # likewise, after the shield
 
 
 class Move(NamedTuple):
@@ -28,6 +28,7 @@ class Move(NamedTuple):
 
     road: Road
     fleet: Fleet
+    model: VehicleModel
     decision: Decision
 
 
@@ -94,9 +95,9 @@ class Simulator(ABC):
     def change_road(self, direction: int, road: Road) -> None:  # noqa: B027
         """Called at the start, and whenever the road has changed."""
 
-    def move(self, moves: list[Move], model: VehicleModel) -> list[tuple[Fleet, Decision]]:
-        """The fleet after a step, and the accelerations as they turned out. The next plans wait for this."""
-        return [(model.move(move.fleet, move.decision.applied), move.decision) for move in moves]
+    def move(self, moves: list[Move]) -> list[tuple[Fleet, Decision]]:
+        """The fleet after a step, and the decision as it turned out. The next plans wait for this."""
+        return [(move.model.move(move.fleet, move.decision.applied), move.decision) for move in moves]
 
     @abstractmethod
     def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:

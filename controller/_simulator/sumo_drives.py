@@ -8,6 +8,7 @@ from controller._road.closures import Box
 from controller._road.fleet import changed
 from controller._road.seam import wrap
 from controller._scenario import Scenario, load_scenario
+from controller._scenario.vehicles import Chassis
 from controller._simulator.lane_closures import around_closed_lanes, check_lane_closure, closed_lanes
 from controller._simulator.lanes import InLanes
 from controller._simulator.layout import Layout
@@ -15,7 +16,6 @@ from controller._simulator.session import Session
 from controller._simulator.simulator import Decision, Move
 from controller._simulator.sumo import Sumo
 from controller._simulator.vehicles import Vehicles
-from controller._vehicles import VehicleModel
 
 _USUAL, _LET_THROUGH = "passenger", "authority"  # SUMO's vClasses
 # SUMO's model of cooperative adaptive cruise control.
@@ -94,6 +94,10 @@ class SumoDrives(Sumo):
         if drivers == "cacc" and scenario.step_s > _COOPERATIVE_STEP_S:
             changes["controller.step_s"] = _COOPERATIVE_STEP_S
             changes["controller.horizon_s"] = min(scenario.controller.horizon_s, _LONGEST_HORIZON_S)
+        if scenario.has_bicycles:  # SUMO moves the vehicles, by a model of its own.
+            of_the_model = {"model", *Chassis._fields}
+            classes = scenario.vehicles.classes
+            changes["vehicles.classes"] = [kind.model_dump(exclude=of_the_model) for kind in classes]
         return load_scenario(scenario, changes)
 
     def __init__(self, scenario: Scenario, backend: str | None, gui: bool) -> None:
@@ -128,7 +132,7 @@ class SumoDrives(Sumo):
         let_through = {str(vehicle) for closure in closures for vehicle in closure.let_through.tolist()}
         self._session.close_lanes(direction, lanes, let_through)
 
-    def move(self, moves: list[Move], model: VehicleModel) -> list[tuple[Fleet, Decision]]:
+    def move(self, moves: list[Move]) -> list[tuple[Fleet, Decision]]:
         speeds = [self._desired_speeds(move.road, move.fleet) for move in moves]
         results = []
         for after in self._session.drive([move.fleet for move in moves], speeds):

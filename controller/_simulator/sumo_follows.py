@@ -4,8 +4,8 @@ import numpy as np
 
 from controller._errors import RunError
 from controller._road import Array, Fleet, Road
-from controller._road.fleet import distances_driven
-from controller._road.seam import signed_gap
+from controller._road.fleet import advances, select
+from controller._safety.closeness import times_to_collision
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._simulator.files import type_names, verges
 from controller._simulator.layout import Layout
@@ -49,34 +49,42 @@ class _FollowingSession(Session):
             ]
             for direction, vehicles in enumerate(self.vehicles):
                 vehicles.keep_informed(before[direction], before[direction].desired_speed_mps)
-                self.backend.command(
-                    vehicles.names, after[direction].vx_mps.tolist(), lateral[direction].tolist()
-                )
+                speeds = self._prepare_step(vehicles, before[direction], after[direction])
+                self.backend.command(vehicles.names, speeds.tolist(), lateral[direction].tolist())
             self.backend.step()
             for direction, vehicles in enumerate(self.vehicles):
-                self._check_obeyed(vehicles, before[direction], after[direction], lateral[direction])
+                self._check_obeyed(vehicles, after[direction], lateral[direction])
         readings = super().measure(before, after)
         return [
             reading._replace(collisions={pair for pair in reading.collisions if self._overlap(pair, fleet)})
             for reading, fleet in zip(readings, after, strict=True)
         ]
 
-    def _overlap(self, pair: frozenset[str], fleet: Fleet) -> bool:
-        """SUMO also reports vehicles that are apart, where one of them lies on two of its edges."""
-        rows = np.flatnonzero(np.isin(fleet.ids, [int(name) for name in pair]))
-        if len(rows) != 2:  # The other drives the opposite way.
-            return False
-        first_m, second_m = fleet.x_m[rows].tolist()
-        along_m = signed_gap(first_m, second_m, self.scenario.road.ring_length_m)
-        across_m = np.ptp(fleet.y_m[rows])
-        return bool(abs(along_m) < fleet.length_m[rows].mean() and across_m < fleet.width_m[rows].mean())
+    def _prepare_step(self, vehicles: Vehicles, before: Fleet, after: Fleet) -> Array:
+        """Note where the odometers must get to, and return the speeds to command.
 
-    def _check_obeyed(self, vehicles: Vehicles, before: Fleet, after: Fleet, lateral: Array) -> None:
+        SUMO drives the mean of the old speed and the new, so the distance vouches for the new. A bicycle's
+        distance is another, so SUMO is first given the old speed that leads there.
+        """
         step_s = self.scenario.step_s
-        time_s = vehicles.steps * step_s
+        advanced_m = advances(before, after, step_s, self.scenario.road.ring_length_m)
+        vehicles.odometers += advanced_m
+        if not self.scenario.has_bicycles:
+            return after.vx_mps
+        speeds = np.minimum(after.vx_mps, 2 * advanced_m / step_s)
+        self.backend.set_old_speeds(vehicles.names, (2 * advanced_m / step_s - speeds).tolist())
+        return speeds
+
+    def _overlap(self, pair: frozenset[str], fleet: Fleet) -> bool:
+        """SUMO also reports vehicles that are apart: turned ones, and one that lies on two of its edges."""
+        both = select(fleet, np.isin(fleet.ids, [int(name) for name in pair]))
+        if len(both) != 2:  # The other drives the opposite way.
+            return False
+        return bool(times_to_collision(both, self.scenario.road.ring_length_m, 0)[0] == 0)
+
+    def _check_obeyed(self, vehicles: Vehicles, after: Fleet, lateral: Array) -> None:
+        time_s = vehicles.steps * self.scenario.step_s
         readings = vehicles.read_after_step()
-        # The distance follows from the old speed and the new, so it vouches for the new.
-        vehicles.odometers += distances_driven(before.vx_mps, after.vx_mps, step_s)
         errors = readings - (vehicles.odometers, lateral)
         obeyed = np.abs(errors) <= _OBEYED_WITHIN_M + _ROUNDING_PER_M * vehicles.odometers
         if not obeyed.all():

@@ -13,17 +13,17 @@ _LOWEST_SPEEDS_MPS = np.array([[0], [-TOP_SPEED_MPS]])
 
 
 class DoubleIntegrator(VehicleModel):
-    """The acceleration is constant during a step."""
+    """Its control is its acceleration, which is constant during a step."""
 
-    def feasible(self, fleet: Fleet, commands: Array) -> Array:
+    def feasible(self, fleet: Fleet, commands: Array, steering: Array | None = None) -> Array:
         """No vehicle reverses, or passes the top speed on either axis."""
         speeds = np.array([fleet.vx_mps, fleet.vy_mps])
         lowest = (_LOWEST_SPEEDS_MPS - speeds) / self.step_s
         highest = (TOP_SPEED_MPS - speeds) / self.step_s
         return np.asarray(np.minimum(np.maximum(commands, lowest), highest))
 
-    def move(self, fleet: Fleet, commands: Array) -> Fleet:
-        ax, ay = commands
+    def move(self, fleet: Fleet, controls: Array) -> Fleet:
+        ax, ay = controls
         vx = np.maximum(fleet.vx_mps + self.step_s * ax, 0.0)  # Rounding could leave it a hair below.
         vy = fleet.vy_mps + self.step_s * ay
         x = wrap(fleet.x_m + distances_driven(fleet.vx_mps, vx, self.step_s), self.ring_length_m)
