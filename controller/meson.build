@@ -1,7 +1,7 @@
 compiled = {
   '_road': ['bends', 'edges', 'lineup', 'seam'],
   '_vehicles': ['bicycles'],
-  '_safety': ['checks', 'closeness', 'shield'],
+  '_safety': ['checks', 'closeness', 'escapes', 'shield', 'tubes', 'turned'],
   '_simulator': ['emissions'],
   '_api': ['creeping'],
   '_mpc': ['agents', 'board', 'courtesy', 'guidance', 'road_rules', 'scene'],

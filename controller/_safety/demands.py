@@ -7,6 +7,8 @@ from controller._scenario.faults import NOISE_CUT
 
 # Of the fallback's lateral braking. More would make every vehicle keep further from those beside it.
 _STEERING_SHARE = 0.25
+# How fast the nose of a slow bicycle may swing out.
+_TURNING_MPS = 0.5
 
 
 class Demands(NamedTuple):
@@ -22,6 +24,14 @@ def most_steering_mps2(scenario: Scenario) -> float:
     return _STEERING_SHARE * scenario.safety.lateral_braking_mps2
 
 
+def swerve_m(scenario: Scenario) -> float:
+    """In doubt, how much further to the side a vehicle may reach after one step than it did before."""
+    drift_mps = scenario.perception.bounds[1] + most_steering_mps2(scenario) * scenario.step_s
+    # It may steer this way for a step, and then needs room to stop its lateral motion.
+    sliding_m = drift_mps * scenario.step_s + drift_mps**2 / (2 * scenario.safety.lateral_braking_mps2)
+    return max(sliding_m, _TURNING_MPS * scenario.step_s) if scenario.has_bicycles else sliding_m
+
+
 def demands(scenario: Scenario, deviations: float) -> Demands:
     """From the others' true states, in a step whose readings are wrong by so many standard deviations.
 
@@ -31,9 +41,6 @@ def demands(scenario: Scenario, deviations: float) -> Demands:
         return Demands(0.0, 0.0, 0.0)
     position_m, speed_mps = scenario.perception.bounds
     both = 1 + deviations / NOISE_CUT
-    # The other may steer this way for a step, and then needs room to stop its lateral motion.
-    drift_mps = speed_mps + most_steering_mps2(scenario) * scenario.step_s
-    swerve_m = drift_mps * scenario.step_s + drift_mps**2 / (2 * scenario.safety.lateral_braking_mps2)
     return Demands(
-        gap_m=both * position_m, side_gap_m=both * position_m + swerve_m, speed_mps=both * speed_mps
+        gap_m=both * position_m, side_gap_m=both * position_m + swerve_m(scenario), speed_mps=both * speed_mps
     )
