@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from controller._api.seat import Seat
 from controller._api.step_commands import Accelerations
-from controller._api.vehicles import class_index, lies_on
+from controller._api.vehicles import bicycle_row, class_index, lies_on
 from controller._api.world import World
 from controller._road import Array
 from controller._road.fleet import changed, changed_in, new_fleet
@@ -15,6 +15,8 @@ from controller._road.placement import desired_speed
 from controller._scenario.messages import suggest
 from controller._scenario.road import END
 from controller._scenario.vehicles import TOP_SPEED_MPS
+
+_STEEPEST_START_RAD = 0.8
 
 
 class Commands:
@@ -45,6 +47,28 @@ class Commands:
         for row in np.flatnonzero(~np.isfinite(both).all(axis=0)):
             self.apply_acceleration(world.fleet.ids[row], *both[:, row])
         self.__accelerations().give(rows, *both[:, rows])
+
+    def apply_control_bicycle_model(self, vehicle: int, acceleration: float, steering: float) -> None:
+        """In place of `apply_acceleration`: the pedal in m/s², and the front wheels' angle in rad.
+
+        The wheels turn towards that angle, positive to the left, as fast and as far as the class allows.
+        """
+        row = bicycle_row(self._world, vehicle)
+        if not self._seat.commands_class[self._world.fleet.vehicle_class[row]]:
+            return
+        if not (math.isfinite(acceleration) and math.isfinite(steering)):
+            raise ValueError(
+                f"vehicle {vehicle} was given the control ({acceleration}, {steering}), which is not finite"
+            )
+        self.__accelerations().steer(row, acceleration, steering)
+
+    def set_global_coordinate_control(self, vehicle: int, use_global_coordinates: bool) -> None:
+        """Whether `get_veh_orientation` gives this bicycle's heading in the world's frame."""
+        bicycle_row(self._world, vehicle)
+        if use_global_coordinates:
+            self._world.traffic.in_world_frame.add(vehicle)
+        else:
+            self._world.traffic.in_world_frame.discard(vehicle)
 
     def set_desired_speed(self, vehicle: int, speed: float) -> None:
         """Takes effect at once, also for an inserted vehicle that has yet to enter."""
@@ -97,12 +121,15 @@ class Commands:
         """Returns the id that the vehicle will have. It enters before the next `simulation_step`.
 
         Under the shield it waits until entering there is safe. Its desired speed is its class's, or the
-        middle of the range. As in TrafficFluid-Sim, the last two arguments concern only a bicycle model.
+        middle of the range. The last two arguments are for a bicycle: its heading from the road's
+        direction, with which `speed_x` is its whole speed, and whether headings are in the world's frame.
         """
         world, index = self._world, class_index(self._world, vehicle_class)
         kind = world.scenario.vehicles.classes[index]
-        if theta:
-            raise ValueError(f"theta is {theta}, but vehicles are always aligned with the road")
+        if kind.is_bicycle:
+            theta = self.__heading_from_road(name, x, theta, use_global_coordinates, (speed_x, speed_y))
+        elif theta:
+            raise ValueError(f"theta is {theta}, but only a class with model: bicycle can be turned")
         right, left = world.road.edges_over(x - kind.length_m / 2, x + kind.length_m / 2)
         if not (
             0 <= x < world.road.length_m
@@ -112,9 +139,13 @@ class Commands:
         _check_speed(f"vehicle {name!r}'s speed_x", speed_x)
         _check_speed(f"the size of vehicle {name!r}'s speed_y", abs(speed_y))
 
+        if theta and not speed_y:
+            speed_x, speed_y = speed_x * math.cos(theta), speed_x * math.sin(theta)
         ends = world.road.route(*self.__ends_of(route, x, y))
         vehicle = world.new_id()
         world.traffic.names[vehicle] = str(name)
+        if kind.is_bicycle and use_global_coordinates:
+            world.traffic.in_world_frame.add(vehicle)
         world.traffic.requests.append(
             new_fleet(
                 vehicle,
@@ -126,6 +157,7 @@ class Commands:
                 width_m=kind.width_m,
                 desired_speed_mps=desired_speed(world.scenario.vehicles, kind, 0.5),
                 vehicle_class=index,
+                heading_rad=theta,
                 **ends,
             )
         )
@@ -155,6 +187,23 @@ class Commands:
             raise ValueError(self._world.refuses_commands)
         commands = self._world.commands
         return commands.overriding if self._seat.prevails else commands.advised
+
+    def __heading_from_road(
+        self, name: str, x: float, theta: float, in_world: bool, speeds: tuple[float, float]
+    ) -> float:
+        """Of a bicycle that is inserted. With a speed across the road, it points the way that it moves."""
+        road = self._world.scenario.road
+        if in_world and math.isfinite(theta):
+            theta = math.remainder(theta - float(road.heading_in_plane(x)), math.tau)
+            theta = -theta if road.left_hand else theta
+        if speeds[1]:
+            theta = math.atan2(speeds[1], speeds[0])
+        if not abs(theta) <= _STEEPEST_START_RAD:
+            raise ValueError(
+                f"vehicle {name!r} would be turned by {theta:.3g} rad from the road's direction, "
+                f"but a bicycle can start with at most {_STEEPEST_START_RAD:g}"
+            )
+        return theta
 
     def __ends_of(self, route: str, x: float, y: float) -> tuple[int, int]:
         """The edge ids of origin and destination. "exit" is the next one ahead."""

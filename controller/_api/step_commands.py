@@ -16,6 +16,8 @@ class Accelerations:
     ax: Array
     ay: Array
     given: Rows
+    # NaN but for the bicycles that are steered directly, whose ax is then the pedal. None if there are none.
+    steering: Array | None = None
 
     @classmethod
     def none(cls, vehicles: int) -> Self:
@@ -24,6 +26,18 @@ class Accelerations:
     def give(self, rows: int | Indices | Rows, ax: ArrayLike, ay: ArrayLike) -> None:
         """With a value for each of these rows."""
         self.ax[rows], self.ay[rows], self.given[rows] = ax, ay, True
+        if self.steering is not None:
+            self.steering[rows] = np.nan
+
+    def steer(self, row: int, pedal: float, steering_rad: float) -> None:
+        """In place of a bicycle's ax and ay."""
+        self.give(row, pedal, 0.0)
+        self.steering = self.all_steering()
+        self.steering[row] = steering_rad
+
+    def all_steering(self) -> Array:
+        """`steering`, as an array in any case."""
+        return np.full(len(self.ax), np.nan) if self.steering is None else self.steering
 
 
 @dataclass
@@ -43,6 +57,13 @@ class StepCommands:
         advised, overriding = self.advised, self.overriding
         return np.where(overriding.given, (overriding.ax, overriding.ay), (advised.ax, advised.ay))
 
+    def prevailing_steering(self) -> Array | None:
+        """Likewise the steering angles that were given directly."""
+        advised, overriding = self.advised, self.overriding
+        if advised.steering is None and overriding.steering is None:
+            return None
+        return np.where(overriding.given, overriding.all_steering(), advised.all_steering())
+
     def carried_over(self, staying: Rows, vehicles: int) -> "StepCommands":
         """For a fleet of so many: the rows that stay, and after them those that have entered."""
         new, rows = StepCommands.none(vehicles), slice(np.count_nonzero(staying))
@@ -51,4 +72,7 @@ class StepCommands:
             if old.given.any():
                 kept.ax[rows], kept.ay[rows] = old.ax[staying], old.ay[staying]
                 kept.given[rows] = old.given[staying]
+            if old.steering is not None:
+                kept.steering = kept.all_steering()
+                kept.steering[rows] = old.steering[staying]
         return new

@@ -86,6 +86,21 @@ class VehicleQueries:
         """In m/s, positive to the left."""
         return self.fleet.vy_mps.item(self._world.row(vehicle))
 
+    def get_speed_bicycle_model(self, vehicle: int) -> float:
+        """A bicycle's speed in the direction that it faces, in m/s."""
+        return self._world.fleet.wheel_speed_mps.item(bicycle_row(self._world, vehicle))
+
+    def get_veh_orientation(self, vehicle: int) -> float:
+        """In rad from the road's direction, positive to the left. Only a bicycle is ever turned.
+
+        After `set_global_coordinate_control`, it is the heading in the world's frame.
+        """
+        world, row = self._world, self._world.row(vehicle)
+        turned_rad = world.fleet.heading_rad.item(row)
+        if vehicle in world.traffic.in_world_frame:
+            return float(world.scenario.road.heading_in_plane(world.fleet.x_m[row], turned_rad))
+        return turned_rad
+
     def get_desired_speed(self, vehicle: int) -> float:
         """In m/s."""
         return self._world.fleet.desired_speed_mps.item(self._world.row(vehicle))
@@ -157,7 +172,7 @@ class VehicleQueries:
         return left[1] - y, y - right[1], rate * (left[2] - left[0]), rate * (right[2] - right[0])
 
     def get_global_position_x(self, vehicle: int) -> float:
-        """Of the centre, with the road laid straight from its `origin_m` at its `heading_deg`."""
+        """Of the centre, where the road starts from its `origin_m` at its `heading_deg`."""
         return self.__in_plane(self.get_position_x(vehicle), self.get_position_y(vehicle)).real
 
     def get_global_position_y(self, vehicle: int) -> float:
@@ -184,6 +199,18 @@ def class_index(world: World, name: str) -> int:
     if name not in names:
         raise ValueError(f"unknown vehicle class {name!r}{suggest(str(name), names)}")
     return names.index(name)
+
+
+def bicycle_row(world: World, vehicle: int) -> int:
+    """Raises ValueError if it has another model."""
+    row = world.row(vehicle)
+    kind = world.scenario.vehicles.classes[world.fleet.vehicle_class[row]]
+    if not kind.is_bicycle:
+        raise ValueError(
+            f"vehicle {vehicle} is no bicycle, so it has no steering: "
+            f"give its class {kind.name!r} model: bicycle"
+        )
+    return row
 
 
 def lies_on(ramp: Ramp, x: float, y: float) -> bool:

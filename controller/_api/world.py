@@ -34,6 +34,7 @@ class TrafficState:
     requests: list[Fleet] = field(default_factory=list)  # vehicles that were inserted, and have yet to enter
     names: dict[int, str] = field(default_factory=dict)  # of those that were inserted, by id
     on_last_lap: set[int] = field(default_factory=set)
+    in_world_frame: set[int] = field(default_factory=set)  # the bicycles whose headings are asked for so
     ramp_rates: dict[str, float] = field(default_factory=dict)  # in veh/h, of the ramps that are metered
     queues: dict[str, int] = field(default_factory=dict)  # by the name of the entrance
 
@@ -159,6 +160,7 @@ class World:
         for vehicle in self.fleet.ids[leaving].tolist():
             self.traffic.names.pop(vehicle, None)
             self.traffic.on_last_lap.discard(vehicle)
+            self.traffic.in_world_frame.discard(vehicle)
         staying = ~leaving
         fleet = select(self.fleet, staying)
         self.commands = self.commands.carried_over(staying, len(fleet))

@@ -1,6 +1,5 @@
 """trajectories.parquet and plans.parquet: a row per vehicle and step, streamed to and from disk."""
 
-import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -32,7 +31,8 @@ _SCHEMA = pa.schema([(name, pa.int64() if name == "vehicle" else pa.float64()) f
 _ASKED = ("asked_ax_mps2", "asked_ay_mps2")
 _SCHEMA = pa.schema([*_SCHEMA, ("vehicle_class", pa.string()), *((name, pa.float64()) for name in _ASKED)])
 _IN_THE_WORLD = [(name, pa.float64()) for name in ("global_x_m", "global_y_m", "heading_rad")]
-_SCHEMA = pa.schema([*_SCHEMA, ("direction", pa.int8()), *_IN_THE_WORLD])
+_SCHEMA = pa.schema([*_SCHEMA, ("direction", pa.int8()), *_IN_THE_WORLD, ("steering_rad", pa.float64())])
+_MAY_BE_NULL = (*_ASKED, "steering_rad")
 _PATH = pa.list_(pa.float32())
 _PLAN_SCHEMA = pa.schema([("time_s", pa.float64()), ("vehicle", pa.int64()), ("x_m", _PATH), ("y_m", _PATH)])
 _REPEATING = ["time_s", "vehicle", "length_m", "width_m", "desired_speed_mps", "vehicle_class"]
@@ -87,6 +87,7 @@ class TrajectoryLog(_Log):
     def __init__(self, path: Path, scenario: Scenario) -> None:
         super().__init__(path, _SCHEMA)
         self._classes = pa.array([kind.name for kind in scenario.vehicles.classes])
+        self._is_bicycle = np.array([kind.is_bicycle for kind in scenario.vehicles.classes])
 
     def add(
         self, time_s: float, own: Scenario, step: StepRecord, target_speeds: Array, corrected: list[int]
@@ -98,14 +99,15 @@ class TrajectoryLog(_Log):
         motion = f.x_m, f.y_m, f.vx_mps, f.vy_mps, step.after.ax_mps2, step.after.ay_mps2
         rest = f.length_m, f.width_m, f.desired_speed_mps, target_speeds, f.vehicle_class
         place = own.road.in_plane(f.x_m, f.y_m)
-        heading_rad = math.radians(180 - (180 - own.road.heading_deg) % 360)  # above -π, and up to π
-        world = np.full(len(f), own.direction, np.int8), place.real, place.imag, np.full(len(f), heading_rad)
-        self._add(time_s, f.ids, *motion, *rest, *asked, *world)
+        heading_rad = own.road.heading_in_plane(f.x_m, f.heading_rad)
+        world = np.full(len(f), own.direction, np.int8), place.real, place.imag, heading_rad
+        steering_rad = np.where(self._is_bicycle[f.vehicle_class], f.steering_rad, np.nan)
+        self._add(time_s, f.ids, *motion, *rest, *asked, *world, steering_rad)
 
     def _array(self, name: str, column: np.ndarray) -> object:
         if name == "vehicle_class":
             return self._classes.take(column)
-        return pa.array(column, from_pandas=True) if name in _ASKED else column  # NaN as null
+        return pa.array(column, from_pandas=True) if name in _MAY_BE_NULL else column  # NaN as null
 
 
 class PlanLog(_Log):

@@ -13,7 +13,8 @@ from controller._run.incidents import Incidents
 from controller._run.setup import DirectionSetup, Setup
 from controller._run.turnover import Turnover
 from controller._run.wrappers import put_off, timed
-from controller._safety.checks import Contact, off_road, overlapping_pairs
+from controller._safety.checks import Contact
+from controller._safety.faults import FaultFinder
 from controller._simulator import Decision, Move
 
 
@@ -21,7 +22,7 @@ class Direction:
     """`Loop.step` calls its methods in the order in which they stand. wrappers.py explains the decorators."""
 
     def __init__(self, run: Setup, own: DirectionSetup, world: World, recorder: Recorder) -> None:
-        self._simulator, self._model = run.simulator, run.model
+        self._simulator, self._faults = run.simulator, FaultFinder(own.scenario)
         self.setup, self.world, self.recorder = own, world, recorder
         self.control = world.control = Control(world, own.shield, run.simulator)
         self.turnover = Turnover(own, run.simulator, world, recorder.trips)
@@ -39,30 +40,33 @@ class Direction:
     def shield_commands(self) -> Move:
         world, commands = self.world, self.world.commands
         advised = np.array([commands.advised.ax, commands.advised.ay])
-        asked = self._model.feasible(world.fleet, commands.prevailing())
+        asked = self.setup.model.feasible(world.fleet, commands.prevailing(), commands.prevailing_steering())
         applied = asked.copy()
         if world.scenario.safety.shield:
             world.report.corrected = self.setup.shield.correct(
                 world.road, world.fleet, world.sensed, applied[0], applied[1], world.traffic.wedged
             )
-        return Move(world.road, world.fleet, Decision(advised, asked, applied))
+        return Move(world.road, world.fleet, self.setup.model, Decision(advised, asked, applied))
 
     def advance(self, after: Fleet, decision: Decision) -> StepRecord:
         """Move the world on to this fleet."""
         world, before = self.world, self.world.fleet
         world.report.target_speeds = world.commands.target_speeds
         world.advance(after)
-        advised, asked, applied = map(_row_per_vehicle, decision)
+        asked = applied = np.array([after.ax_mps2, after.ay_mps2])
+        if world.report.corrected:
+            asked = self.setup.model.accelerations(before, decision.asked)
+        advised, asked, applied = map(_row_per_vehicle, (decision.advised, asked, applied))
         return StepRecord(before, after, advised, asked, applied, world.report.events)
 
     @timed("checks")
     def find_faults(self, step: StepRecord) -> list[Contact]:
         """Adds the collisions and departures to the step's events."""
-        road, step_s, ids = self.world.road, self.world.scenario.step_s, step.before.ids
-        contacts = overlapping_pairs(step.before, step.after, step_s, road.ring_length_m)
+        contacts, departures = self._faults.find(self.world.road, step.before, step.after)
+        ids = step.before.ids
         for contact in contacts:
             step.events.append(Event("collision", ids.item(contact.striking), ids.item(contact.struck)))
-        for row in off_road(step.before, step.after, step_s, road):
+        for row in departures:
             step.events.append(Event("departure", ids.item(row)))
         return contacts
 

@@ -7,7 +7,7 @@ import numpy as np
 from controller._api import Event, World
 from controller._results.metrics import ratio
 from controller._road import Fleet, Rows
-from controller._road.fleet import changed_in, distances_driven
+from controller._road.fleet import advances, changed_in
 
 
 @dataclass
@@ -64,7 +64,7 @@ class Journeys:
         if (due := fleet.x_m >= fleet.exit_m).any():
             leaving |= self._take_exits(due)
         if on_last_lap := list(world.traffic.on_last_lap):
-            reached_m = before.x_m + distances_driven(before.vx_mps, fleet.vx_mps, world.scenario.step_s)
+            reached_m = before.x_m + advances(before, fleet, world.scenario.step_s, world.road.ring_length_m)
             leaving |= np.isin(fleet.ids, on_last_lap) & (reached_m >= world.road.length_m)
         return leaving
 

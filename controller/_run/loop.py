@@ -90,7 +90,7 @@ class Loop:
 
     @timed("sumo")
     def _move_vehicles(self, moves: list[Move]) -> list[StepRecord]:
-        moved = self._setup.simulator.move(moves, self._setup.model)
+        moved = self._setup.simulator.move(moves)
         return [direction.advance(*result) for direction, result in zip(self.directions, moved, strict=True)]
 
     @put_off

@@ -30,6 +30,7 @@ class DirectionSetup:
     scenario: Scenario
     cast: Cast
     managers: Team
+    model: VehicleModel
     shield: Shield
     fleet: Fleet
 
@@ -42,7 +43,6 @@ class Setup:
     choice: Choice
     scenario: Scenario
     simulator: Simulator
-    model: VehicleModel
     kernel: str
     directions: list[DirectionSetup]
 
@@ -69,10 +69,11 @@ def set_up(
     directions = []
     for own, cast, team in zip(scenario.directions, casts, teams, strict=True):
         with _naming_direction(own):
-            directions.append(
-                DirectionSetup(own, cast, team, Shield(own), _first_vehicles(own, cast, simulator))
-            )
-    return Setup(asked, choice, scenario, simulator, model_for(scenario), kernel, directions)
+            model = model_for(own)
+            fleet = model.prepared(_first_vehicles(own, cast, simulator))
+            directions.append(DirectionSetup(own, cast, team, model, Shield(own), fleet))
+            _check_turned_start(directions[-1])
+    return Setup(asked, choice, scenario, simulator, kernel, directions)
 
 
 def _with_managers(scenario: Scenario) -> tuple[Scenario, list[Team]]:
@@ -108,6 +109,17 @@ def _first_vehicles(scenario: Scenario, cast: Cast, simulator: Simulator) -> Fle
         return new_fleet()
     fleet = cast.with_drivers(place_on_ring(scenario, road, formation))
     return set_moving(scenario, road, fleet, formation) if scenario.vehicles.start == "moving" else fleet
+
+
+def _check_turned_start(own: DirectionSetup) -> None:
+    """A ring's vehicles are placed by x and y, but on a curve a straight body covers more than those say."""
+    if own.scenario.has_bicycles and own.scenario.safety.shield:
+        is_safe = own.shield.are_safe(Road(own.scenario.road), own.fleet)
+        if not is_safe.all():
+            raise InputError(
+                f"unsafe start: vehicle {is_safe.argmin()} could not brake to a stop without touching "
+                "another or leaving the road; lower density_veh_per_km, or give the curves larger radii"
+            )
 
 
 @contextlib.contextmanager

@@ -78,6 +78,7 @@ class Turnover:
                 place += 1
 
     def _try_to_enter(self, vehicle: Fleet, only_if_safe: bool = True) -> bool:
+        vehicle = self._setup.model.prepared(vehicle)
         joined = join(self.world.fleet, vehicle)
         if only_if_safe and not self._setup.shield.is_safe(self.world.road, joined, len(joined) - 1):
             return False
@@ -94,7 +95,9 @@ class Turnover:
             self._setup.cast.tell("event_vehicle_enter", vehicle)
 
     def _refitted(self, fleet: Fleet, row: int) -> Fleet:
-        fleet = self._setup.cast.with_drivers(fleet)
+        fleet, classes = self._setup.cast.with_drivers(fleet), self.world.scenario.vehicles.classes
+        if classes[fleet.vehicle_class[row]].model != classes[self.world.fleet.vehicle_class[row]].model:
+            fleet = self._setup.model.prepared(fleet, fleet.ids == fleet.ids[row])
         if self._shielded and not self._setup.shield.is_safe(self.world.road, fleet, row):
             raise ValueError(
                 f"in that class, vehicle {fleet.ids[row]} could not stop clear of others and the edges"
