@@ -3,7 +3,7 @@ compiled = {
   '_vehicles': ['bicycles'],
   '_safety': ['checks', 'closeness', 'escapes', 'shield', 'tubes', 'turned'],
   '_simulator': ['emissions'],
-  '_api': ['creeping'],
+  '_api': ['creeping', 'drivable', 'surroundings'],
   '_mpc': ['agents', 'board', 'courtesy', 'guidance', 'road_rules', 'scene'],
   '_strategies': ['human_moves'],
 }

@@ -17,7 +17,7 @@ LONGEST_STANDSTILL_S = 120
 LEAST_DRIVEN_M = 100
 
 
-def random_mix(seed):
+def random_mix(seed, bicycles=False):
     """A ring with an incident, or an open road whose demand ends."""
     random = np.random.default_rng(seed)
     keys = {
@@ -30,6 +30,10 @@ def random_mix(seed):
         "road.width_m": random.uniform(9, 12),
     }
     keys["perception.speed_noise_mps"] = min(2 * keys["perception.position_noise_m"], 0.15)
+    if bicycles:
+        keys["vehicles.classes"] = [
+            kind | {"model": "bicycle", "lag_s": 0.2} for kind in keys["vehicles.classes"]
+        ]
     keys |= _ring(random) if random.random() < 0.3 else _open_road(random)
     return controller.load_scenario(str(random.choice(["capacity", "robust"])), keys)
 

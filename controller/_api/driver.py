@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from controller._api.drivable import Drivable
 from controller._api.strategy import Strategy
 from controller._api.unwedging import Unwedging
 from controller._errors import Misuse
@@ -44,11 +45,15 @@ class Driver(Strategy):
             lateral = self.__asked(self.lateral_target_speeds, "lateral_target_speeds", own, -TOP_SPEED_MPS)
             if (highest := self.__highest_speeds(unwedging, EASING_OFF_S)) is not None:
                 speeds = np.minimum(speeds, highest)
-            unwedging.creep(world, own & ~world.commands.advised.given, speeds)
-            rows = own & ~world.commands.advised.given
+            advised = world.commands.advised
+            without_command = own & ~advised.given
+            unwedging.creep(world, without_command, speeds)
+            rows = own & ~advised.given
             self._drive_rows(rows, speeds, lateral)
             if (highest := self.__highest_speeds(unwedging, world.scenario.step_s)) is not None:
                 self.__keep_under(rows, highest)
+            if world.scenario.has_bicycles:
+                Drivable(world).correct(without_command, advised.ax, advised.ay)
 
     def __highest_speeds(self, unwedging: Unwedging, within_s: float) -> Array | None:
         """For limits, closures and wedged vehicles. None where there are none of those."""
@@ -60,8 +65,9 @@ class Driver(Strategy):
 
     def __keep_under(self, rows: Rows, speeds: Array) -> None:
         """A target is only a wish: those behind could nudge a vehicle past it."""
-        world = self._world
-        highest = (speeds - world.fleet.vx_mps) / world.scenario.step_s
+        world, fleet = self._world, self._world.fleet
+        lagging_mps = world.scenario.vehicles.lags_s[fleet.vehicle_class] * fleet.wheel_acceleration_mps2
+        highest = (speeds - fleet.vx_mps - np.maximum(lagging_mps, 0)) / world.scenario.step_s
         ax = world.commands.advised.ax
         np.minimum(ax, np.maximum(highest, -_FIRM_MPS2), out=ax, where=rows)
 

@@ -66,7 +66,7 @@ class Unwedging:
             return None
         watched[world.traffic.broken_down] = False
         slow = np.flatnonzero(watched)
-        creeping = Creeping(world.scenario, world.road, fleet, world.sensed, world.traffic.broken_down, slow)
+        creeping = Creeping(world, slow)
         self._wedged = self._find_wedged(world, creeping, slow)
         world.traffic.wedged = frozenset(fleet.ids[self._wedged].tolist())
         if not world.traffic.wedged:

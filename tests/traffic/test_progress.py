@@ -20,6 +20,12 @@ def test_a_random_mix_keeps_moving(seed):
     assert faults_of(random_mix(seed))[0] == []
 
 
+# These have both strategies, rings and open roads, lorries, humans and noise.
+@pytest.mark.parametrize("seed", [5, 6, 14, 23])
+def test_a_random_mix_of_bicycles_keeps_moving(seed):
+    assert faults_of(random_mix(seed, bicycles=True))[0] == []
+
+
 def standing(strategy, vehicles, **keys):
     """A simulation that starts with rows (class, x, y) at rest on an open road."""
     keys = {"road__kind": "open", "road__length_m": 600, "demand__veh_per_h": 0, "duration_s": 100} | keys

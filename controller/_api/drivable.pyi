@@ -1,0 +1,6 @@
+from controller._api.world import World
+from controller._road import Array, Rows
+
+class Drivable:
+    def __init__(self, world: World) -> None: ...
+    def correct(self, rows: Rows, ax: Array, ay: Array) -> None: ...
