@@ -20,6 +20,7 @@ def import_(
     ] = None,
     last: Annotated[str | None, typer.Option("--to", metavar="EDGE", help="And its last.")] = None,
     ring: Annotated[bool, typer.Option("--ring", help="Join the road's end to its start.")] = False,
+    curves: Annotated[bool, typer.Option("--curves", help="Keep the road's shape, smoothed.")] = False,
     out: Annotated[
         Path | None, typer.Option(metavar="SCENARIO.yaml", help="Default: the file's name.")
     ] = None,
@@ -27,7 +28,7 @@ def import_(
     """Write a scenario from the files of SUMO or TrafficFluid-Sim."""
     from controller._import import import_scenario
 
-    imported = import_scenario(file, first, last, ring)
+    imported = import_scenario(file, first, last, ring, curves)
     out = out or Path(f"{slug(imported.scenario.name)}.yaml")
     with refusing_unwritable(out):
         if out.exists() and not (out.is_file() and out.read_bytes() == imported.text.encode()):

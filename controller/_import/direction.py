@@ -5,6 +5,7 @@ from typing import Any
 
 from controller._import.boundaries import apply_boundaries
 from controller._import.configuration import Configuration
+from controller._import.curves import curve_settings, is_bent
 from controller._import.demand import Demand
 from controller._import.files import Files
 from controller._import.findings import Finding, Findings, counted
@@ -54,6 +55,15 @@ class Direction:
         for key in ("left_inset_m", "right_inset_m"):
             if self._is_ring and key in road:
                 _close(road[key], road["length_m"], findings)
+
+    def shape(self, keep_curves: bool) -> dict[str, Any]:
+        """The keys that bend the road as the network does, or else none."""
+        outer_lanes = [lanes[0] for lanes in own_lanes(self.line, self.ramps)]
+        if keep_curves:
+            return curve_settings(self.line, outer_lanes, self.road, self.findings)
+        if is_bent(outer_lanes):
+            self.findings.add(Finding.STRAIGHTENED)
+        return {}
 
     def add_controls(self, files: Files, begin_s: float, widest_m: float) -> None:
         """Meters, and the limits and closures that have times. The road is finished otherwise."""

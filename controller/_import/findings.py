@@ -9,6 +9,7 @@ HEADINGS = _TAKEN, _APPROXIMATED, _LEFT_OUT, _NEXT = "Taken", "Approximated", "L
 class Finding(Enum):
     """A heading, and a sentence with a place for each of its values."""
 
+    BICYCLE_MODEL = _TAKEN, "the bicycle model, with our default wheelbase and limits, for"
     BOUNDARIES = _TAKEN, "the main route's boundary curves, within 0.1 m"
     COUNTED = _TAKEN, "{things}"
     DEMAND = _TAKEN, "a demand of {vehicles}, as {flows}"
@@ -20,7 +21,7 @@ class Finding(Enum):
     LOOPS = _TAKEN, "{loops}, as {sites} across the road or a ramp"
     MAIN_LINE = (
         _TAKEN,
-        "the main line from {ends}, straightened: {length_m:,.0f} m, with lanes {width} m wide in all",
+        "the main line from {ends}: {length_m:,.0f} m, with lanes {width} m wide in all",
     )
     RAMP_TAPERS = _TAKEN, "the tapers of ramps, from their routes' boundary curves"
     SEED = _TAKEN, "the seed, {seed}"
@@ -28,7 +29,11 @@ class Finding(Enum):
     TIMES = _TAKEN, "the time from {begin_s:g} s, which is our 0, to {end_s:g} s"
     TYPES = _TAKEN, "vehicle types"
 
-    BICYCLE_MODEL = _APPROXIMATED, "the bicycle model, as a double integrator"
+    CURVES = (
+        _APPROXIMATED,
+        "the road's shape, smoothed into {curves}, within {within_m:.1f} m of the network's",
+    )
+    STRAIGHTENED = _APPROXIMATED, "the road is straightened; import it with --curves to keep its shape"
     CLOSURE_MOVED = (
         _APPROXIMATED,
         "closed lanes are moved to the nearer edge, and leave the widest vehicle a way, on",

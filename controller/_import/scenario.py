@@ -37,7 +37,7 @@ class Imported:
 
 
 def import_scenario(
-    path: Path, first: str | None = None, last: str | None = None, ring: bool = False
+    path: Path, first: str | None = None, last: str | None = None, ring: bool = False, curves: bool = False
 ) -> Imported:
     """From a .sumocfg or a .net.xml. `first` and `last` are edges. Raises InputError."""
     findings = Findings()
@@ -50,7 +50,7 @@ def import_scenario(
     lines = [Line(net, edges, is_left_hand(configuration.net)) for edges in ways]
     name = re.sub(r"(?i)(\.net)?(\.sumo\.?cfg|\.xml)(\.gz)?$", "", path.name) or "road"
     is_ring = ring or lines[0].is_closed
-    content = {"name": name} | _Import(configuration, lines, is_ring, findings).content(files)
+    content = {"name": name} | _Import(configuration, lines, is_ring, findings).content(files, curves)
     try:
         scenario = load_scenario(_BASE, content)
     except InputError as error:
@@ -74,7 +74,7 @@ class _Import:
             Direction(line, is_ring, configuration, self._types, Findings()) for line in lines
         ]
 
-    def content(self, files: Files) -> dict[str, Any]:
+    def content(self, files: Files, keep_curves: bool) -> dict[str, Any]:
         self._take_in(files)
         mixture = blended([(own.demand.mixture, own.demand.vehicles(math.inf)) for own in self._directions])
         vehicles = self._vehicles(mixture or self._types.without_demand())
@@ -88,6 +88,7 @@ class _Import:
             detectors = own.detectors(files)
             keys.append({key: value for key, value in (traffic | {"detectors": detectors}).items() if value})
         first, *others = self._directions
+        first.road |= first.shape(keep_curves)
         two_ways = {}
         for opposite in others:
             divider = join(first, opposite, widest_m, self._findings)

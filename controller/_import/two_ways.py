@@ -5,7 +5,7 @@ from typing import Any
 from controller._import.direction import Direction
 from controller._import.findings import Finding, Findings
 from controller._scenario.opposite import DividerSettings, OppositeRoad
-from controller._scenario.road import END, START, RoadSettings
+from controller._scenario.road import END, START, Curve, RoadSettings
 
 # What one direction leaves out for these reasons, the other may have taken.
 _OFF_THIS_DIRECTION = (
@@ -32,7 +32,9 @@ def join(first: Direction, opposite: Direction, widest_m: float, findings: Findi
         if length_m - own.road["length_m"] > _SAME_LENGTH_M:
             findings.add(Finding.DIRECTION_LENGTHENED, which=which, by_m=length_m - own.road["length_m"])
         own.road["length_m"] = own.road["speed_limits"][-1]["end_m"] = length_m
-    placed = RoadSettings.model_construct(**first.road)
+    keys = first.road.copy()
+    keys["curves"] = tuple(Curve(**curve) for curve in keys.get("curves", ()))
+    placed = RoadSettings.model_construct(**keys)
     start = complex(placed.in_plane(length_m, first.road["width_m"] + opposite.road["width_m"]))
     if (moved_m := abs(start - complex(*opposite.road["origin_m"]))) > _ADJACENT_M:
         findings.add(Finding.OPPOSITE_MOVED, by_m=moved_m)

@@ -23,7 +23,7 @@ _CAR = "passenger"
 _SLOW_MPS = 20.0
 _KNOWN_CLASSES = tuple(sorted({*SUMO_VEHICLE_CLASSES, "ignoring"} - SUMO_VEHICLE_CLASSES_DEPRECATED))
 _READ = {"id", "refId", "vClass", "length", "width", "emissionClass", "probability", "scale"}
-_READ |= {"maxSpeed", "desiredMaxSpeed", "speedFactor", "speedDev"}
+_READ |= {"maxSpeed", "desiredMaxSpeed", "speedFactor", "speedDev", "carMovementDynamics"}
 
 
 class VehicleTypes:
@@ -80,16 +80,20 @@ class VehicleTypes:
         for key in (*kind.attributes, *(child.tag for child in kind.children)):
             if key not in _READ:
                 findings.add(Finding.TYPE_ATTRIBUTE, key)
-        if kind.attributes.get("carMovementDynamics") == "Bicycle":
-            findings.add(Finding.BICYCLE_MODEL, name)
         engine = kind.attributes.get("emissionClass", usual.emission_class)
         is_a_cars = engine == defaults_of(_KNOWN_CLASSES)[_CAR].emission_class
-        return {
+        settings = {
             "name": name,
             "length_m": kind.number("length", usual.length_m),
             "width_m": kind.number("width", usual.width_m),
             "max_desired_speed_mps": min(top_mps, TOP_SPEED_MPS),
-        } | ({} if is_a_cars or not engine else {"emission_class": engine})
+        }
+        if engine and not is_a_cars:
+            settings["emission_class"] = engine
+        if kind.attributes.get("carMovementDynamics") == "Bicycle":
+            findings.add(Finding.BICYCLE_MODEL, name)
+            settings["model"] = "bicycle"
+        return settings
 
     def vehicle_class(self, name: str) -> str:
         """SUMO's vClass, which decides the lanes that it may use."""
