@@ -1,8 +1,10 @@
 """A GIF of the road from above, with the camera on one vehicle."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageColor, ImageDraw, ImageFont, ImageOps
 
 from controller._errors import InputError
@@ -13,6 +15,7 @@ from controller._results.folder import TRAJECTORIES, read_scenario, read_summary
 from controller._road import Array
 from controller._road.closures import Box
 from controller._road.seam import signed_gap, signed_gaps
+from controller._scenario.plane import Arc, Line
 
 _WIDTH_PX, _VIEW_M, _CAPTION_PX = 880, 130.0, 30
 _VERGE_M = 1.2
@@ -66,6 +69,16 @@ def _busiest(rows: Columns) -> int:
     return int(ids[np.argmax(across * np.maximum(gained, 0))])
 
 
+def _rounded(length_m: float, width_m: float) -> NDArray[np.complex128]:
+    """The outline of a body around its centre, as along + i across."""
+    radius_m = min(0.4, width_m / 2, length_m / 2)
+    angles = (np.arange(4)[:, None] + np.linspace(0, 1, 4)) * np.pi / 2
+    centres = (length_m / 2 - radius_m) * np.array([1, -1, -1, 1]) + 1j * (width_m / 2 - radius_m) * np.array(
+        [1, 1, -1, -1]
+    )
+    return np.ravel(centres[:, None] + radius_m * np.exp(1j * angles))
+
+
 class _Painter:
     """All is drawn in the first direction's frame, around the camera's x."""
 
@@ -78,8 +91,14 @@ class _Painter:
         outermost = [
             each.in_picture(np.zeros(2), np.array(each.first_road.outermost_m))[1] for each in self._histories
         ]
-        self._top_m = np.max(outermost) + _VERGE_M
-        self._road_px = round((self._top_m - np.min(outermost) + _VERGE_M) * _WIDTH_PX / _VIEW_M)
+        # The camera turns with the road, which then bends away at the picture's sides.
+        self._arcs = recording.scenario.road.arcs
+        bent_m = np.clip(
+            [0, *(arc.curvature * _VIEW_M**2 / 8 for arc in self._arcs)], -_VIEW_M / 4, _VIEW_M / 4
+        )
+        self._top_m = np.max(outermost) + _VERGE_M + bent_m.max()
+        bottom_m = np.min(outermost) - _VERGE_M + bent_m.min()
+        self._road_px = round((self._top_m - bottom_m) * _WIDTH_PX / _VIEW_M)
         self._font = ImageFont.load_default(14)
         summary = recording.summary
         self._title = f"{summary.name[:30]}, {summary.density_veh_per_km or 0:.0f} veh/km"
@@ -91,6 +110,7 @@ class _Painter:
         ego, time_s = int((now["vehicle"] == vehicle).argmax()), now["time_s"][0]
         road = Image.new("RGB", (_OVERSAMPLING * _WIDTH_PX, _OVERSAMPLING * self._road_px), _GROUND)
         self._draw, self._camera_m = ImageDraw.Draw(road), now["x_m"][ego]
+        self._line = self._line_in_view()
         for history in self._histories:
             self._draw_road(history, time_s)
             self._draw_spans(history, time_s)
@@ -102,8 +122,22 @@ class _Painter:
         self._draw_caption(ImageDraw.Draw(image), time_s, now["vx_mps"][ego])
         return image
 
-    def _point(self, dx: float, y: float) -> tuple[float, float]:
-        return (dx + _VIEW_M / 2) * self._scale, (self._top_m - y) * self._scale
+    def _line_in_view(self) -> Line:
+        """The right edge, from a view's length behind the camera, and across a ring's seam."""
+        laps = [0.0] if self._ring_length_m == np.inf else self._ring_length_m * np.arange(-2, 3)
+        arcs = []
+        for lap_m, (start_m, end_m, curvature) in itertools.product(laps, self._arcs):
+            first, last = np.clip(np.add([start_m, end_m], lap_m - self._camera_m + _VIEW_M), 0, 2 * _VIEW_M)
+            if first < last:
+                arcs.append(Arc(first, last, curvature))
+        return Line(tuple(arcs))
+
+    def _pixels(self, dx: Array, y: Array) -> list[tuple[float, float]]:
+        """Of places so far ahead of the camera."""
+        places = self._line.point(_VIEW_M + dx, y) - self._line.point(_VIEW_M, 0.0)
+        places *= np.exp(-1j * self._line.heading_rad(_VIEW_M))
+        across, down = (places.real + _VIEW_M / 2) * self._scale, (self._top_m - places.imag) * self._scale
+        return list(zip(across.tolist(), down.tolist(), strict=True))
 
     def _fill(
         self, history: History, x: Array, right: Array | float, left: Array | float, colour: str
@@ -111,16 +145,14 @@ class _Painter:
         """Between two edges, given in that direction's frame and on the camera's lap."""
         right, left = np.broadcast_to(right, x.shape), np.broadcast_to(left, x.shape)
         xs, ys = history.in_picture(np.append(x, x[::-1]), np.append(right, left[::-1]))
-        self._draw.polygon(
-            list(map(self._point, np.clip(xs - self._camera_m, -_VIEW_M, _VIEW_M), ys)), colour
-        )
+        self._draw.polygon(self._pixels(np.clip(xs - self._camera_m, -_VIEW_M, _VIEW_M), ys), colour)
 
     def _own_camera_m(self, history: History) -> float:
         return float(history.in_picture(np.array(self._camera_m), np.zeros(()))[0])
 
     def _draw_road(self, history: History, time_s: float) -> None:
         """Posts along the outer verge show the motion."""
-        x = self._own_camera_m(history) + np.linspace(-_VIEW_M / 2, _VIEW_M / 2, 100)
+        x = self._own_camera_m(history) + np.linspace(-0.7 * _VIEW_M, 0.7 * _VIEW_M, 140)
         right, left = history.road_at(time_s).edges_over(x, x)
         is_two_way = history.scenario.side is not None
         self._fill(history, x, right - 0.2, left - 0.1 if is_two_way else left + 0.2, _ROAD)
@@ -143,24 +175,19 @@ class _Painter:
         for box, colour in boxes:
             half_m = (box.end_m - box.start_m) / 2
             middle_m = camera_m + signed_gap(camera_m, box.start_m + half_m, self._ring_length_m)
-            self._fill(
-                history, np.array([middle_m - half_m, middle_m + half_m]), box.right_m, box.left_m, colour
+            first, last = np.clip(
+                [middle_m - half_m, middle_m + half_m], camera_m - _VIEW_M, camera_m + _VIEW_M
             )
+            self._fill(history, np.linspace(first, last, 60), box.right_m, box.left_m, colour)
 
     def _draw_vehicles(self, now: Columns, ego: int) -> None:
         levels = np.interp(now["vx_mps"], self._speeds, (0, len(SPEED_COLOURS) - 1)).astype(int)
         gaps = signed_gaps(self._camera_m, now["x_m"], self._ring_length_m)
         for row in np.flatnonzero(np.abs(gaps) < _VIEW_M):
-            dx, y = gaps[row], now["y_m"][row]
-            half_length, half_width = now["length_m"][row] / 2, now["width_m"][row] / 2
-            box = [
-                self._point(dx - half_length, y + half_width),
-                self._point(dx + half_length, y - half_width),
-            ]
+            body = _rounded(now["length_m"][row], now["width_m"][row]) * np.exp(1j * now["turned_rad"][row])
+            corners = self._pixels(gaps[row] + body.real, now["y_m"][row] + body.imag)
             outline = _MARK if row == ego else None
-            self._draw.rounded_rectangle(
-                box, 0.4 * self._scale, SPEED_COLOURS[levels[row]], outline, 2 * _OVERSAMPLING
-            )
+            self._draw.polygon(corners, SPEED_COLOURS[levels[row]], outline, 2 * _OVERSAMPLING)
 
     def _draw_caption(self, draw: ImageDraw.ImageDraw, time_s: float, speed: float) -> None:
         middle, bar = self._road_px + _CAPTION_PX // 2 - 3, _WIDTH_PX - 200

@@ -59,7 +59,10 @@ class Recording:
         return drove and (self.folder / TRAJECTORIES).exists() and any(True for _ in self.groups())
 
     def groups(self, start_s: float = 0.0, end_s: float = np.inf) -> Iterator[Columns]:
-        """Some whole steps at a time, within the times, and never none. `step` is added as a column."""
+        """Some whole steps at a time, within the times, and never none.
+
+        Two columns are added: `step`, and `turned_rad`, a vehicle's heading from the road's direction.
+        """
         classes = [kind.name for kind in self.scenario.vehicles.classes]
         for group in read_groups(self.folder / TRAJECTORIES, classes, start_s, end_s):
             group["step"] = np.rint(group["time_s"] / self.scenario.step_s).astype(int)
@@ -67,7 +70,16 @@ class Recording:
             if not self.summary.by_direction:
                 wanted &= group["direction"] == self.scenario.direction
             if wanted.any():
-                yield where(group, wanted)
+                yield self._with_turns(where(group, wanted))
+
+    def _with_turns(self, rows: Columns) -> Columns:
+        rows["turned_rad"] = np.zeros(len(rows["step"]))
+        if self.scenario.has_bicycles:
+            for own in self.scenario.directions:
+                its = rows["direction"] == own.direction
+                turns = rows["heading_rad"][its] - own.road.heading_in_plane(rows["x_m"][its])
+                rows["turned_rad"][its] = np.angle(np.exp(1j * (-turns if own.road.left_hand else turns)))
+        return rows
 
     def typical_vehicle(self) -> int:
         """Of those that drive at the end of the warm-up, the one at the upper quartile of desired speed.

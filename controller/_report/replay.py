@@ -102,6 +102,7 @@ def _tracks(rows: Columns, scenario: Scenario) -> dict[str, Any]:
         "x": (rows["x_m"], 0.01, 2),
         "kind": (_classes(rows, scenario), 1, 1),
         "direction": (rows["direction"], 1, 1),
+        "turned": (rows["turned_rad"], 0.002, 1),
         "shielded": (shielded.astype(float), 1, 0),
     }
     names = {"y": "y_m", "vx": "vx_mps", "vy": "vy_mps", "ax": "ax_mps2", "ay": "ay_mps2"}
@@ -157,6 +158,8 @@ def _road(history: History) -> dict[str, Any]:
     return {name: values.round(2).tolist() for name, values in outline.items()} | {
         "length": settings.length_m,
         "ring": scenario.is_ring,
+        "arcs": settings.arcs,
+        "headingRad": math.radians(settings.heading_deg),
         "leftHand": settings.left_hand,
         "signs": sorted((place, kind, text[:60]) for place, kind, text in signs),
         "limits": [(limit.start_m, limit.end_m) for limit in limits],

@@ -17,6 +17,7 @@ from controller._simulator.xml_files import Row, shape, write_xml
 
 POINT = "lanefree.point"
 _BY_SPEED, _BY_TYPE = b'vehicleMode="8"', b'vehicleMode="0"'
+_TO_SCALE, _HIDDEN = b'vehicle_exaggeration="1"', b'vehicle_exaggeration="0"'
 _PETROL_CAR = "HBEFA4/PC_petrol_Euro-4"
 
 
@@ -31,7 +32,11 @@ def write_files(
     (folder / CONFIGURATION).write_bytes(resource("_data", "sumo_configs", CONFIGURATION).read_bytes())
     if sumo.gui:
         view = resource("_data", "sumo_configs", "view.xml").read_bytes()
-        (folder / "view.xml").write_bytes(view.replace(_BY_SPEED, _BY_TYPE) if scenario.has_kinds else view)
+        if scenario.has_kinds:
+            view = view.replace(_BY_SPEED, _BY_TYPE)
+        if scenario.has_bicycles:  # turned_bodies.py draws them instead.
+            view = view.replace(_TO_SCALE, _HIDDEN)
+        (folder / "view.xml").write_bytes(view)
     write_xml(folder / "vehicles.rou.xml", "routes", _types(scenario, driver))
     write_xml(folder / "detectors.add.xml", "additional", _loops_and_shapes(scenario, layouts))
 
@@ -73,7 +78,7 @@ def verges(layout: Layout, road: Road) -> list[Row]:
     """Shapes in the background's colour over the part of SUMO's road that is not road."""
     if road.is_plain:
         return []
-    x, right, left = road.outline()
+    x, right, left = road.outline(layout.spaced(0, road.length_m))
     outer_right, outer_left = road.outermost_m
     if not layout.side:  # Else the other direction lies there.
         outer_left += 1

@@ -10,12 +10,14 @@ import numpy as np
 from controller._road import Array, Road
 from controller._road.seam import wrap
 from controller._scenario import Scenario
+from controller._scenario.road import RoadSettings
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._simulator.xml_files import Row
 
 # SUMO can miss a front that ends a step on a loop, to within rounding. Round speeds and lengths do
 # that often, so the loops lie a hair early, where no round number falls.
 _LOOP_EARLY_M = math.pi * 1e-7
+_POINT_EVERY_M, _LEAST_POINTS_PER_LAP = 5.0, 300
 
 
 class Lane(NamedTuple):
@@ -51,6 +53,8 @@ class Layout:
         self.loops_m = wrap(np.subtract(scenario.detectors_m, _LOOP_EARLY_M), road.ring_length_m).clip(0)
         self.side, self._road_length_m = scenario.side, road.length_m
         self.left_hand = scenario.road.left_hand
+        self._curved: RoadSettings | None = scenario.road if scenario.road.curves else None
+        self.is_bent = self.is_ring or self._curved is not None
         self.prefix = "opposite_" if scenario.direction else ""  # of all its names in SUMO
         right, left = road.outermost_m
         if self.side and self.side.divider:
@@ -94,8 +98,16 @@ class Layout:
         index = bisect_right(self.pieces, x, key=lambda piece: piece.start_m) - 1
         return index, min(x - self.pieces[index].start_m, self.pieces[index].length_m)
 
+    def spaced(self, start_m: float, end_m: float) -> Array:
+        """Enough places from one x to another that lines between them follow the road."""
+        every_m = min(_POINT_EVERY_M, self.length_m / _LEAST_POINTS_PER_LAP)
+        return np.linspace(start_m, end_m, 2 + int((end_m - start_m) / every_m) if self.is_bent else 2)
+
     def point(self, x: Array, y: Array | float) -> tuple[Array, Array]:
         """Road coordinates in the plane. Left-hand traffic is the mirror image of right-hand."""
+        if self._curved:
+            places = self._curved.in_plane(x, y)
+            return places.real, places.imag
         east, north = self._right_hand_point(x, y)
         return east, -north if self.left_hand else north
 

@@ -8,8 +8,6 @@ from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
-import numpy as np
-
 from controller._errors import RunError
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._simulator.installation import Installation, missing_library
@@ -55,14 +53,13 @@ def _add_road(layout: Layout, nodes: ElementTree.Element, edges: ElementTree.Ele
     start = f"{layout.prefix}start"
     pieces, is_ring = layout.pieces, layout.is_ring
     links = list(pairwise([*pieces, pieces[0]] if is_ring else pieces))
-    points_per_piece = 2 + 300 // len(pieces) if is_ring else 2
     links += [(pieces[before], branch) for before, branch in layout.branches.values()]
     # A node is named after the edge that ends there.
     starts = {after.name: piece.name for piece, after in links}
     for piece in layout.edges:
         first, last = piece.lanes[0], piece.lanes[-1]
         middle = (first.centre_m - first.width_m / 2 + last.centre_m + last.width_m / 2) / 2
-        along = piece.start_m + np.linspace(0, piece.length_m, points_per_piece)
+        along = piece.start_m + layout.spaced(0, piece.length_m)
         x, y = layout.point(along, middle)
         add(nodes, "node", {"id": piece.name, "x": x[-1], "y": y[-1], "radius": 0})
         if piece.name not in starts:

@@ -20,6 +20,7 @@ from controller._simulator.network import converting
 from controller._simulator.outputs import check_whole
 from controller._simulator.signs import Sign, Signs
 from controller._simulator.simulator import Reading, WindowClosed
+from controller._simulator.turned_bodies import TurnedBodies
 from controller._simulator.vehicles import Vehicles
 
 _VIEW_M = 140.0
@@ -69,6 +70,11 @@ class Session:
             if sumo.gui:
                 self._signs = [Signs(self.backend.api.polygon, layout.prefix) for layout in self.layouts]
                 self._aim_camera()
+            self._bodies = []
+            if sumo.gui and scenario.has_bicycles:
+                self._bodies = [
+                    TurnedBodies(self.backend.api.polygon, scenario, each) for each in self.layouts
+                ]
 
     def insert(self, direction: int, entering: Fleet) -> None:
         with self.explained():
@@ -86,6 +92,8 @@ class Session:
     def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
         readings = []
         with self.explained():
+            for bodies, fleet in zip(self._bodies, after, strict=False):
+                bodies.show(fleet)
             collisions = self.backend.api.simulation.getCollisions()
             for vehicles, loops, start, end in zip(self.vehicles, self._loops, before, after, strict=True):
                 pairs = {

@@ -12,7 +12,6 @@ Colour = tuple[int, int, int, int]
 
 _CLOSED, _CLOSING, _LIMIT = (200, 40, 40, 255), (200, 40, 40, 90), (230, 159, 0, 255)
 _LINE, _LINE_M = (255, 255, 255, 255), 0.1
-_POINT_EVERY_M = 10.0
 _ABOVE_THE_VERGES = 11
 
 
@@ -31,15 +30,14 @@ def signs_on(road: Road, layout: Layout) -> set[Sign]:
     for closure in road.closures:
         signs.add(_box(road.on_road(closure.box), _CLOSED if closure.in_force else _CLOSING, layout))
     if layout.side:  # Each direction draws its own side of the line between them.
-        x, _, edge = road.outline()
+        x, _, edge = road.outline(layout.spaced(0, road.length_m))
         signs.add(_between(x, edge - _LINE_M, edge, _LINE, layout))
     return signs
 
 
 def _box(box: Box, colour: Colour, layout: Layout) -> Sign:
-    points = 2 + int((box.end_m - box.start_m) / _POINT_EVERY_M) if layout.is_ring else 2
-    x = np.linspace(box.start_m, box.end_m, points)
-    return _between(x, np.full(points, box.right_m), np.full(points, box.left_m), colour, layout)
+    x = layout.spaced(box.start_m, box.end_m)
+    return _between(x, np.full_like(x, box.right_m), np.full_like(x, box.left_m), colour, layout)
 
 
 def _between(x: Array, right: Array, left: Array, colour: Colour, layout: Layout) -> Sign:

@@ -98,7 +98,7 @@ class Motion {
     if (elapsed >= this.stride) return undefined;
     const vehicle = this.row(row), span = row < last ? rows.step[row + 1] - rows.step[row] : Infinity;
     if (span > this.stride) return { ...vehicle, x: road.wrap(vehicle.x + elapsed * this.stepS * vehicle.vx) };
-    for (const name of ["y", "vx", "vy"]) vehicle[name] += (elapsed / span) * (rows[name][row + 1] - vehicle[name]);
+    for (const name of ["y", "vx", "vy", "turned"]) vehicle[name] += (elapsed / span) * (rows[name][row + 1] - vehicle[name]);
     vehicle.x = road.wrap(vehicle.x + (elapsed / span) * road.gap(vehicle.x, rows.x[row + 1]));
     return vehicle;
   }

@@ -9,6 +9,7 @@ const { road, firstTime, lastTime } = motion;
 const openingTime = clamp(Math.max(data.startTime < lastTime ? data.startTime : 0, data.wholeFrom), firstTime, lastTime);
 const colours = colourings(data, motion, openingTime);
 const [close, whole] = ["close", "whole"].map((id) => new View(element(id), motion.roads));
+const bends = road.arcs.length ? new Bends(element("bends"), motion.roads) : null;
 // The figures' vehicle, unless it is not on the road when the replay opens.
 const opening = motion.at(openingTime);
 const first = opening.find(({ vehicle }) => vehicle === data.firstFollowed) ?? opening[opening.length >> 1];
@@ -43,6 +44,7 @@ function drawRoad(vehicles, followed) {
   const from = state.camera - closeM / 2, pageStart = Math.min(Math.floor(state.camera / page) * page, road.length - page);
   const plans = (speed) => (followed ? plansAround(followed, vehicles, speed) : []);
   close.draw(from, closeM, 1, { ...scene, paths: plans(followed?.vx) });
+  bends?.draw(state.camera, scene);
   whole.draw(pageStart, page / rows, rows, { ...scene, paths: plans(0), frame: [from, closeM] });
 }
 

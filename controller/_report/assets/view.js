@@ -22,6 +22,24 @@ function penFor(canvas, height) {
   return pen;
 }
 
+// At a place where the road runs in this direction. One that is picked gets a frame, sized by the pixels per metre.
+function drawBody(pen, { length, width, turned, direction }, [x, y, roadHeading], colour, framedAtScale) {
+  pen.save();
+  pen.translate(x, y);
+  pen.rotate(roadHeading + turned + direction * Math.PI);
+  pen.beginPath();
+  pen.roundRect(-length / 2, -width / 2, length, width, [0.25, 0.55, 0.55, 0.25]); // The front is rounder.
+  pen.fillStyle = colour;
+  pen.fill();
+  if (framedAtScale) {
+    const margin = 3 / framedAtScale; // A frame apart from the body shows on any colour.
+    pen.strokeStyle = "#fff";
+    pen.lineWidth = 2 / framedAtScale;
+    pen.strokeRect(-length / 2 - margin, -width / 2 - margin, length + 2 * margin, width + 2 * margin);
+  }
+  pen.restore();
+}
+
 class View {
   // `roads` has one for each direction. All is drawn in the first's frame.
   constructor(canvas, roads) {
@@ -171,19 +189,10 @@ class View {
   }
 
   drawVehicle(pen, from, vehicle, { colourOf, picked }) {
-    const { length, width } = vehicle, dx = this.offset(from, vehicle.x);
+    const { length } = vehicle, dx = this.offset(from, vehicle.x);
     if (dx < -length || dx > this.rowLength + length) return;
-    pen.beginPath();
-    const corners = vehicle.direction ? [0.55, 0.25, 0.25, 0.55] : [0.25, 0.55, 0.55, 0.25]; // The front is rounder.
-    pen.roundRect(dx - length / 2, vehicle.y - width / 2, length, width, corners);
-    pen.fillStyle = colourOf(vehicle);
-    pen.fill();
-    if (!picked.includes(vehicle.vehicle)) return;
-    const margin = 3 / this.scale; // A frame apart from the body shows on any colour.
-    pen.strokeStyle = "#fff";
-    pen.lineWidth = 2 / this.scale;
-    pen.strokeRect(dx - length / 2 - margin, vehicle.y - width / 2 - margin, length + 2 * margin, width + 2 * margin);
-    if (this.scale < 5) return;
+    drawBody(pen, vehicle, [dx, vehicle.y, 0], colourOf(vehicle), picked.includes(vehicle.vehicle) && this.scale);
+    if (!picked.includes(vehicle.vehicle) || this.scale < 5) return;
     pen.save();
     pen.transform(1 / this.scale, 0, 0, -this.up / this.scale, dx, vehicle.y);
     Object.assign(pen, { fillStyle: "#000", textAlign: "center", textBaseline: "middle" });
