@@ -61,6 +61,7 @@ def _other_traffic() -> list[bool]:
     runs: dict[str, tuple[str, dict[str, object]]] = {
         name: (name, {}) for name in ("paper", "merge", "capacity", "robust")
     }
+    runs["bicycle"] = "bicycle", {}
     runs["humans alone"] = "mixed", {"vehicles.classes.driver.share": 1}
     seconds, steps, summaries = dict.fromkeys(runs, 0.0), dict.fromkeys(runs, 0), {}
     for name in [*runs, *reversed(runs)]:
@@ -74,6 +75,7 @@ def _other_traffic() -> list[bool]:
     return [
         target("a vehicle-step on merge over one on the default ring", us["merge"] / us["paper"], most=1.5),
         target("a step of robust over one of capacity", us["robust"] / us["capacity"], most=1.25),
+        target("a step of bicycle over one of robust", us["bicycle"] / us["robust"], most=1.5),
         target("a step of humans over one of capacity's MPC", us["humans alone"] / us["capacity"], most=1),
         target(
             "% that the shield adds to capacity", _added_percent(summaries["capacity"], "shield"), most=20
