@@ -46,16 +46,16 @@ def measure() -> list[bool]:
         "bicycle, on the road of merge": controller.load_scenario("bicycle", on_merge),
         "robust, whose vehicles slide": controller.load_scenario("robust"),
     }
-    rows, shares = [], []
+    rows, shares = [], {}
     with multiprocessing.get_context("spawn").Pool() as pool:
         for name, scenario in runs.items():
             windows = [window for seed in _SEEDS for window in _windows(scenario, seed)]
             accepted = np.reshape(pool.map(_is_drivable, windows), (len(_SEEDS), -1))
             parts = accepted[:, :_FIRST_WINDOWS], accepted[:, _FIRST_WINDOWS:]
             rows.append([name, *(f"{part.sum()} of {part.size}" for part in parts)])
-            shares.append(100 * accepted.mean())
+            shares[name] = 100 * accepted.mean()
     table("Five-second windows that CommonRoad accepts", ["run", "from the first step", "later"], rows)
-    return [target(f"% accepted of {name}", share, least=99) for name, share in list(zip(runs, shares))[:2]]
+    return [target(f"% accepted of {name}", shares[name], least=99) for name in runs if "bicycle" in name]
 
 
 def _windows(scenario: controller.Scenario, seed: int) -> list[_Window]:
@@ -64,6 +64,8 @@ def _windows(scenario: controller.Scenario, seed: int) -> list[_Window]:
         controller.run(settings, scratch, trajectories=True)
         saved = pq.read_table(Path(scratch, "trajectories.parquet")).sort_by("vehicle")
     columns = {name: saved[name].to_numpy() for name in saved.column_names}
+    if scenario.is_ring:  # It is laid out straight, so each lap must follow on from the last.
+        columns["global_x_m"] = np.unwrap(columns["global_x_m"], period=scenario.road.length_m)
     steps, ids, random = round(_WINDOW_S / scenario.step_s), columns["vehicle"], np.random.default_rng(seed)
     starts = np.flatnonzero(ids[:-steps] == ids[steps:])
     firsts = starts[ids[starts] != ids[starts - 1]]
