@@ -78,7 +78,7 @@ class Direction:
     @put_off
     @timed("trips")
     def record_trips(self, step: StepRecord) -> None:
-        self.recorder.add_trips(step, self._simulator.emissions(self.world.scenario.direction, step.after))
+        self.recorder.add_trips(step, self._simulator.meter.grams(step.after))
 
     @timed("entries_and_exits")
     def tell_strategies_of_faults(self, step: StepRecord) -> None:

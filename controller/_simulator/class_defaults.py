@@ -3,13 +3,14 @@
 libsumo holds one simulation per process, so this file also runs as a program of its own.
 """
 
+import contextlib
 import functools
 import json
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from controller._errors import RunError
@@ -45,21 +46,30 @@ def defaults_of(vehicle_classes: tuple[str, ...]) -> dict[str, ClassDefaults]:
     return {name: ClassDefaults(*values) for name, values in answers.items()}
 
 
-def _ask(vehicle_classes: list[str]) -> dict[str, ClassDefaults]:
+def start_on_one_lane(routes: ElementTree.Element, types: list[str]) -> Any:
+    """libsumo, with a vehicle of each of these types, named after it. `routes` defines the types."""
     import libsumo
 
-    routes = ElementTree.Element("routes")
     ElementTree.SubElement(routes, "route", id="route", edges="e")
-    for name in vehicle_classes:
-        ElementTree.SubElement(routes, "vType", id=name, vClass=name)
-        # Only a vehicle on the road tells its desired speed.
+    for name in types:
         given = {"id": name, "type": name, "route": "route", "depart": "0", "speedFactor": "1"}
         ElementTree.SubElement(routes, "vehicle", given, insertionChecks="none")
-    Path("routes.xml").write_bytes(ElementTree.tostring(routes))
-    Path("net.xml").write_text(_NETWORK)
     options = "-n net.xml -r routes.xml --xml-validation never --collision.action none --no-warnings"
-    libsumo.start(["sumo", *options.split()])
-    libsumo.simulationStep()
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        Path("routes.xml").write_bytes(ElementTree.tostring(routes))
+        Path("net.xml").write_text(_NETWORK)
+        libsumo.start(["sumo", *options.split()])
+        libsumo.simulationStep()
+    return libsumo
+
+
+def _ask(vehicle_classes: list[str]) -> dict[str, ClassDefaults]:
+    routes = ElementTree.Element("routes")
+    for name in vehicle_classes:
+        ElementTree.SubElement(routes, "vType", id=name, vClass=name)
+    libsumo = start_on_one_lane(
+        routes, vehicle_classes
+    )  # Only a vehicle on the road tells its desired speed.
     types = libsumo.vehicletype
     return {
         name: ClassDefaults(

@@ -1,75 +1,64 @@
-"""Fuel and CO2 by SUMO's emission models, without a call to SUMO for every vehicle and step."""
+"""Reads each vehicle's fuel and CO2 off the tables of engines.py."""
 
-from libc.math cimport fabs, floor
+from libc.math cimport floor
 
 import numpy as np
 
-cdef double SPEED_CELL = 0.5, ACCELERATION_CELL = 0.1, LOWEST_ACCELERATION = -8
-# How far interpolation may miss a cell's centre.
-cdef double TOLERANCE = 0.002
+from controller._simulator.engines import ACCELERATIONS_MPS2, SPEEDS_MPS, engine_of, table_of
 
-cdef enum:
-    SPEEDS = 201
-    ACCELERATIONS = 160
-
-cdef enum:
-    UNKNOWN, SMOOTH, ROUGH
+# Where a value lies among evenly spaced ones: so far from one of them to the next.
+cdef struct Place:
+    Py_ssize_t index
+    double share
 
 
 cdef class Meter:
-    """A model is a function of speed and acceleration. SUMO is asked at the corners of each cell that
-    traffic visits, once. Where interpolation fails, as at the cut in fuel when coasting, it is asked always.
+    """Raises InputError for an engine that SUMO does not have."""
 
-    `engines` numbers the model of each vehicle class.
-    """
+    cdef const long long[::1] engines  # by class
+    cdef const double[:, :, :, ::1] rates  # by engine, in grams a step
+    cdef const double[:, ::1] cuts
+    cdef double speed_cell, acceleration_cell, lowest_acceleration
 
-    cdef const long long[::1] engines
-    cdef unsigned char[:, :, ::1] states
-    cdef float[:, :, :, :, ::1] corners
+    def __init__(self, scenario):
+        engines = [engine_of(kind) for kind in scenario.vehicles.classes]
+        names, self.engines = np.unique(engines, return_inverse=True)
+        rates, cuts = zip(*map(table_of, names.tolist()))
+        self.rates, self.cuts = np.array(rates) * (scenario.step_s / 1000), np.array(cuts)
+        self.speed_cell, self.lowest_acceleration = SPEEDS_MPS[1], ACCELERATIONS_MPS2[0]
+        self.acceleration_cell = ACCELERATIONS_MPS2[1] - ACCELERATIONS_MPS2[0]
 
-    def __init__(self, engines):
-        shape = max(engines) + 1, SPEEDS, ACCELERATIONS
-        self.engines, self.states = np.array(engines, np.int64), np.zeros(shape, np.uint8)
-        self.corners = np.empty((*shape, 4, 2), np.float32)
-
-    def rates(self, fleet, ask):
-        """Rows of fuel and CO2, in the units of `ask(row, points)`, which answers for that vehicle."""
+    def grams(self, fleet):
+        """Rows of fuel and CO2, for the step that led to this state."""
         cdef const double[:] vx = fleet.vx_mps, ax = fleet.ax_mps2
         cdef const long long[:] classes = fleet.vehicle_class
-        result = np.empty((2, vx.shape[0]))
-        cdef double[:, ::1] out = result
-        cdef const float* c
-        cdef double v, a
-        cdef Py_ssize_t row, engine, i, j, k
+        result = np.zeros((2, vx.shape[0]))
+        cdef double[:, ::1] grams = result
+        cdef Py_ssize_t row, engine, gas
+        cdef Place v, a
+        cdef double acceleration, slower, faster
         for row in range(vx.shape[0]):
-            v, a = vx[row] / SPEED_CELL, (ax[row] - LOWEST_ACCELERATION) / ACCELERATION_CELL
-            engine, i, j = self.engines[classes[row]], <Py_ssize_t>floor(v), <Py_ssize_t>floor(a)
-            if 0 <= i < SPEEDS and 0 <= j < ACCELERATIONS:
-                if self.states[engine, i, j] == UNKNOWN:
-                    self.survey(engine, i, j, row, ask)
-                if self.states[engine, i, j] == SMOOTH:
-                    c, v, a = &self.corners[engine, i, j, 0, 0], v - i, a - j
-                    for k in range(2):
-                        out[k, row] = (
-                            (1 - v) * ((1 - a) * c[k] + a * c[2 + k])
-                            + v * ((1 - a) * c[4 + k] + a * c[6 + k]))
-                    continue
-            out[0, row], out[1, row] = ask(row, [(vx[row], ax[row])])[0]
+            engine, acceleration = self.engines[classes[row]], max(ax[row], self.lowest_acceleration)
+            v = place_of(vx[row] / self.speed_cell, self.rates.shape[1])
+            if acceleration < blend(self.cuts[engine, v.index], self.cuts[engine, v.index + 1], v.share):
+                continue
+            acceleration -= self.lowest_acceleration
+            a = place_of(acceleration / self.acceleration_cell, self.rates.shape[2])
+            for gas in range(2):
+                slower, faster = self.along(engine, v.index, a, gas), self.along(engine, v.index + 1, a, gas)
+                grams[gas, row] = max(blend(slower, faster, v.share), 0.0)
         return result
 
-    cdef int survey(self, Py_ssize_t engine, Py_ssize_t i, Py_ssize_t j, Py_ssize_t row, ask) except -1:
-        places = (0, 0), (0, 1), (1, 0), (1, 1), (0.5, 0.5)
-        answers = ask(
-            row,
-            [((i + v) * SPEED_CELL, LOWEST_ACCELERATION + (j + a) * ACCELERATION_CELL) for v, a in places])
-        cdef bint smooth = True
-        cdef double mean, centre
-        cdef int corner, k
-        for k in range(2):
-            mean, centre = 0, answers[4][k]
-            for corner in range(4):
-                self.corners[engine, i, j, corner, k] = answers[corner][k]
-                mean += self.corners[engine, i, j, corner, k] / 4
-            smooth &= fabs(mean - centre) <= TOLERANCE * fabs(centre)
-        self.states[engine, i, j] = SMOOTH if smooth else ROUGH
-        return 0
+    cdef inline double along(self, Py_ssize_t engine, Py_ssize_t speed, Place a, Py_ssize_t gas) noexcept:
+        cdef double lower = self.rates[engine, speed, a.index, gas]
+        return blend(lower, self.rates[engine, speed, a.index + 1, gas], a.share)
+
+
+cdef inline Place place_of(double cells, Py_ssize_t count) noexcept:
+    """Past the last value, the last cell is extended."""
+    cdef Py_ssize_t index = <Py_ssize_t>min(max(floor(cells), 0.0), count - 2.0)
+    return Place(index, cells - index)
+
+
+cdef inline double blend(double first, double second, double share) noexcept:
+    return first + share * (second - first)

@@ -11,6 +11,7 @@ from controller._resources import resource
 from controller._road import Road
 from controller._scenario import Scenario
 from controller._scenario.vehicles import CLASS_COLOURS, TOP_SPEED_MPS
+from controller._simulator.engines import engine_of
 from controller._simulator.installation import CONFIGURATION, Installation
 from controller._simulator.layout import Layout
 from controller._simulator.xml_files import Row, shape, write_xml
@@ -18,7 +19,6 @@ from controller._simulator.xml_files import Row, shape, write_xml
 POINT = "lanefree.point"
 _BY_SPEED, _BY_TYPE = b'vehicleMode="8"', b'vehicleMode="0"'
 _TO_SCALE, _HIDDEN = b'vehicle_exaggeration="1"', b'vehicle_exaggeration="0"'
-_PETROL_CAR = "HBEFA4/PC_petrol_Euro-4"
 
 
 def write_files(
@@ -59,7 +59,7 @@ def _types(scenario: Scenario, driver: Mapping[str, float | str]) -> Iterable[Ro
             "length": kind.length_m,
             "width": kind.width_m,
             "color": colour,
-            "emissionClass": kind.emission_class or _PETROL_CAR,
+            "emissionClass": engine_of(kind),
         }
         yield "vType", {"id": name, **body, **driver, **speed}
     yield "vType", {"id": POINT, "length": 0.001, **speed}

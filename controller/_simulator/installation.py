@@ -7,7 +7,6 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -64,7 +63,7 @@ def find_sumo(scenario: Scenario, backend: str | None = None, gui: bool = False)
     needs_socket = "sumo-gui" if gui else "sumo.home" if settings.home else None
     backend = backend or ("traci" if needs_socket else "libsumo")
     if backend not in BACKENDS:
-        raise InputError(f"backend is {backend!r}, but must be libsumo or traci")
+        raise InputError(f"backend is {backend!r}, but must be libsumo, traci or builtin")
     if needs_socket and backend == "libsumo":
         raise InputError(f"{needs_socket} runs as a separate program, so it needs the traci backend")
     if gui and sys.platform == "linux" and not os.environ.get("DISPLAY"):
@@ -81,8 +80,6 @@ def find_sumo(scenario: Scenario, backend: str | None = None, gui: bool = False)
     installation = Installation(home, version, backend, gui)
     if settings.options:
         _check_options(installation, settings.options)
-    for engine in {kind.emission_class for kind in scenario.vehicles.classes if kind.emission_class}:
-        _check_emission_class(installation, engine)
     return installation
 
 
@@ -139,25 +136,3 @@ def _check_options(installation: Installation, options: tuple[str, ...]) -> None
     )
     if result.returncode:
         raise InputError(f"sumo.options: SUMO says: {' '.join(result.stderr.split())}")
-
-
-@functools.cache
-def _check_emission_class(installation: Installation, engine: str) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        types = ElementTree.Element("routes")
-        ElementTree.SubElement(types, "vType", id="type", emissionClass=engine)
-        Path(scratch, "types.xml").write_bytes(ElementTree.tostring(types))
-        Path(scratch, "net.xml").write_text('<net version="1.20"/>')
-        options = "-n net.xml -r types.xml --end 1 --xml-validation never --no-step-log"
-        result = subprocess.run(
-            [installation.program("sumo"), *options.split()],
-            cwd=scratch,
-            env=installation.environment,
-            capture_output=True,
-        )
-    if result.returncode or b"Error" in result.stderr:
-        raise InputError(
-            f"vehicles.classes: SUMO has no emission_class {engine!r}; "
-            "names look like HBEFA4/PC_petrol_Euro-4, "
-            "and are listed at https://sumo.dlr.de/docs/Models/Emissions.html"
-        )

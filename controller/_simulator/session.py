@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from controller._errors import RunError
-from controller._road import Array, Fleet, Rows
+from controller._road import Fleet, Rows
 from controller._scenario import Scenario
 from controller._simulator import library
 from controller._simulator.backends import LOG, Backend, InProcess, Socket, is_sumos
-from controller._simulator.emissions import Meter
 from controller._simulator.files import write_files
 from controller._simulator.installation import Installation
 from controller._simulator.layout import Layout
@@ -39,8 +38,6 @@ class Session:
         with converting(folder, layouts, sumo):
             write_files(folder, scenario, layouts, sumo, self.driver())
             self.backend: Backend = InProcess(folder) if sumo.backend == "libsumo" else Socket(folder, sumo)
-        engines = [kind.emission_class for kind in scenario.vehicles.classes]
-        self._meter = Meter([list(dict.fromkeys(engines)).index(engine) for engine in engines])
         self._running = False
 
     def driver(self) -> dict[str, float | str]:
@@ -101,12 +98,6 @@ class Session:
                 }
                 readings.append(Reading(loops.count(start, end), pairs))
         return readings
-
-    def emissions(self, direction: int, fleet: Fleet) -> Array:
-        with self.explained():
-            return self._meter.rates(fleet, self.vehicles[direction].ask_engine) * (
-                self.scenario.step_s / 1000
-            )
 
     def stop(self) -> None:
         """It sees that SUMO's outputs are whole."""

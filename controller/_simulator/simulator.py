@@ -8,6 +8,7 @@ from controller._road import Array, Fleet, Indices, Road, Rows
 from controller._road.closures import PASSING_ROOM_M, Box
 from controller._road.formation import Formation
 from controller._scenario import Scenario
+from controller._simulator.emissions import Meter
 from controller._vehicles import VehicleModel
 
 
@@ -61,6 +62,7 @@ class Simulator(ABC):
         self.scenario = scenario
         self.is_watched = gui
         self.formations = [Formation(own) for own in scenario.directions]
+        self.meter = Meter(scenario)
 
     @abstractmethod
     def open(self, folder: Path) -> None:
@@ -102,10 +104,6 @@ class Simulator(ABC):
     @abstractmethod
     def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
         """Of the same step. The next plans do not need this, so slow work belongs here."""
-
-    @abstractmethod
-    def emissions(self, direction: int, fleet: Fleet) -> Array:
-        """Rows of fuel and CO2 in grams, for the step that led to this state."""
 
     @abstractmethod
     def remove(self, direction: int, leaving: Rows) -> None:

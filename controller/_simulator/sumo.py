@@ -5,7 +5,7 @@ from abc import abstractmethod
 from pathlib import Path
 from typing import ClassVar
 
-from controller._road import Array, Fleet, Road, Rows
+from controller._road import Fleet, Road, Rows
 from controller._scenario import Scenario
 from controller._simulator.child import open_session
 from controller._simulator.installation import find_sumo
@@ -51,9 +51,6 @@ class Sumo(Simulator):
 
     def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
         return self._session.measure(before, after)
-
-    def emissions(self, direction: int, fleet: Fleet) -> Array:
-        return self._session.emissions(direction, fleet)
 
     def remove(self, direction: int, leaving: Rows) -> None:
         self._session.remove(direction, leaving)

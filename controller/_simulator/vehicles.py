@@ -80,16 +80,6 @@ class Vehicles:
         self.steps += 1
         return self._backend.read(self.names)
 
-    def ask_engine(self, row: int, points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-        """Its fuel and CO2 in mg/s at each speed and acceleration. Its state is put back afterwards."""
-        vehicle, name = self._backend.api.vehicle, self.names[row]
-        state, answers = (vehicle.getSpeed(name), vehicle.getAcceleration(name)), []
-        for point in points:
-            vehicle.setPreviousSpeed(name, *point)
-            answers.append((vehicle.getFuelConsumption(name), vehicle.getCO2Emission(name)))
-        vehicle.setPreviousSpeed(name, *state)
-        return answers
-
     def _insert(self, fleet: Fleet, row: int) -> float:
         """Returns what its odometer reads."""
         vehicle, layout = self._backend.api.vehicle, self._layout

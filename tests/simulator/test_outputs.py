@@ -1,12 +1,14 @@
 """SUMO's own outputs, and ours beside them."""
 
 import resource
+import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from helpers import lanefree, scenario, small, staged, summary, table, trajectories
+from helpers import ROOT, lanefree, scenario, small, staged, summary, table, trajectories
 
 import controller
 from controller import InputError, RunError
@@ -105,3 +107,13 @@ def test_xml_without_its_end_is_an_error():
     path.write_bytes(path.read_bytes()[:8192])
     with pytest.raises(RunError, match=r"fcd\.xml is cut short"):
         check_whole(path.parent, ())
+
+
+@pytest.mark.parametrize("engine", ["HBEFA4/PC_petrol_Euro-4", LORRY])
+def test_the_shipped_tables_are_those_that_sumo_gives(engine):
+    subprocess.run(
+        [sys.executable, "-m", "controller._simulator.engine_survey", engine, "new.npz"], check=True
+    )
+    new, shipped = np.load("new.npz"), np.load(ROOT / "sumo_configs" / f"{engine.replace('/', '.')}.npz")
+    for name in ("rates", "cuts"):
+        assert np.allclose(new[name], shipped[name], rtol=1e-5)
