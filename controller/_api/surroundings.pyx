@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, copysign, fabs, sqrt
 
 from controller._road.boxes cimport room_before
 from controller._road.edges cimport before_exit
-from controller._road.lineup cimport BEHIND, walk_from, walk_on
+from controller._road.lineup cimport BEHIND, lineup_of, walk_from, walk_on
 from controller._road.seam cimport shortest_gap
 from fda_ext._memory cimport grown
 
@@ -24,7 +24,8 @@ cdef class Surroundings:
 
     def __init__(self, world):
         scenario, road, fleet = world.scenario, world.road, world.fleet
-        self.own, self.seen = Lineup(fleet, road.ring_length_m), Lineup(world.sensed, road.ring_length_m)
+        self.own = lineup_of(fleet, road.ring_length_m)
+        self.seen = lineup_of(world.sensed, road.ring_length_m)
         self.right, self.right_without_ramps = road.right, road.right_without_ramps
         self.left, self.coming_left = road.left, road.coming_left
         self.may_be_outside = np.isin(fleet.ids, road.let_through)

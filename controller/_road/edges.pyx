@@ -15,6 +15,9 @@ cdef class Edge:
         self.x, self.y = np.array(points, float).T.copy()
         self.inward, self.ring_length = inward, ring_length
 
+    def __reduce__(self):
+        return Edge, (np.transpose([self.x, self.y]), self.inward, self.ring_length)
+
     def between(self, double start, double end):
         """The edge's innermost y on the stretch from start to end."""
         return self.innermost(start, end)

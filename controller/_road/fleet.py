@@ -16,9 +16,9 @@ _UNSET: Any = None
 
 
 class _Ordered:
-    """Room for a fleet's order along the road, apart from its columns."""
+    """Room for a fleet's order along the road and its lineup, apart from its columns."""
 
-    __slots__ = ("_order",)
+    __slots__ = ("_lineup", "_order")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +66,9 @@ class Fleet(_Ordered):
     def __getstate__(self) -> dict[str, Any]:
         """A copy has the columns, and finds its own order."""
         return vars(self)
+
+    def __setstate__(self, columns: dict[str, Any]) -> None:
+        vars(self).update({name: _read_only(column) for name, column in columns.items()})
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -13,6 +13,8 @@ cdef class Lineup:
     cdef Py_ssize_t count
     cdef double ring_length, longest
 
+cpdef Lineup lineup_of(fleet, double ring_length)
+
 # Goes from one vehicle to those ahead of it or behind it, nearest first.
 cdef struct Walk:
     Py_ssize_t row, rank  # of the vehicle that it has come to

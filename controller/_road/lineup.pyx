@@ -5,6 +5,15 @@ import numpy as np
 from controller._road.fleet import order_of
 
 
+cpdef Lineup lineup_of(fleet, double ring_length):
+    """A fleet never changes, so it keeps the one that is made for it."""
+    cdef Lineup known = getattr(fleet, "_lineup", None)
+    if known is None or known.ring_length != ring_length:
+        known = Lineup(fleet, ring_length)
+        object.__setattr__(fleet, "_lineup", known)
+    return known
+
+
 cdef class Lineup:
     """A fleet as compiled code reads it: its columns, and its order along the road."""
 
@@ -18,6 +27,7 @@ cdef class Lineup:
         self.ids, self.kind = fleet.ids, fleet.vehicle_class
         self.count, self.ring_length = self.x.shape[0], ring_length
         self.order = order_of(fleet)
+        cdef Py_ssize_t rank
         self.ranks = np.empty(self.count, np.intp)
         for rank in range(self.count):
             self.ranks[self.order[rank]] = rank
@@ -40,6 +50,7 @@ cdef class Lineup:
         cdef Py_ssize_t[:, ::1] others = np.zeros((rows.shape[0], most), np.intp)
         cdef double[:, ::1] shifts = np.full((rows.shape[0], most), INFINITY)
         cdef Walk walk
+        cdef Py_ssize_t i, place
         for i in range(rows.shape[0]):
             walk = walk_from(self, rows[i], way)
             for place in range(most):
@@ -62,7 +73,7 @@ cdef class Lineup:
     def foremost_first(self):
         """The rows. Those that are level with one another stay in the fleet's order."""
         cdef Py_ssize_t[::1] rows = np.empty(self.count, np.intp)
-        cdef Py_ssize_t first, end = self.count
+        cdef Py_ssize_t rank, first, end = self.count
         while end:
             first = end - 1
             while first and self.x[self.order[first - 1]] == self.x[self.order[first]]:

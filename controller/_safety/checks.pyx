@@ -5,7 +5,7 @@ from libc.stdlib cimport qsort
 
 from controller._road.boxes cimport Box, room_before
 from controller._road.edges cimport Edge, before_exit
-from controller._road.lineup cimport AHEAD, Lineup, Walk, walk_from, walk_on
+from controller._road.lineup cimport AHEAD, Lineup, Walk, lineup_of, walk_from, walk_on
 from controller._road.seam cimport on_first_lap
 from controller._safety.motion cimport Motion, clears, position, relative, swept, turning_time
 
@@ -24,7 +24,7 @@ cdef struct Body:
 
 def overlapping_pairs(before, after, double T, double ring_length):
     """A Contact for each pair of rows whose bodies overlap at any instant between two states of one fleet."""
-    cdef Lineup start = Lineup(before, ring_length), end = Lineup(after, ring_length)
+    cdef Lineup start = lineup_of(before, ring_length), end = lineup_of(after, ring_length)
     cdef Body ego, other
     cdef Motion dx, dy
     cdef Walk walk
@@ -59,7 +59,7 @@ def overlapping_pairs(before, after, double T, double ring_length):
 
 def off_road(before, after, double T, road):
     """The rows that are past an edge at the step's end or at their outermost, or ever in a closure."""
-    cdef Lineup start = Lineup(before, road.ring_length_m), end = Lineup(after, road.ring_length_m)
+    cdef Lineup start = lineup_of(before, road.ring_length_m), end = lineup_of(after, road.ring_length_m)
     cdef Edge left = road.left, right = road.right
     cdef Body body
     cdef double t, rear, front, centre

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, cos, fabs, sin
 
-from controller._road.lineup cimport AHEAD, Lineup, Walk, walk_from, walk_on
+from controller._road.lineup cimport AHEAD, Lineup, Walk, lineup_of, walk_from, walk_on
 from controller._safety.motion cimport Span
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 
 def gaps_ahead(fleet, double ring_length, double reach):
     """For each vehicle, the bumper gap to the nearest one in its path; infinite past `reach`."""
-    cdef Lineup cars = Lineup(fleet, ring_length)
+    cdef Lineup cars = lineup_of(fleet, ring_length)
     cdef double[::1] gaps = np.full(cars.count, INFINITY)
     cdef Walk walk
     cdef Py_ssize_t i, j
@@ -33,7 +33,7 @@ def times_to_collision(fleet, double ring_length, double within):
 
     It is 0 during an overlap, and infinite if it would be longer than `within`.
     """
-    cdef Lineup cars = Lineup(fleet, ring_length)
+    cdef Lineup cars = lineup_of(fleet, ring_length)
     cdef double[::1] times = np.full(cars.count, INFINITY)
     cdef double slowest = INFINITY, reach, gap, first
     cdef Span along, across

@@ -5,7 +5,7 @@ from libc.math cimport hypot
 
 from controller._road.boxes cimport Box
 from controller._road.edges cimport Edge
-from controller._road.lineup cimport AHEAD, BEHIND, Lineup, Walk, Way, walk_from, walk_on
+from controller._road.lineup cimport AHEAD, BEHIND, Lineup, Walk, Way, lineup_of, walk_from, walk_on
 from controller._safety.escapes cimport Command, Escapes
 from fda_ext._memory cimport grown
 
@@ -87,7 +87,7 @@ cdef class Shield:
         cdef Command held
         self.load(road, fleet)
         if not self.informed:
-            self.escapes.sense(Lineup(sensed, road.ring_length_m))
+            self.escapes.sense(lineup_of(sensed, road.ring_length_m))
         self.reaction_left = {}
         corrected = []
         for humans in (True, False):
@@ -122,7 +122,7 @@ cdef class Shield:
 
     cdef int load(self, road, fleet) except -1:
         """Every vehicle starts out holding its fallback."""
-        self.cars = Lineup(fleet, road.ring_length_m)
+        self.cars = lineup_of(fleet, road.ring_length_m)
         self.right, self.left, self.coming_left = road.right, road.left, road.coming_left
         if self.coming_left is not self.left:
             self.may_be_outside = np.isin(fleet.ids, road.let_through)

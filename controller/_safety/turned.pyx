@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, ceil, fabs, hypot
 from controller._road.bends cimport Bends, Pose
 from controller._road.boxes cimport Box, room_before
 from controller._road.edges cimport Edge, before_exit
-from controller._road.lineup cimport AHEAD, Lineup, Walk, walk_from, walk_on
+from controller._road.lineup cimport AHEAD, Lineup, Walk, lineup_of, walk_from, walk_on
 from controller._road.seam cimport on_first_lap
 from controller._safety.motion cimport Motion, Span, position, swept
 from controller._vehicles.bicycle cimport Chassis, Control, Drive, State, drive, on_body
@@ -42,7 +42,8 @@ cdef class TurnedStep:
 
     def __init__(self, Bicycles bicycles, before, after, double T):
         self.bicycles, self.bends, self.T = bicycles, bicycles.bends, T
-        self.start, self.end = Lineup(before, self.bends.ring_length), Lineup(after, self.bends.ring_length)
+        self.start = lineup_of(before, self.bends.ring_length)
+        self.end = lineup_of(after, self.bends.ring_length)
         self.pedals, self.steering = after.pedal_mps2, after.steering_rad
         self.looks = <int>ceil(T / LOOK_EVERY_S)
         bicycles.read(before)

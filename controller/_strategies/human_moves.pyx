@@ -5,7 +5,7 @@ Written from the equations of TUM-VT/LaneFreeDrive (arXiv 2501.01189).
 
 from libc.math cimport INFINITY, ceil, copysign, exp, fabs, floor, sqrt
 
-from controller._road.lineup cimport AHEAD, BEHIND, Lineup, Walk, Way, walk_from, walk_on
+from controller._road.lineup cimport AHEAD, BEHIND, Lineup, Walk, Way, lineup_of, walk_from, walk_on
 from controller._road.seam cimport shortest_gap
 
 import numpy as np
@@ -34,7 +34,7 @@ cdef class Moves:
 
     def __init__(self, fleet, sensed, scenario, parameters):
         ring_length = scenario.road.ring_length_m
-        self.own, self.seen = Lineup(fleet, ring_length), Lineup(sensed, ring_length)
+        self.own, self.seen = lineup_of(fleet, ring_length), lineup_of(sensed, ring_length)
         self.T = scenario.step_s
         self.acceleration, self.braking = parameters["acceleration_mps2"], parameters["braking_mps2"]
         self.min_gap, self.look_ahead = parameters["min_gap_m"], parameters["look_ahead_m"]

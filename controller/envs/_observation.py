@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from controller import Fleet, Simulation
 from controller._road import Indices, Rows
-from controller._road.lineup import Lineup
+from controller._road.lineup import lineup_of
 from controller._road.seam import signed_gaps
 
 NEIGHBOURS = 8
@@ -60,7 +60,7 @@ def _neighbours(sim: Simulation, fleet: Fleet, sensed: Fleet, rows: NDArray[np.i
 
 def _candidates(sensed: Fleet, rows: Indices, ring_length_m: float) -> tuple[Indices, Rows]:
     """For each row: the rows of the next ahead, the next behind, and so on; and which of these exist."""
-    lineup = Lineup(sensed, ring_length_m)
+    lineup = lineup_of(sensed, ring_length_m)
     others = np.empty((len(rows), 2 * _CANDIDATES), np.int64)
     shifts = np.empty(others.shape)
     others[:, 0::2], shifts[:, 0::2] = lineup.nearest(rows, 1, _CANDIDATES)
