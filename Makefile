@@ -1,5 +1,5 @@
-# make sim DENSITY=200 [SEED=1 DURATION=600 SCENARIO=paper STRATEGY=mpc GUI=1 OUT=DIR]
-# make sweep [DENSITIES=50,100 SEEDS=5 DURATION=600 SCENARIO=paper STRATEGY=mpc JOBS=2 OUT=DIR]
+# make sim DENSITY=200 [SEED=1 DURATION=600 SCENARIO=paper STRATEGY=mpc BACKEND=builtin GUI=1 OUT=DIR]
+# make sweep [DENSITIES=50,100 SEEDS=5 DURATION=600 SCENARIO=paper STRATEGY=mpc BACKEND=builtin JOBS=2 OUT=DIR]
 # make test | lint | bench | docker-sim | clean
 
 PYTHON ?= python3
@@ -7,14 +7,14 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 # Values reach lanefree through the environment, so that neither make nor the shell runs them.
-SETTINGS := SCENARIO STRATEGY DENSITY DENSITIES SEED SEEDS DURATION JOBS GUI OUT EXTRAS
+SETTINGS := SCENARIO STRATEGY BACKEND DENSITY DENSITIES SEED SEEDS DURATION JOBS GUI OUT EXTRAS
 GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command line,$(origin $(name))),$(name)))
 $(foreach name,$(SETTINGS),$(eval override LANEFREE_$(name) := $$(value $(name))))
 unexport $(SETTINGS)
 export $(addprefix LANEFREE_,$(SETTINGS))
 option = $(if $(LANEFREE_$(1)),$(2)="$$LANEFREE_$(1)")
 SHARED = $(call option,DURATION,--duration) $(call option,STRATEGY,--strategy) $(call option,OUT,--out) \
-	--report -- "$${LANEFREE_SCENARIO:-paper}"
+	$(call option,BACKEND,--backend) --report -- "$${LANEFREE_SCENARIO:-paper}"
 RUN = run $(call option,DENSITY,--density) $(call option,SEED,--seed)
 # Refuses a variable that the target would ignore, such as a misspelt one.
 takes = $(foreach name,$(filter-out $(1) PYTHON,$(GIVEN)),$(error make $@ takes no $(name); it takes: $(1)))
@@ -22,12 +22,12 @@ takes = $(foreach name,$(filter-out $(1) PYTHON,$(GIVEN)),$(error make $@ takes 
 .PHONY: sim sweep test lint bench docker-sim clean
 
 sim: .venv/installed
-	@$(call takes,DENSITY SEED DURATION SCENARIO STRATEGY GUI OUT)
+	@$(call takes,DENSITY SEED DURATION SCENARIO STRATEGY BACKEND GUI OUT)
 	@$(if $(filter-out 0 1,$(LANEFREE_GUI)),$(error GUI must be 1 or 0))
 	@$(BIN)/lanefree $(RUN) $(if $(filter 1,$(LANEFREE_GUI)),--gui) $(SHARED)
 
 sweep: .venv/installed
-	@$(call takes,DENSITIES SEEDS DURATION SCENARIO STRATEGY JOBS OUT)
+	@$(call takes,DENSITIES SEEDS DURATION SCENARIO STRATEGY BACKEND JOBS OUT)
 	@$(BIN)/lanefree sweep $(call option,DENSITIES,--densities) $(call option,SEEDS,--seeds) \
 		$(call option,JOBS,--jobs) $(SHARED)
 
@@ -44,7 +44,7 @@ bench: .venv/installed-bench
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks
 
 docker-sim:
-	@$(call takes,DENSITY SEED DURATION SCENARIO STRATEGY OUT EXTRAS)
+	@$(call takes,DENSITY SEED DURATION SCENARIO STRATEGY BACKEND OUT EXTRAS)
 	@scripts/docker-run $(RUN) $(SHARED)
 
 clean:

@@ -2,7 +2,7 @@ compiled = {
   '_road': ['bends', 'edges', 'lineup', 'seam'],
   '_vehicles': ['bicycles'],
   '_safety': ['checks', 'closeness', 'escapes', 'shield', 'tubes', 'turned'],
-  '_simulator': ['emissions'],
+  '_simulator': ['crossings', 'emissions'],
   '_api': ['creeping', 'drivable', 'surroundings'],
   '_mpc': ['agents', 'board', 'courtesy', 'guidance', 'road_rules', 'scene'],
   '_strategies': ['human_moves'],

@@ -7,8 +7,9 @@ from collections.abc import Callable
 class Backlog:
     """Jobs are done in order: at once, or if they are `put_off`, on `work` or `finish`."""
 
-    def __init__(self, put_off: bool) -> None:
+    def __init__(self, put_off: bool, threads: int) -> None:
         self._put_off = put_off
+        self.threads = threads  # on which plans may be made
         self._jobs: deque[Callable[[], object]] = deque()
         self._failure: Exception | None = None
 
@@ -22,8 +23,10 @@ class Backlog:
         else:
             job()
 
-    def work(self) -> None:
+    def work(self, then: Callable[[], object] | None = None) -> None:
         """Keeps a failure for `finish`, because a strategy may be the caller, and is not to blame."""
+        if then:
+            self._jobs.append(then)
         try:
             while self._jobs and not self._failure:
                 self._jobs.popleft()()

@@ -79,7 +79,7 @@ class RoadQueries:
         return [self.get_detector_value(detector) for detector in self.get_detectors_ids()]
 
     def __read(self, detector: int, kind: int | None) -> int:
-        self._world.backlog.work()
+        self._world.backlog.work(then=self._world.take_late_readings)
         counts = self._world.traffic.crossings[self.__checked_detector(detector)]
         read = self._seat.crossings_read
         total = int(counts.sum() if kind is None else counts[kind])

@@ -14,7 +14,7 @@ from controller._api.stopwatch import Stopwatch
 from controller._road import Array, Fleet, Indices, Road, Rows
 from controller._road.fleet import new_fleet, select
 from controller._road.formation import Formation
-from controller._road.lineup import Lineup
+from controller._road.lineup import Lineup, lineup_of
 from controller._scenario import Scenario
 from fda_ext._planner import integrate
 
@@ -24,7 +24,7 @@ class TrafficState:
     """The road and who is on it. The run moves it on, and the API's commands change it."""
 
     road: Road
-    crossings: Indices  # by detector and class; they are whole once the backlog is done
+    crossings: Indices  # by detector and class; they can be some steps behind
     step: int = 0
     fleet: Fleet = field(default_factory=new_fleet)
     sensed: Fleet = field(default_factory=new_fleet)
@@ -56,6 +56,8 @@ class World:
 
     # The run's: completes a fleet in which this row has another class, or raises ValueError.
     refit: Callable[[Fleet, int], Fleet]
+    # Likewise: brings the detectors' counts up to date.
+    take_late_readings: Callable[[], None]
     control: RoadControl
     # On a two-way road: both directions' worlds, and the line between them if it can move.
     directions: "Sequence[World]" = ()
@@ -80,9 +82,8 @@ class World:
         self.board: PlanBoard | None = None  # the part of the controller's memory that the API shows
 
         self._sensors = Sensors(scenario) if any(scenario.perception.bounds) else None
-        # Worked out from the fleet when they are first needed.
+        # Worked out from the fleet when it is first needed.
         self._rows: dict[int, int] | None = None
-        self._lineup: Lineup | None = None
 
     @property
     def road(self) -> Road:
@@ -106,9 +107,7 @@ class World:
 
     @property
     def lineup(self) -> Lineup:
-        if self._lineup is None:
-            self._lineup = Lineup(self.fleet, self.road.ring_length_m)
-        return self._lineup
+        return lineup_of(self.fleet, self.road.ring_length_m)
 
     def new_id(self) -> int:
         """An id that no vehicle has had. On a two-way road the first direction has the even ones."""
@@ -146,7 +145,6 @@ class World:
         """Replace the fleet, and what is sensed of it."""
         if fleet.ids is not self.fleet.ids:
             self._rows = None
-        self._lineup = None
         self.traffic.fleet = fleet
         self.traffic.sensed = self._sensors.read(fleet) if self._sensors else fleet
 

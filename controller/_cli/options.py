@@ -26,6 +26,10 @@ Seeds = Annotated[int, typer.Option(metavar="COUNT", help="Counting up from the 
 Vary = Annotated[list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Vary any key. Repeatable.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Runs at once. Default: all cores.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Backend = Annotated[
+    str | None,
+    typer.Option(metavar="libsumo|traci|builtin", help="SUMO as a library, SUMO by socket, or no SUMO."),
+]
 Report = Annotated[bool, typer.Option("--report", help="Also write report.html and the figures.")]
 
 

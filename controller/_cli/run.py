@@ -26,9 +26,7 @@ def run(
     warmup: options.Warmup = None,
     sets: options.Sets = None,
     strategy: options.StrategyName = None,
-    backend: Annotated[
-        str | None, typer.Option(metavar="libsumo|traci", help="In process, or by socket.")
-    ] = None,
+    backend: options.Backend = None,
     gui: Annotated[bool, typer.Option("--gui", help="Watch the run in sumo-gui.")] = False,
     trajectories: Annotated[
         bool, typer.Option("--trajectories", help="Save every vehicle's motion.")

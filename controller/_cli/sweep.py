@@ -23,6 +23,7 @@ def sweep(
     warmup: options.Warmup = None,
     sets: options.Sets = None,
     strategy: options.StrategyName = None,
+    backend: options.Backend = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     expect: Annotated[
@@ -44,7 +45,7 @@ def sweep(
     if not 0 <= tolerance < math.inf:
         raise InputError(f"--tolerance is {tolerance}, but must be a percentage of 0 or more")
     changes = options.overrides(sets, strategy, duration_s=duration, warmup_s=warmup)
-    grid = plan_grid(source(scenario), changes, None, seeds, options.axes(vary, densities, changes))
+    grid = plan_grid(source(scenario), changes, None, seeds, options.axes(vary, densities, changes), backend)
     expected = expected_flows(expect, grid) if expect else None
     # A check must run afresh: resumed, it would miss a change in a file that the strategy imports.
     if expect and out:

@@ -49,10 +49,11 @@ def read_flows(path: Path, scenario: Scenario, simulated_s: float) -> tuple[Arra
     detectors = len(scenario.loops)
     with reading(path):
         rows = [
-            (float(row["end_s"]), float(row["flow_veh_per_h"])) for row in read_rows(path, scenario.direction)
+            [float(row[name]) for name in ("begin_s", "end_s", "flow_veh_per_h")]
+            for row in read_rows(path, scenario.direction)
         ]
-        table = np.array(rows).reshape(len(rows) // detectors, detectors, 2)
-        limits = np.append(0, table[:, 0, 0])
+        table = np.array(rows).reshape(len(rows) // detectors, detectors, 3)
+        limits = np.append(table[0, 0, 0] if len(table) else 0, table[:, 0, 1])
         if abs(limits[-1] - simulated_s) > 1e-3 or not np.isfinite(table).all():
             raise ValueError(f"it does not hold the run's {simulated_s:g} s")
-        return limits, table[:, :, 1]
+        return limits, table[:, :, 2]

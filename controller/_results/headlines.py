@@ -46,7 +46,11 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
             f"{number(s.mean_speed_mps, '.1f')} m/s",
             f"time gap {number(s.time_gap_s, '.2f')} s",
         ),
-        Headline("Collisions", f"{s.collisions:,}", f"SUMO counts {s.sumo_collisions:,}"),
+        Headline(
+            "Collisions",
+            f"{s.collisions:,}",
+            "" if s.backend == "builtin" else f"SUMO counts {s.sumo_collisions:,}",
+        ),
         Headline("Road departures", f"{s.road_departures:,}"),
     ]
     rows[2:2] = [

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from controller._api import StepRecord, World
+from controller._api.records import Change
 from controller._api.world import StepReport
 from controller._results.controls import ControlLog
 from controller._results.detectors import DetectorLog
@@ -27,17 +28,15 @@ class Recorder:
     def __init__(self, files: RunFiles, scenario: Scenario) -> None:
         self._scenario, self._warmup_steps = scenario, scenario.warmup_steps
         self._steps = self._vehicle_steps = self._interventions = self._emergencies = 0
-        self._human_steps = self._human_interventions = 0
+        self._human_steps = self._human_interventions = self._steps_read = 0
         self._metrics, self.standstills = Metrics(scenario), Standstills(scenario.step_s)
         self._sumo_collisions, self._plan_times = Episodes(), Distribution()
-        self._trajectories, self._plans = files.trajectories, files.plans
+        self._files = files
         direction = [scenario.direction] if scenario.side else []
         self._detectors = DetectorLog(files.detectors.ending_in(*direction), scenario)
         self.trips = Trips(files.trips.ending_in(*direction), scenario)
         self._events = EventLog(files.collisions.ending_in(*direction), files.events.ending_in(*direction))
         self.controls = ControlLog(files.controls, files.queues, scenario.direction)
-        files.closing.callback(self._detectors.finish)
-        files.closing.callback(self.trips.finish)
 
     @property
     def driven_s(self) -> float:
@@ -46,15 +45,16 @@ class Recorder:
 
     def add_plans(self, world: World) -> None:
         """Once the strategies have acted."""
-        if self._plans:
-            self._plans.add(self._time_s(self._steps), world)
+        if self._files.plans:
+            self._files.plans.add(self._time_s(self._steps), world)
 
     def add_reading(self, crossings: Indices, sumo_collisions: Iterable[Hashable]) -> None:
-        """What SUMO reports."""
+        """What the simulator reports. It can come some steps late."""
         self._sumo_collisions.update(sumo_collisions)
         self._detectors.add(crossings)
-        if self._steps >= self._warmup_steps:
+        if self._steps_read >= self._warmup_steps:
             self._metrics.add_crossings(crossings)
+        self._steps_read += 1
 
     def add_step(
         self, step: StepRecord, contacts: list[Contact], corrected: list[int], targets: Array
@@ -69,8 +69,8 @@ class Recorder:
         if self._steps >= self._warmup_steps:
             self._metrics.add(before, step.after)
         self.standstills.add(step.after)
-        if self._trajectories:
-            self._trajectories.add(time_s, self._scenario, step, targets, corrected)
+        if self._files.trajectories:
+            self._files.trajectories.add(time_s, self._scenario, step, targets, corrected)
         self._steps += 1
         self._vehicle_steps += len(before)
         self._human_steps += int(np.count_nonzero(before.reaction_s))
@@ -94,6 +94,12 @@ class Recorder:
         self.standstills.add_queues(queues)
         self.controls.add_changes(report.changes)
         self.controls.add_queues(self._time_s(self._steps), queues)
+
+    def finish(self, last_changes: list[Change]) -> None:
+        """Write what is still open."""
+        self.controls.add_changes(last_changes)
+        self.trips.finish()
+        self._detectors.finish()
 
     def _time_s(self, steps: int) -> float:
         return round(steps * self._scenario.step_s, 3)

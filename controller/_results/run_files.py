@@ -42,5 +42,9 @@ class RunFiles:
                 if plans:
                     self.plans = PlanLog(files.enter_context(names.replacing(folder / names.PLANS)), plans)
                     files.callback(self.plans.close)
-            # Its callbacks run in reverse, so one that is added later can still write.
             self.closing = files.pop_all()
+
+    def sheets(self) -> list[Sheet]:
+        """In an order that is the same in every run of the scenario."""
+        sheets = (file for file in vars(self).values() if isinstance(file, Sheet))
+        return [view for sheet in sheets for view in sheet.views]

@@ -15,12 +15,14 @@ class Sheet:
     def __init__(self, path: Path | None, columns: Sequence[str]) -> None:
         self._file = path.open("w", newline="", encoding="utf-8") if path else None
         self._ending: tuple[object, ...] = ()
+        self.views = [self]  # this one, and those with an ending
         self.add([columns])
 
     def ending_in(self, *values: object) -> "Sheet":
         """The same file, for rows that all end in these values."""
         sheet = copy.copy(self)
         sheet._ending = values
+        self.views.append(sheet)
         return sheet
 
     def add(self, rows: Iterable[Sequence[object]]) -> None:

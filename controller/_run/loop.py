@@ -8,7 +8,7 @@ from controller._results.run_files import RunFiles
 from controller._run.direction import Direction
 from controller._run.setup import Setup
 from controller._run.wrappers import catches_up, put_off, timed
-from controller._simulator import Move
+from controller._simulator import Move, StepReadings
 
 
 class Loop:
@@ -29,6 +29,7 @@ class Loop:
             if setup.scenario.opposite:
                 direction.world.directions = [each.world for each in self.directions]
                 direction.world.divider = self._divider
+            direction.world.take_late_readings = self.take_late_readings
             direction.setup.managers.seat(direction.world)
 
     def start(self) -> None:
@@ -66,11 +67,16 @@ class Loop:
         for direction in self.directions:
             direction.setup.cast.tell("simulation_finalize")
 
-    def record_last_changes(self) -> None:
+    def catch_up(self) -> None:
+        """Do all that has been put off, and take in all readings."""
+        self.world.backlog.finish()
+        self.take_late_readings()
+
+    def finish_records(self) -> None:
         """However the run ends."""
         for direction in self.directions:
             changes = [*direction.world.report.changes, *direction.control.unfinished()]
-            direction.recorder.controls.add_changes(changes)
+            direction.recorder.finish(changes)
 
     @catches_up
     def _ask_strategies(self) -> None:
@@ -97,12 +103,19 @@ class Loop:
     @timed("sumo")
     def _measure(self, steps: list[StepRecord]) -> None:
         """Have the simulator count the crossings of the loops, and the collisions that it sees."""
-        readings = self._setup.simulator.measure(
-            [step.before for step in steps], [step.after for step in steps]
-        )
-        for direction, (crossings, collisions) in zip(self.directions, readings, strict=True):
-            direction.world.traffic.crossings += crossings
-            direction.recorder.add_reading(crossings.sum(axis=1), collisions)
+        before, after = [step.before for step in steps], [step.after for step in steps]
+        self._take_in(self._setup.simulator.measure(before, after))
+
+    @timed("sumo")
+    def take_late_readings(self) -> None:
+        """Wait for those of the steps that the simulator has been given."""
+        self._take_in(self._setup.simulator.catch_up())
+
+    def _take_in(self, readings: list[StepReadings]) -> None:
+        for step in readings:
+            for direction, (crossings, collisions) in zip(self.directions, step, strict=True):
+                direction.world.traffic.crossings += crossings
+                direction.recorder.add_reading(crossings.sum(axis=1), collisions)
 
     @timed("management")
     def _manage_road(self) -> None:

@@ -4,7 +4,12 @@ import numbers
 import os
 from dataclasses import dataclass
 
+from controller._api import Backlog
 from controller._errors import InputError
+from controller._scenario import Scenario
+from controller._simulator import Simulator
+
+_STEPS_WORTH_A_PROCESS = 1000
 
 
 @dataclass(frozen=True)
@@ -29,10 +34,15 @@ class Options:
         if self.plans is not None:
             object.__setattr__(self, "plans", (float(first_s), float(last_s)))
 
-    @property
-    def overlaps(self) -> bool:
-        """Whether planning gets a thread of its own."""
-        return (self.threads or usable_cores()) > 1
+    def spares_a_core(self, scenario: Scenario) -> bool:
+        """For the simulator, in a run that is long enough to make up for starting a process."""
+        return (self.threads or usable_cores()) > 1 and scenario.steps >= _STEPS_WORTH_A_PROCESS
+
+    def backlog_for(self, simulator: Simulator) -> Backlog:
+        """Work is put off only where there is another core to plan on meanwhile."""
+        threads = int(self.threads or usable_cores())
+        own_cores = threads - 1 if simulator.runs_apart else threads
+        return Backlog(put_off=own_cores > 1 and not simulator.is_watched, threads=threads)
 
 
 def usable_cores() -> int:

@@ -26,6 +26,7 @@ def timed(
         def wrapper(self: _Owner, /, *arguments: *_Arguments) -> _Result:
             return self.world.stopwatch.run(part, method, self, *arguments)
 
+        wrapper.__name__ = method.__name__  # by which a snapshot finds it again
         return wrapper
 
     return decorate

@@ -12,11 +12,9 @@ from controller._road.seam import wrap
 from controller._scenario import Scenario
 from controller._scenario.road import RoadSettings
 from controller._scenario.vehicles import TOP_SPEED_MPS
+from controller._simulator.counting import loop_places_m
 from controller._simulator.xml_files import Row
 
-# SUMO can miss a front that ends a step on a loop, to within rounding. Round speeds and lengths do
-# that often, so the loops lie a hair early, where no round number falls.
-_LOOP_EARLY_M = math.pi * 1e-7
 _POINT_EVERY_M, _LEAST_POINTS_PER_LAP = 5.0, 300
 
 
@@ -50,7 +48,7 @@ class Layout:
         self.is_ring, self.ring_length_m = road.is_ring, road.ring_length_m
         self._run_out_m = 0 if road.is_ring else TOP_SPEED_MPS * scenario.step_s + 50
         self.length_m = road.length_m + self._run_out_m
-        self.loops_m = wrap(np.subtract(scenario.detectors_m, _LOOP_EARLY_M), road.ring_length_m).clip(0)
+        self.loops_m = loop_places_m(scenario)
         self.side, self._road_length_m = scenario.side, road.length_m
         self.left_hand = scenario.road.left_hand
         self._curved: RoadSettings | None = scenario.road if scenario.road.curves else None

@@ -8,6 +8,7 @@ from controller._road.seam import wrap
 from controller._scenario import Scenario
 from controller._scenario.vehicles import LONGEST_M, TOP_SPEED_MPS
 from controller._simulator.backends import Backend
+from controller._simulator.counting import Counting
 from controller._simulator.layout import Layout
 
 
@@ -16,46 +17,31 @@ class Loops:
 
     def __init__(self, scenario: Scenario, layout: Layout, backend: Backend) -> None:
         self._step_s, self._layout, self._backend = scenario.step_s, layout, backend
-        self._loops_m, self._classes = layout.loops_m, len(scenario.vehicles.classes)
+        self._loops_m, self.counting = layout.loops_m, Counting(scenario)
         self._ids = [[name for name, _, _ in lanes] for lanes in layout.loop_lanes()]
-        self._ramps = [scenario.road.edge_ids[loop.ramp] if loop.ramp else 0 for loop in scenario.loops]
-        self._gates_m = [0.0, *(ramp.start_m for ramp in scenario.road.entries.values())]  # by edge id
         self._on_loops: list[set[str]] = [set() for _ in self._ids]
-        self._counts = self._no_counts()
         self._can_be_lapped = layout.ring_length_m <= 2 * self._step_s * TOP_SPEED_MPS + LONGEST_M
 
     def note_entry(self, entering: Fleet) -> None:
-        """One that starts on a loop has not crossed it, unless it just came in by that loop's entrance."""
-        layout, loops_m = self._layout, self._loops_m
-        for row, (x, length) in enumerate(
-            zip(entering.x_m.tolist(), entering.length_m.tolist(), strict=True)
-        ):
-            origin, front = entering.origin[row], x + length / 2
-            gate = self._gates_m[origin]
-            came_in = (
-                not layout.is_ring and x - length / 2 - gate <= entering.vx_mps[row] * self._step_s + 1e-9
-            )
-            for loop, past in enumerate(wrap(front - loops_m, layout.ring_length_m).tolist()):
-                if 0 <= past <= length:
-                    self._on_loops[loop].add(str(entering.ids[row]))
-                if came_in and past >= 0 and self._ramps[loop] == origin and loops_m[loop] >= gate - 1e-6:
-                    self._counts[loop, entering.vehicle_class[row]] += 1
+        """One that starts on a loop is not new there."""
+        self.counting.note_entry(entering)
+        fronts = entering.x_m + entering.length_m / 2
+        past = wrap(fronts[:, None] - self._loops_m, self._layout.ring_length_m)
+        for row, loop in np.argwhere((past >= 0) & (past <= entering.length_m[:, None])).tolist():
+            self._on_loops[loop].add(str(entering.ids[row]))
 
     def count(self, before: Fleet, after: Fleet) -> Indices:
         """After a step, by loop and class."""
         read, earlier = self._backend.api.inductionloop.getLastStepVehicleIDs, self._on_loops
         self._on_loops = [{name for lane in lanes for name in read(lane)} for lanes in self._ids]
-        counts, self._counts = self._counts, self._no_counts()
+        counts = self.counting.take()
         lapping = self._count_lapping(before, after, counts) if self._can_be_lapped else set()
         for loop, (now, then) in enumerate(zip(self._on_loops, earlier, strict=True)):
             for name in now - then - lapping:
-                row, ramp = (after.ids == int(name)).argmax(), self._ramps[loop]
+                row, ramp = (after.ids == int(name)).argmax(), self.counting.ramps[loop]
                 if ramp in (0, after.origin[row]) or (ramp == after.destination[row] and after.y_m[row] < 0):
                     counts[loop, after.vehicle_class[row]] += 1
         return counts
-
-    def _no_counts(self) -> Indices:
-        return np.zeros((len(self._ids), self._classes), np.int64)
 
     def _count_lapping(self, before: Fleet, after: Fleet, counts: Indices) -> set[str]:
         """Count by geometry those that can be back on a loop before it has seen them leave, and name them."""

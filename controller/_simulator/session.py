@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from controller._errors import RunError
-from controller._road import Fleet, Rows
+from controller._road import Fleet, Indices, Rows
 from controller._scenario import Scenario
 from controller._simulator import library
 from controller._simulator.backends import LOG, Backend, InProcess, Socket, is_sumos
@@ -18,7 +18,7 @@ from controller._simulator.loops import Loops
 from controller._simulator.network import converting
 from controller._simulator.outputs import check_whole
 from controller._simulator.signs import Sign, Signs
-from controller._simulator.simulator import Reading, WindowClosed
+from controller._simulator.simulator import Reading, StepReadings, WindowClosed
 from controller._simulator.turned_bodies import TurnedBodies
 from controller._simulator.vehicles import Vehicles
 
@@ -47,17 +47,19 @@ class Session:
     def prepare_driver(self, layout: Layout, name: str) -> None:
         """Called for each vehicle that is put in."""
 
-    def start(self, seed: int) -> None:
+    def start(self, seed: int, time_s: float) -> None:
         scenario, sumo = self.scenario, self._sumo
         # By direction.
         self.vehicles = [
-            Vehicles(scenario, layout, self.backend, self.prepare_driver) for layout in self.layouts
+            Vehicles(scenario, layout, self.backend, self.prepare_driver, time_s) for layout in self.layouts
         ]
         self._loops = [
             Loops(own, layout, self.backend)
             for own, layout in zip(scenario.directions, self.layouts, strict=True)
         ]
         options = ["--step-length", str(scenario.step_s), "--seed", str(seed), *scenario.sumo.options]
+        if time_s:
+            options += ["--begin", str(time_s)]
         if sumo.gui:
             options += ["--gui-settings-file", "view.xml", "--start", "--quit-on-end"]
             options += ["--window-size", "1240,620", "--window-pos", "20,40"]
@@ -86,7 +88,7 @@ class Session:
         with self.explained():
             self._signs[direction].show(signs)
 
-    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
+    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[StepReadings]:
         readings = []
         with self.explained():
             for bodies, fleet in zip(self._bodies, after, strict=False):
@@ -97,7 +99,16 @@ class Session:
                     frozenset((c.collider, c.victim)) for c in collisions if c.collider in vehicles.names
                 }
                 readings.append(Reading(loops.count(start, end), pairs))
-        return readings
+        return [readings]
+
+    def catch_up(self) -> list[StepReadings]:
+        return []
+
+    def pending_counts(self, direction: int) -> Indices:
+        return self._loops[direction].counting.pending
+
+    def set_pending_counts(self, direction: int, counts: Indices) -> None:
+        self._loops[direction].counting.pending = counts
 
     def stop(self) -> None:
         """It sees that SUMO's outputs are whole."""

@@ -40,6 +40,9 @@ class Reading(NamedTuple):
     collisions: set[frozenset[str]]
 
 
+StepReadings = list[Reading]  # by direction
+
+
 class Simulator(ABC):
     """Making one starts nothing, and raises InputError for what it cannot run. All else raises RunError.
 
@@ -49,6 +52,10 @@ class Simulator(ABC):
 
     # Why no vehicle can be given a command, if that is so.
     refuses_commands: ClassVar[str | None] = None
+    # Why a run cannot be saved and restored, if that is so.
+    refuses_snapshots: ClassVar[str | None] = None
+    # Whether it keeps a core busy of its own, once it is open.
+    runs_apart = False
     # For the summary.
     backend: str
     versions: dict[str, str]
@@ -65,12 +72,12 @@ class Simulator(ABC):
         self.meter = Meter(scenario)
 
     @abstractmethod
-    def open(self, folder: Path) -> None:
-        """Get ready, with this folder for its files."""
+    def open(self, folder: Path, may_run_apart: bool) -> None:
+        """Get ready, with this folder for its files. It may be allowed a core of its own."""
 
     @abstractmethod
-    def start(self, seed: int) -> None:
-        """An empty road at time zero."""
+    def start(self, seed: int, time_s: float = 0.0) -> None:
+        """An empty road at that time."""
 
     @abstractmethod
     def insert(self, direction: int, entering: Fleet) -> None:
@@ -102,12 +109,27 @@ class Simulator(ABC):
         return [(move.model.move(move.fleet, move.decision.applied), move.decision) for move in moves]
 
     @abstractmethod
-    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
-        """Of the same step. The next plans do not need this, so slow work belongs here."""
+    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[StepReadings]:
+        """Have the same step measured. Returns the readings of those steps that are done, in their order.
+
+        The next plans do not need them, so slow work belongs here, and may fall some steps behind.
+        """
+
+    def catch_up(self) -> list[StepReadings]:
+        """Wait for the readings that `measure` has not yet returned."""
+        return []
 
     @abstractmethod
     def remove(self, direction: int, leaving: Rows) -> None:
         """Take the marked rows off the road."""
+
+    @abstractmethod
+    def pending_counts(self, direction: int) -> Indices:
+        """Of vehicles that have entered past a loop since the last step. A snapshot needs them."""
+
+    @abstractmethod
+    def set_pending_counts(self, direction: int, counts: Indices) -> None:
+        """For a run that is restored."""
 
     def warnings(self) -> list[str]:
         """For the summary."""

@@ -31,8 +31,8 @@ class _DrivingSession(Session):
         driver: dict[str, float | str] = {"tau": float(str(parameters["time_gap_s"]))}
         return driver | _COOPERATIVE if parameters["drivers"] == "cacc" else driver
 
-    def start(self, seed: int) -> None:
-        super().start(seed)
+    def start(self, seed: int, time_s: float) -> None:
+        super().start(seed, time_s)
         # By direction.
         self._closed_lanes: list[set[str]] = [set() for _ in self.layouts]
         self._let_through: list[set[str]] = [set() for _ in self.layouts]
@@ -82,6 +82,7 @@ class SumoDrives(Sumo):
     session_class = _DrivingSession
     _session: _DrivingSession
     refuses_commands = "under the strategy lanes SUMO's own drivers drive, and they take no accelerations"
+    refuses_snapshots = "under the strategy lanes, the drivers' state is inside SUMO"
 
     @classmethod
     def adapted(cls, scenario: Scenario) -> Scenario:

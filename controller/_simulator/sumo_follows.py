@@ -11,7 +11,7 @@ from controller._simulator.files import type_names, verges
 from controller._simulator.layout import Layout
 from controller._simulator.outputs import misleading_outputs
 from controller._simulator.session import Session
-from controller._simulator.simulator import Reading
+from controller._simulator.simulator import StepReadings
 from controller._simulator.sumo import Sumo
 from controller._simulator.vehicles import Vehicles
 
@@ -41,7 +41,7 @@ class _FollowingSession(Session):
             # stopped at the end of that. Blinding it costs time, so only where a step can go so far.
             vehicle.setParameter(name, "carFollowModel.ignoreTypes", " ".join(type_names(self.scenario)))
 
-    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[Reading]:
+    def measure(self, before: list[Fleet], after: list[Fleet]) -> list[StepReadings]:
         """First command the speeds and lateral positions of `after`, and see that SUMO's step leads there."""
         with self.explained():
             lateral = [
@@ -54,11 +54,12 @@ class _FollowingSession(Session):
             self.backend.step()
             for direction, vehicles in enumerate(self.vehicles):
                 self._check_obeyed(vehicles, after[direction], lateral[direction])
-        readings = super().measure(before, after)
-        return [
-            reading._replace(collisions={pair for pair in reading.collisions if self._overlap(pair, fleet)})
-            for reading, fleet in zip(readings, after, strict=True)
-        ]
+        (readings,) = super().measure(before, after)
+        for reading, fleet in zip(readings, after, strict=True):
+            reading.collisions.difference_update(
+                [p for p in reading.collisions if not self._overlap(p, fleet)]
+            )
+        return [readings]
 
     def _prepare_step(self, vehicles: Vehicles, before: Fleet, after: Fleet) -> Array:
         """Note where the odometers must get to, and return the speeds to command.

@@ -27,6 +27,7 @@ class Vehicles:
         layout: Layout,
         backend: Backend,
         prepare_driver: Callable[[Layout, str], None],
+        time_s: float,
     ) -> None:
         self._layout, self._backend, self._prepare_driver = layout, backend, prepare_driver
         self._steps_per_route = int(_RENEWED_WITHIN_M / (TOP_SPEED_MPS * scenario.step_s))
@@ -35,7 +36,7 @@ class Vehicles:
             f"{edge.name}_{i}": lane.centre_m for edge in layout.edges for i, lane in enumerate(edge.lanes)
         }
         self._routes: set[str] = set()
-        self.steps = 0
+        self.steps = round(time_s / scenario.step_s)
         # In the order of the fleet's rows: SUMO's ids and odometers, and what it has last been told.
         self.names: list[str] = []
         self.odometers = np.zeros(0)

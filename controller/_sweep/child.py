@@ -1,4 +1,4 @@
-"""The program of a sweep's child: the scenario comes on standard input, the folder as argument.
+"""The program of a sweep's child: it reads the scenario, and has the folder and backend as arguments.
 
 It stops when its input closes, so it never outlives its parent, however that ends.
 """
@@ -27,7 +27,7 @@ def _main() -> str | None:
     scenario = Scenario.model_validate_json(sys.stdin.readline())
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     try:
-        run(scenario, sys.argv[1], threads=1)
+        run(scenario, sys.argv[1], backend=sys.argv[2] or None, threads=1)
     except (InputError, RunError) as error:
         return str(error)
     except KeyboardInterrupt:

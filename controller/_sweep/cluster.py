@@ -42,7 +42,7 @@ def run_there(
     """Dask gives the job of a lost worker to another. Closing the client cancels what is left."""
     running = {}
     for place, job in enumerate(jobs):
-        arguments = job.scenario.model_dump_json(), sources
+        arguments = job.scenario.model_dump_json(), job.backend, sources
         running[client.submit(_run_on_worker, *arguments, pure=False, priority=-place)] = job
     while running:
         stop_if_asked()
@@ -59,11 +59,13 @@ def run_there(
             yield job, cause
 
 
-def _run_on_worker(scenario_json: str, sources: dict[str, bytes]) -> tuple[str | None, dict[str, bytes]]:
+def _run_on_worker(
+    scenario_json: str, backend: str | None, sources: dict[str, bytes]
+) -> tuple[str | None, dict[str, bytes]]:
     with tempfile.TemporaryDirectory() as scratch:
         scenario = _with_copies(scenario_json, sources, Path(scratch))
         folder = Path(scratch, "run")
-        cause = run_in_child(scenario, folder, _Watch().is_cancelled)
+        cause = run_in_child(scenario, backend, folder, _Watch().is_cancelled)
         return cause, {str(f.relative_to(folder)): f.read_bytes() for f in folder.rglob("*") if f.is_file()}
 
 

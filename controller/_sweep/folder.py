@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -21,6 +20,7 @@ from controller._results.folder import (
     write_scenario,
 )
 from controller._results.sweeps import Manifest, finished_runs, read_manifest, write_manifest
+from controller._scenario.differences import first_difference
 from controller._sweep.grid import Grid
 
 
@@ -60,15 +60,6 @@ def locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def first_difference(saved: dict[str, Any], wanted: dict[str, Any]) -> str | None:
-    """Between two sets of nested settings, in words."""
-    there, here = dict(_flat(saved)), dict(_flat(wanted))
-    for key in there | here:
-        if there.get(key) != here.get(key):
-            return f"{key} is {there.get(key)} there and {here.get(key)} here"
-    return None
-
-
 def _write_plan(folder: Path, grid: Grid) -> Manifest:
     runs, hashes = {job.name: job.varied for job in grid.jobs}, grid.strategy_hashes
     if (folder / SWEEP).exists():
@@ -100,11 +91,6 @@ def _difference(folder: Path, old: Manifest, grid: Grid) -> str | None:
         if old.strategy_hashes.get(file, digest) != digest:
             return f"{file} has changed since"
     return None
-
-
-def _flat(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for key, value in section.items():
-        yield from _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
 
 
 def _code(folder: Traversable) -> Iterator[bytes]:

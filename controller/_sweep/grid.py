@@ -5,7 +5,7 @@ import itertools
 import math
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from controller._errors import InputError
@@ -29,6 +29,7 @@ class Job:
     name: str
     varied: Varied
     scenario: Scenario
+    backend: str | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ def plan_grid(
     densities: Sequence[object] | None,
     seeds: int,
     vary: Mapping[str, Sequence[object]],
+    backend: str | None = None,
 ) -> Grid:
     """Every combination, on the changed scenario. Raises InputError if any of them cannot run."""
     scenario = base_scenario(source, changes, {**vary, **({} if densities is None else {DENSITY: densities})})
@@ -67,9 +69,9 @@ def plan_grid(
     jobs = {}
     for combination in itertools.product(*axes.values()):
         overrides = dict(zip(axes, combination, strict=True))
-        checked = set_up(load_scenario(scenario, overrides)).scenario
+        checked = set_up(load_scenario(scenario, overrides), backend=backend).scenario
         job = new_job(checked, {key: resolve_plain(overrides[key]) for key in varied})
-        jobs[job.name] = job
+        jobs[job.name] = replace(job, backend=backend)
     defaults = Scenario()
     base = scenario.model_copy(update={DENSITY: defaults.density_veh_per_km, "seed": defaults.seed})
     return Grid(base, varied, list(jobs.values()))

@@ -17,7 +17,10 @@ def run_here(jobs: list[Job], folder: Path, at_once: int, stop_if_asked: Callabl
     stopping = threading.Event()
     pool = ThreadPoolExecutor(at_once)
     try:
-        running = {pool.submit(run_in_child, j.scenario, folder / j.name, stopping.is_set): j for j in jobs}
+        running = {
+            pool.submit(run_in_child, j.scenario, j.backend, folder / j.name, stopping.is_set): j
+            for j in jobs
+        }
         while running:
             stop_if_asked()
             for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:

@@ -18,11 +18,13 @@ _POLL_S = 0.1
 _LINES_OF_CAUSE = 30
 
 
-def run_in_child(scenario: Scenario, folder: Path, cancelled: Callable[[], bool]) -> str | None:
+def run_in_child(
+    scenario: Scenario, backend: str | None, folder: Path, cancelled: Callable[[], bool]
+) -> str | None:
     """Returns why the run failed, or None. What the child printed is kept in its folder."""
     try:
         with tempfile.TemporaryFile() as output:
-            status = _supervise(scenario, folder, cancelled, output.fileno())
+            status = _supervise(scenario, backend, folder, cancelled, output.fileno())
             output.seek(0)
             printed = output.read()
         if printed and folder.is_dir():
@@ -38,9 +40,11 @@ def run_in_child(scenario: Scenario, folder: Path, cancelled: Callable[[], bool]
     return "\n".join(lines) or f"its process ended with status {status}"
 
 
-def _supervise(scenario: Scenario, folder: Path, cancelled: Callable[[], bool], output: int) -> int:
+def _supervise(
+    scenario: Scenario, backend: str | None, folder: Path, cancelled: Callable[[], bool], output: int
+) -> int:
     with subprocess.Popen(
-        [sys.executable, "-P", "-m", "controller._sweep.child", folder.absolute()],
+        [sys.executable, "-P", "-m", "controller._sweep.child", folder.absolute(), backend or ""],
         stdin=subprocess.PIPE,
         stdout=output,
         stderr=output,

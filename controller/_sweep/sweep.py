@@ -28,6 +28,7 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    backend: str | None = None,
 ) -> list[SweepRun]:
     """Run every combination of densities, varied keys and seeds, and save them in `out`, if given.
 
@@ -35,7 +36,7 @@ def sweep(
     ten densities. What `out` already holds is not run again. Raises InputError before any run
     starts, or RunError, naming the failed runs, after the others have finished.
     """
-    grid = plan_grid(scenario, {}, densities, seeds, vary or {})
+    grid = plan_grid(scenario, {}, densities, seeds, vary or {}, backend)
     with (
         tempfile.TemporaryDirectory() if out is None else contextlib.nullcontext(out) as folder,
         hired(jobs, scheduler, grid.strategy_hashes) as workers,

@@ -11,6 +11,7 @@ from controller._results.folder import read_scenario, read_summary
 from controller._results.searches import Search, Status, Trial
 from controller._run.setup import set_up
 from controller._scenario import load_scenario
+from controller._simulator import quickest_backend
 from controller._sweep.goals import Goal, Requirement, Results
 from controller._sweep.grid import Job
 from controller._sweep.workers import Workers
@@ -80,8 +81,10 @@ class Judge:
         attempt = Attempt(trial)
         try:
             for run in self._runs:
-                scenario = set_up(load_scenario(run.scenario, trial.values)).scenario
-                attempt.jobs.append(Job(f"trial-{trial.number}/{run.name}", run.varied, scenario))
+                asked = load_scenario(run.scenario, trial.values)
+                backend = quickest_backend(asked)
+                scenario = set_up(asked, backend=backend).scenario
+                attempt.jobs.append(Job(f"trial-{trial.number}/{run.name}", run.varied, scenario, backend))
         except InputError as error:
             attempt.end("refused", str(error).removeprefix("override: "))
         return attempt

@@ -17,8 +17,9 @@ from controller._results.sweeps import SweepRun
 from controller._run.run import Progress
 from controller._run.setup import set_up
 from controller._scenario import Scenario, dump_scenario, load_scenario
+from controller._scenario.differences import first_difference
 from controller._scenario.scenario import DENSITY
-from controller._sweep.folder import first_difference, locked
+from controller._sweep.folder import locked
 from controller._sweep.goals import Goal, Range, Requirement
 from controller._sweep.grid import Grid, plan_grid
 from controller._sweep.sweep import carry_out
@@ -177,7 +178,7 @@ def _new_study(plan: Plan) -> Any:
 def _try_unseen(
     plan: Plan, best: Trial, folder: Path, workers: Workers, progress: Progress
 ) -> list[SweepRun]:
-    """On as many seeds again, the next ones. It is a sweep like any other."""
+    """On as many seeds again, the next ones, and on SUMO. It is a sweep like any other."""
     grid = plan_grid(
         plan.scenario, best.values | {"seed": plan.scenario.seed + plan.seeds}, None, plan.seeds, plan.axes
     )
