@@ -4,7 +4,7 @@ compiled = {
   '_safety': ['checks', 'closeness', 'escapes', 'shield', 'tubes', 'turned'],
   '_simulator': ['crossings', 'emissions'],
   '_api': ['creeping', 'drivable', 'surroundings'],
-  '_mpc': ['agents', 'board', 'courtesy', 'guidance', 'road_rules', 'scene'],
+  '_mpc': ['agents', 'board', 'courtesy', 'crew', 'guidance', 'road_rules', 'scene'],
   '_strategies': ['human_moves'],
 }
 foreach package, modules : compiled

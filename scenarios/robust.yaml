@@ -7,6 +7,7 @@ safety:
   second_turn: true               # [false] so that a ring's seam needs no longer gap than the rest
 
 controller:
+  planning_order: by_stretch      # [downstream_first] so that a road of 4 km or more is planned on all cores
   margins: {}                     # [none] with their default sizes
   weights:
     obstacle: 2                   # [7] the margins keep vehicles apart; this only lets them make room

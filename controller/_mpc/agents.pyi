@@ -22,4 +22,10 @@ class Turns:
 
 class Agents:
     def __init__(self, board: Board, scenario: Scenario, program: Program | None = ...) -> None: ...
-    def take_turns(self, turns: Turns, meanwhile: Callable[[], None] | None = ...) -> None: ...
+    def take_turns(
+        self,
+        turns: Turns,
+        rounds: list[Indices] | None = ...,
+        threads: int = ...,
+        meanwhile: Callable[[], None] | None = ...,
+    ) -> None: ...

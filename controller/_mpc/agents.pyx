@@ -5,10 +5,11 @@ from cpython.mem cimport PyMem_Free
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from controller._mpc.board cimport Board
+from controller._mpc.crew cimport share_out
 from controller._mpc.emergencies cimport ConflictTest, add_emergency_bounds, has_conflict
 from controller._mpc.margins cimport Margins, Roadway, keep_margins
 from controller._mpc.messages cimport send
-from controller._mpc.track cimport Goal, Track, publish, show
+from controller._mpc.track cimport Context, Goal, Track, publish, show
 from controller._mpc.triggers cimport NEW_GOAL, NO_EVENT, Event, trigger
 from controller._mpc.zone cimport Zone, look
 from fda_ext._memory cimport grown
@@ -18,12 +19,6 @@ from fda_ext._solver cimport Edges, Ego, Guess, Solution, Solver, copy_controls
 import numpy as np
 
 from controller._mpc.kept_room import margins_of
-
-
-cdef extern from "<pthread.h>" nogil:
-    ctypedef unsigned long pthread_t
-    int pthread_create(pthread_t* thread, void* attributes, void* (*work)(void*) noexcept nogil, void* data)
-    int pthread_join(pthread_t thread, void** result)
 
 # Fewer turns take less time than starting a thread.
 cdef int WORTH_A_THREAD = 20
@@ -75,10 +70,11 @@ cdef class Turns:
 
 
 @cython.final
-cdef class Agents:
-    """The agents of one strategy. They share a solver, and keep what they remember on the board."""
+cdef class Agent:
+    """Stands in for one vehicle after another, on one thread. What they remember is kept on the board."""
 
     cdef Board board
+    cdef Context now  # the board's, with the stamp of the present turn
     cdef Solver solver
     cdef Turns turns
     cdef Zone zone
@@ -89,7 +85,7 @@ cdef class Agents:
     cdef double min_zone, horizon
     cdef bint zone_by_desired_speed, nudging, keeps_margins
 
-    def __cinit__(self, Board board not None, scenario, program=None):
+    def __cinit__(self, Board board not None, scenario, program):
         settings = scenario.controller
         speeds = settings.desired_speed
         self.board, self.solver = board, Solver(settings, program, board.now.ring_length)
@@ -111,24 +107,15 @@ cdef class Agents:
         PyMem_Free(self.zone.tracks)
         PyMem_Free(self.zone.obstacles)
 
-    def take_turns(self, Turns turns not None, meanwhile=None):
-        """With `meanwhile`, the turns are taken on a second thread while this one calls that."""
-        cdef pthread_t thread
-        self.turns = turns
-        self.reserve(self.board.count)
-        if (
-            meanwhile is not None and turns.rows.shape[0] >= WORTH_A_THREAD
-            and pthread_create(&thread, NULL, take_all, <void*>self) == 0
-        ):
-            try:
-                meanwhile()
-            finally:
-                with nogil:
-                    pthread_join(thread, NULL)
-        else:
-            with nogil:
-                take_all(<void*>self)
-        self.solver.check_terms()
+    cdef int prepare(self, Turns turns) except -1:
+        """For a step."""
+        cdef int count = self.board.count
+        self.turns, self.now = turns, self.board.now
+        if count > self.capacity:
+            self.zone.tracks = <Track**>grown(self.zone.tracks, 2 * count * sizeof(Track*))
+            self.zone.obstacles = <Neighbour*>grown(self.zone.obstacles, 2 * count * sizeof(Neighbour))
+            self.capacity = 2 * count
+        return self.solver.reserve(count)
 
     cdef void take_turn(self, Py_ssize_t turn) noexcept nogil:
         """Look, plan if an event calls for it, and publish for all whose turns are later."""
@@ -139,18 +126,19 @@ cdef class Agents:
         cdef Event event
         cdef Plan plan
         cdef double start
+        self.now.stamp = self.board.now.stamp + 1 + turn
         if self.turns.overruled[row]:
             # It works out what it would have done, and tells nobody.
             plan = self.make_plan(row, goal, zone, self.rest_of(ego.advice, ego.advised_at), 0)
             self.remember(ego, plan, ego.advice)
-            ego.advised_at = self.board.now.step
+            ego.advised_at = self.now.step
             self.command(turn, ego.advice, ego.target_speed)
             return
-        event = trigger(ego, goal, self.turns.new_values[row], zone, &self.board.now, self.solver)
+        event = trigger(ego, goal, self.turns.new_values[row], zone, &self.now, self.solver)
         if event != NO_EVENT:
             start = microseconds()
             plan = self.make_plan(
-                row, goal, zone, self.rest_of(ego.controls, self.board.now.step - ego.age),
+                row, goal, zone, self.rest_of(ego.controls, self.now.step - ego.age),
                 self.commitment(ego, goal, zone, event))
             self.adopt(ego, goal, plan)
             self.turns.plan_times_us[turn] = microseconds() - start
@@ -171,8 +159,8 @@ cdef class Agents:
 
     cdef Guess rest_of(self, const double* controls, long long made_at) noexcept nogil:
         """The unused part of a plan that was made at that step."""
-        cdef int age = <int>min(self.board.now.step - made_at, self.board.now.K)
-        return Guess(controls=controls + 2 * age, steps=self.board.now.K - age)
+        cdef int age = <int>min(self.now.step - made_at, self.now.K)
+        return Guess(controls=controls + 2 * age, steps=self.now.K - age)
 
     cdef double commitment(self, const Track* ego, Goal goal, const Zone* zone, Event event) noexcept nogil:
         """How far its last plan binds it, from 0 to 1.
@@ -185,7 +173,7 @@ cdef class Agents:
         if zone.count and not has_own_goal:
             return 1
         # Else it fades, and is gone once half of the plan has been driven.
-        return max(1 - 2.0 * ego.age / self.board.now.K, 0.0) if ego.planned else 0
+        return max(1 - 2.0 * ego.age / self.now.K, 0.0) if ego.planned else 0
 
     cdef Plan make_plan(
         self, Py_ssize_t row, Goal goal, Zone* zone, Guess guess, double commitment
@@ -227,7 +215,7 @@ cdef class Agents:
         self.solver.pose(&posed, edges)
         if self.solver.problem.terms:
             self.solver.pose_terms(
-                ego.x, self.board.now.step * self.board.now.T,
+                ego.x, self.now.step * self.now.T,
                 &self.turns.values[row, 0, 0] if self.turns.values.shape[1] else NULL,
                 self.turns.values.shape[2])
 
@@ -243,7 +231,7 @@ cdef class Agents:
 
     cdef void remember(self, Track* ego, Plan plan, double* controls) noexcept nogil:
         """Copy the plan out of the solver's memory."""
-        copy_controls(plan.solution.path, self.board.now.K, controls)
+        copy_controls(plan.solution.path, self.now.K, controls)
         ego.target_speed, ego.zone_length = plan.target_speed, plan.zone_length
 
     cdef void adopt(self, Track* ego, Goal goal, Plan plan) noexcept nogil:
@@ -251,28 +239,69 @@ cdef class Agents:
         ego.has_agent, ego.goal = True, goal
         ego.zone_at_plan = max(ego.zone_length, self.min_zone)
         self.remember(ego, plan, ego.controls)
-        self.board.now.stamp += 1
-        publish(ego, &self.board.now, planned=True)
-        show(ego, &self.board.now)
-        send(ego, &self.board.channel, &self.board.now)
+        publish(ego, &self.now, planned=True)
+        show(ego, &self.now)
+        send(ego, &self.board.channel, &self.now)
 
     cdef void command(self, Py_ssize_t turn, const double* pair, double target_speed) noexcept nogil:
         self.turns.ax[turn], self.turns.ay[turn] = pair[0], pair[1]
         self.turns.target_speeds[turn] = target_speed
 
-    cdef int reserve(self, int count) except -1:
-        if count > self.capacity:
-            self.zone.tracks = <Track**>grown(self.zone.tracks, 2 * count * sizeof(Track*))
-            self.zone.obstacles = <Neighbour*>grown(self.zone.obstacles, 2 * count * sizeof(Neighbour))
-            self.capacity = 2 * count
-        return self.solver.reserve(count)
+
+# Stretch i of a round has the turns from starts[i] up to starts[i + 1].
+cdef struct Round:
+    void** agents  # one for each thread
+    const Py_ssize_t* starts
 
 
-cdef void* take_all(void* agents) noexcept nogil:
-    for turn in range((<Agents>agents).turns.rows.shape[0]):
-        if not (<Agents>agents).solver.tape.faulty:
-            (<Agents>agents).take_turn(turn)
-    return NULL
+cdef class Agents:
+    """Those of one strategy."""
+
+    cdef Board board
+    cdef object scenario, program
+    cdef list agents
+    cdef void** pointers  # to the same
+
+    def __cinit__(self, Board board not None, scenario, program=None):
+        self.board, self.scenario, self.program, self.agents = board, scenario, program, []
+
+    def __dealloc__(self):
+        PyMem_Free(self.pointers)
+
+    def take_turns(self, Turns turns not None, rounds=None, int threads=1, meanwhile=None):
+        """`rounds` are those of order.py. With another thread to plan on, this one calls `meanwhile`."""
+        cdef Py_ssize_t count = turns.rows.shape[0]
+        cdef const Py_ssize_t[::1] starts
+        cdef Round round
+        cdef Agent agent
+        rounds = rounds or [np.array([0, count])]
+        threads = min(threads, len(rounds[0])) if count >= WORTH_A_THREAD else 1
+        self.hire(threads)
+        for agent in self.agents:
+            agent.prepare(turns)
+        for starts in rounds:
+            round = Round(agents=self.pointers, starts=&starts[0])
+            share_out(take_stretch, &round, starts.shape[0] - 1, threads, meanwhile)
+            meanwhile = None
+        self.board.now.stamp += count
+        for agent in self.agents:
+            agent.solver.check_terms()
+
+    cdef int hire(self, int count) except -1:
+        while len(self.agents) < count:
+            self.agents.append(Agent(self.board, self.scenario, self.program))
+            self.pointers = <void**>grown(self.pointers, len(self.agents) * sizeof(void*))
+            self.pointers[len(self.agents) - 1] = <void*>self.agents[len(self.agents) - 1]
+        return 0
+
+
+cdef void take_stretch(void* round, int worker, int stretch) noexcept nogil:
+    cdef void* agent = (<Round*>round).agents[worker]
+    cdef const Py_ssize_t* starts = (<Round*>round).starts
+    cdef Py_ssize_t turn
+    for turn in range(starts[stretch], starts[stretch + 1]):
+        if not (<Agent>agent).solver.tape.faulty:
+            (<Agent>agent).take_turn(turn)
 
 
 cdef double adapted_speed(Goal goal, double own, const Zone* zone, const SpeedLimits* limits) noexcept nogil:

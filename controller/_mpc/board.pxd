@@ -11,7 +11,12 @@ cdef class Board:
     cdef Track** seen  # likewise, what the others know of each
     cdef double widening  # of every obstacle
     cdef int count, capacity
+    cdef size_t track_size, mail_size  # in bytes
+    cdef object scenario
 
+    cdef void show_row(self, int row) noexcept nogil
+    cdef size_t saved_size(self) noexcept
+    cdef void fill(self, Track* track, const char* saved) noexcept
     cdef int match(self, const long long[:] ids) except -1
     cdef void set_bodies(self, Lineup cars) noexcept
     cdef Track* new_track(self, long long vehicle) except NULL

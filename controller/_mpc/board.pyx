@@ -1,12 +1,15 @@
 """The board on which vehicles publish their plans."""
 
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free
 from libc.limits cimport LLONG_MAX
 from libc.math cimport NAN, ceil
 from libc.string cimport memcpy, memset
 
+from controller._mpc.crew cimport share_out
 from controller._mpc.messages cimport CONTROLS, SENT_AT, last_heard, message_size, receive, send, sense
-from controller._mpc.track cimport MAX_HISTORY, catch_up, publish, show
+from controller._mpc.track cimport MAX_HISTORY, PLACE_ROWS, catch_up, publish, show
+from controller._road.lineup cimport lineup_of
 from fda_ext._kernel cimport STATE_ROWS
 from fda_ext._memory cimport grown
 from fda_ext._obstacles cimport padded
@@ -15,6 +18,9 @@ import numpy as np
 
 from controller._mpc.kept_room import widening_m
 from controller._scenario.streams import Stream
+
+# Fewer would take less time than starting a thread.
+cdef int ROWS_PER_JOB = 512
 
 
 cdef class Board:
@@ -38,7 +44,11 @@ cdef class Board:
         now.watch_zone = triggers.obstacles == "zone"
         now.ring_length = scenario.road.ring_length_m
         now.step = -1
-        self.widening = widening_m(scenario)
+        self.widening, self.scenario = widening_m(scenario), scenario
+        self.track_size = sizeof(Track) + 4 * now.K * sizeof(double)
+        self.track_size += (STATE_ROWS + (now.depth - 1) * PLACE_ROWS) * now.stride * sizeof(float)
+        if not self.channel.perfect:
+            self.mail_size = (self.channel.delay + 2) * message_size(now) * sizeof(double)
 
     def __dealloc__(self):
         for row in range(self.count):
@@ -46,16 +56,47 @@ cdef class Board:
         PyMem_Free(self.tracks)
         PyMem_Free(self.seen)
 
-    def observe(self, fleet, sensed, long long step):
+    def __reduce__(self):
+        """For a snapshot: each track's memory as it is."""
+        cdef size_t size = self.saved_size()
+        cdef bytes memory = PyBytes_FromStringAndSize(NULL, self.count * size)
+        cdef char* place
+        cdef const Track* track
+        cdef int row
+        for row in range(self.count):
+            track, place = self.tracks[row], <char*>memory + row * size
+            memcpy(place, track, self.track_size)
+            if self.mail_size:
+                memcpy(place + self.track_size, track.seen, self.track_size)
+                memcpy(place + 2 * self.track_size, track.mail, self.mail_size)
+        ids = np.array([self.tracks[row].id for row in range(self.count)], np.int64)
+        return Board, (self.scenario,), (self.now.step, self.now.stamp, ids, memory)
+
+    def __setstate__(self, state):
+        cdef size_t size = self.saved_size()
+        cdef bytes memory
+        cdef const char* place
+        cdef int row
+        self.now.step, self.now.stamp, ids, memory = state
+        if <size_t>len(memory) != len(ids) * size:
+            raise ValueError("its plans were saved by another build")
+        self.match(ids)
+        for row in range(self.count):
+            place = <const char*>memory + row * size
+            self.fill(self.tracks[row], place)
+            if self.mail_size:
+                self.fill(self.tracks[row].seen, place + self.track_size)
+                memcpy(self.tracks[row].mail, place + 2 * self.track_size, self.mail_size)
+
+    def observe(self, fleet, sensed, long long step, int threads=1):
         """Start a step, unless that has been done."""
         if step == self.now.step:
             return
         cdef Context* now = &self.now
-        cdef Lineup cars = Lineup(fleet, now.ring_length)
-        cdef Lineup seen = cars if sensed is fleet else Lineup(sensed, now.ring_length)
+        cdef Lineup cars = lineup_of(fleet, now.ring_length)
         cdef Track* track
         cdef int row
-        self.lineup = seen
+        self.lineup = lineup_of(sensed, now.ring_length)
         self.match(cars.ids)
         self.set_bodies(cars)
 
@@ -69,14 +110,18 @@ cdef class Board:
             catch_up(track, now)
             if track.planned and track.age < now.period:
                 now.oldest_stamp = min(now.oldest_stamp, track.history[0].stamp)
-        for row in range(self.count):
-            show(self.tracks[row], now)
+        share_out(show_rows, <void*>self, (self.count + ROWS_PER_JOB - 1) // ROWS_PER_JOB, threads, None)
+
+    cdef void show_row(self, int row) noexcept nogil:
+        """Bring up to date what the others know of it."""
+        cdef Track* track = self.tracks[row]
+        show(track, &self.now)
         if not self.channel.perfect:
-            for row in range(self.count):
-                track = self.tracks[row].seen
-                sense(track, seen.x[row], seen.y[row], seen.vx[row], seen.vy[row], &self.channel, now.stride)
-                receive(self.tracks[row], &self.channel, now)
-                show(track, now)
+            sense(
+                track.seen, self.lineup.x[row], self.lineup.y[row], self.lineup.vx[row], self.lineup.vy[row],
+                &self.channel, self.now.stride)
+            receive(track, &self.channel, &self.now)
+            show(track.seen, &self.now)
 
     def announce(self, int row, double ax, double ay, bint stopping):
         """Publish a command in place of its plan. No acceleration follows, unless it is stopping."""
@@ -113,6 +158,22 @@ cdef class Board:
         rest = np.asarray(<const double[:self.now.K, :2]>controls)[step - start:]
         return np.concatenate([rest, np.zeros((self.now.K - len(rest), 2))])
 
+    cdef size_t saved_size(self) noexcept:
+        return 2 * self.track_size + self.mail_size if self.mail_size else self.track_size
+
+    cdef void fill(self, Track* track, const char* saved) noexcept:
+        """From a copy of another track's memory, whose pointers into itself must move with it."""
+        cdef Track* seen = track.seen
+        cdef double* mail = track.mail
+        cdef int i
+        memcpy(track, saved, self.track_size)
+        cdef Py_ssize_t moved = <char*>(track + 1) - <char*>track.controls
+        track.seen, track.mail, track.controls = seen, mail, <double*>(track + 1)
+        track.advice = <double*>(<char*>track.advice + moved)
+        for i in range(self.now.depth):
+            track.history[i].rows = <float*>(<char*>track.history[i].rows + moved)
+        track.obstacle.rows = track.history[0].rows + track.age
+
     cdef int match(self, const long long[:] ids) except -1:
         """Give each row its track. Vehicles keep their order in the fleet, and new ones come last."""
         cdef int old, row = 0, count = ids.shape[0]
@@ -138,6 +199,7 @@ cdef class Board:
         """Of new vehicles and of those whose class has changed. In doubt the others take it for longer."""
         cdef double doubt = self.channel.position_error + self.channel.speed_error * self.now.T
         cdef Track* t
+        cdef int row
         for row in range(self.count):
             t = self.tracks[row]
             if t.kind != cars.kind[row]:
@@ -151,25 +213,31 @@ cdef class Board:
 
     cdef Track* new_track(self, long long vehicle) except NULL:
         """One block holds the track, its controls and advice, and the rows of its plans."""
-        cdef int i, K = self.now.K, floats = STATE_ROWS * self.now.stride
-        cdef size_t head = sizeof(Track) + 4 * K * sizeof(double)
-        cdef Track* track = <Track*>grown(NULL, head + self.now.depth * floats * sizeof(float))
-        memset(track, 0, head)
-        track.id, track.kind, track.target_speed, track.obstacle.stride = vehicle, -1, NAN, self.now.stride
+        cdef int i, K = self.now.K, stride = self.now.stride
+        cdef Track* track = <Track*>grown(NULL, self.track_size)
+        memset(track, 0, self.track_size)
+        track.id, track.kind, track.target_speed, track.obstacle.stride = vehicle, -1, NAN, stride
         track.seen, track.controls = track, <double*>(track + 1)
         track.advice = track.controls + 2 * K
-        for i in range(self.now.depth):
-            track.history[i].rows = <float*>(track.advice + 2 * K) + i * floats
+        track.history[0].rows = <float*>(track.advice + 2 * K)
+        for i in range(1, self.now.depth):
+            track.history[i].rows = track.history[0].rows + (STATE_ROWS + (i - 1) * PLACE_ROWS) * stride
         return track
 
     cdef Track* with_mail(self, Track* track) except NULL:
         """Give it a second track, for what the others know."""
-        cdef int i, size = message_size(&self.now), messages = self.channel.delay + 2
+        cdef int i, size = message_size(&self.now)
         track.seen = self.new_track(track.id)
-        track.mail = <double*>grown(NULL, messages * size * sizeof(double))
-        for i in range(messages * size):
+        track.mail = <double*>grown(NULL, self.mail_size)
+        for i in range(self.mail_size // sizeof(double)):
             track.mail[i] = -1 if i % size == SENT_AT else 0
         return track
+
+
+cdef void show_rows(void* board, int worker, int job) noexcept nogil:
+    cdef int row
+    for row in range(job * ROWS_PER_JOB, min((job + 1) * ROWS_PER_JOB, (<Board>board).count)):
+        (<Board>board).show_row(row)
 
 
 cdef void free_track(Track* track) noexcept:

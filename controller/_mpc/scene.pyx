@@ -4,6 +4,7 @@ from cpython.mem cimport PyMem_Free
 from libc.math cimport INFINITY, fabs
 
 from controller._road.boxes cimport room_before
+from controller._road.lineup cimport lineup_of
 from fda_ext._memory cimport grown
 
 from controller._mpc.kept_room import gap_between_files_m
@@ -35,10 +36,10 @@ cdef class Scene:
             self.closures[self.closure_count] = box._asdict()
             self.closure_count += 1
         self.is_plain = road.is_plain and not boxes
-        self.sensed = Lineup(sensed, road.ring_length_m)
+        self.sensed = lineup_of(sensed, road.ring_length_m)
         self.broken_down_rows, self.urgent_rows = broken_down_rows, []
 
-        cdef Lineup cars = self.sensed if sensed is fleet else Lineup(fleet, road.ring_length_m)
+        cdef Lineup cars = lineup_of(fleet, road.ring_length_m)
         cdef const double[:] speed_ranks = scenario.vehicles.speed_rank(fleet.desired_speed_mps)
         cdef const double[:] openings = road.openings_m, own_lanes_from = road.own_lanes_from_m
         cdef list priorities = [kind.priority for kind in scenario.vehicles.classes]

@@ -17,6 +17,9 @@ class _LatestGuidance:
     fleet: Fleet | None = None
     guidance: Guidance | None = None
 
+    def __reduce__(self) -> tuple[type["_LatestGuidance"], tuple[()]]:
+        return _LatestGuidance, ()
+
 
 def guidance_of(world: World) -> Guidance:
     """Worked out once for each state of the road and the fleet."""

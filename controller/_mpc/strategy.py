@@ -1,6 +1,7 @@
 """The paper's controller as a strategy, open to a subclass's goals and cost terms."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +10,10 @@ from controller._api import Driver, Event, World
 from controller._errors import Misuse
 from controller._mpc.agents import Agents, Turns
 from controller._mpc.board import Board
+from controller._mpc.order import planning_order
 from controller._mpc.shared import board_of, guidance_of
 from controller._mpc.terms import Terms
 from controller._road import Array, Indices, Rows
-from controller._road.fleet import order_of
 from fda_ext import Term
 
 
@@ -39,14 +40,14 @@ class Mpc(Driver):
         return {}
 
     def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:
-        world, settings = self._world, self._world.scenario.controller
+        world, settings, backlog = self._world, self._world.scenario.controller, self._world.backlog
         memory = self._seat.memories.recall(_Memory, lambda: _Memory(world))
-        memory.load(self.terms, type(self).__name__)
+        agents = memory.load(self.terms, type(self).__name__)
         values, new_values = memory.terms.values(self.term_values, world.fleet, rows)
         overruled = world.commands.overriding.given
-        memory.board.observe(world.fleet, world.sensed, world.step)
+        memory.board.observe(world.fleet, world.sensed, world.step, backlog.threads)
         _announce_commands(world, memory.board, self._seat.own_rows(world.fleet) & (overruled | ~rows))
-        guidance, order = guidance_of(world), _planning_order(world, rows)
+        guidance, (order, rounds) = guidance_of(world), planning_order(world, rows)
         if settings.margins:
             edges, free_road = guidance.edges_to_come(), guidance.free_road()
         else:
@@ -65,7 +66,7 @@ class Mpc(Driver):
             new_values=new_values,
         )
         try:
-            memory.agents.take_turns(turns, meanwhile=world.backlog.work if world.backlog else None)
+            agents.take_turns(turns, rounds, backlog.threads, backlog.work if backlog else None)
         except ValueError as fault:
             raise Misuse(f"{type(self).__name__}.{fault}") from None
         _hand_in(world, order, turns)
@@ -78,24 +79,20 @@ class _Memory:
         self._scenario, self._steps = world.scenario, world.scenario.controller.horizon_steps
         self.board = board_of(world)
         self.terms = Terms((), "", self._steps)
-        self.agents = Agents(self.board, self._scenario)
+        self.agents: Agents | None = None
 
-    def load(self, terms: Sequence[Term], owner: str) -> None:
+    def __getstate__(self) -> dict[str, Any]:
+        """A snapshot leaves out what `load` makes again."""
+        return vars(self) | {"agents": None}
+
+    def load(self, terms: Sequence[Term], owner: str) -> Agents:
         """Trace the terms, if they are not those of the last step."""
-        if not self.terms.are(terms):
-            self.terms = Terms(terms, owner, self._steps)
+        if self.agents is None or not self.terms.are(terms):
+            # A snapshot keeps the terms' last values, but cannot keep the terms.
+            last_values = self.terms.last_values if self.agents is None else None
+            self.terms = Terms(terms, owner, self._steps, last_values)
             self.agents = Agents(self.board, self._scenario, self.terms.program)
-
-
-def _planning_order(world: World, rows: Rows) -> Indices:
-    match world.scenario.controller.planning_order:
-        case "downstream_first":
-            order = world.lineup.foremost_first()
-        case "upstream_first":
-            order = order_of(world.fleet)
-        case "by_id":
-            order = world.fleet.ids.argsort()
-    return order[rows[order]]
+        return self.agents
 
 
 def _announce_commands(world: World, board: Board, commanded: Rows) -> None:

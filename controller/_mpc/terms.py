@@ -10,11 +10,19 @@ from controller._errors import Misuse
 from controller._road import Array, Fleet
 from fda_ext._terms import Program, Term, checked_terms
 
+_NO_VALUES = np.zeros((0, 0, 1))
+
 
 class Terms:
     """Raises Misuse, naming the term or the value. `owner` is the strategy's class."""
 
-    def __init__(self, terms: Sequence[Term], owner: str, horizon_steps: int) -> None:
+    def __init__(
+        self,
+        terms: Sequence[Term],
+        owner: str,
+        horizon_steps: int,
+        last_values: tuple[Fleet, Array] | None = None,
+    ) -> None:
         self._owner, self._steps = owner, horizon_steps
         try:
             self._terms = checked_terms(terms)
@@ -23,7 +31,11 @@ class Terms:
             raise Misuse(f"{owner}.{error}") from None
         except ImportError as error:
             raise Misuse(f"{owner}: {error}") from None
-        self._last: tuple[Fleet, Array] | None = None
+        self.last_values = last_values
+
+    def __reduce__(self) -> tuple[type["Terms"], tuple[object, ...]]:
+        """A copy has no terms, since functions cannot be saved."""
+        return Terms, ((), self._owner, self._steps, self.last_values)
 
     def are(self, terms: object) -> bool:
         """Whether these are the terms that were traced."""
@@ -33,11 +45,14 @@ class Terms:
         self, supply: Callable[[], Mapping[str, ArrayLike]], fleet: Fleet, rows: NDArray[np.bool_]
     ) -> tuple[Array, NDArray[np.bool_]]:
         """By vehicle, name and step; and the vehicles whose cost is no longer that of the last step."""
-        arrays = self._checked(supply(), fleet, rows) if self.program else []
+        if not self.program:
+            are_new, self.last_values = self.last_values is None, (fleet, _NO_VALUES)
+            return _NO_VALUES, np.full(len(fleet), are_new)
+        arrays = self._checked(supply(), fleet, rows)
         values = np.empty((len(fleet), len(arrays), max((array.shape[1] for array in arrays), default=1)))
         for place, array in enumerate(arrays):
             values[:, place] = array
-        last, self._last = self._last, (fleet, values)
+        last, self.last_values = self.last_values, (fleet, values)
         changed = np.full(len(fleet), last is None or last[1].shape[1:] != values.shape[1:])
         if last and arrays and not changed.all():
             before = last[1][np.isin(last[0].ids, fleet.ids)]  # Those that stay come first, in order.

@@ -1,6 +1,7 @@
 # What is known of one vehicle: its state, and the plans that it has published.
 
 from libc.math cimport fabs, fabsf
+from libc.string cimport memcpy
 
 from controller._road.seam cimport shortest_gap
 from fda_ext._kernel cimport ROW_VX, ROW_VY, ROW_X, ROW_Y
@@ -8,6 +9,7 @@ from fda_ext._obstacles cimport Obstacle, envelope_of, predict
 
 cdef enum:
     MAX_HISTORY = 18
+    PLACE_ROWS = 2  # Those of x and y come first.
 
 # What all vehicles share: the settings of publishing, and the present.
 cdef struct Context:
@@ -25,7 +27,8 @@ cdef struct Context:
 cdef struct Publication:
     long long stamp, step
     double x  # where its row of x counts from
-    float* rows
+    float* rows  # Once a later plan has been published, only those of x and y are kept,
+    float last_vx, last_vy  # and the speeds past the horizon.
     bint outdated  # whether the vehicle's latest plan deviates from this one
 
 cdef struct Goal:
@@ -73,11 +76,16 @@ cdef inline void catch_up(Track* track, const Context* now) noexcept nogil:
 cdef inline void publish(Track* track, const Context* now, bint planned) noexcept nogil:
     """Make `controls`, applied from the present state, the latest plan."""
     cdef int i, last = min(track.kept, now.depth - 1)
-    cdef float* rows = track.history[last].rows
+    cdef float* rows = track.history[0].rows
+    cdef float* spare = track.history[last].rows
     for i in range(last, 0, -1):
         track.history[i] = track.history[i - 1]
+    if last:
+        track.history[1].rows = <float*>memcpy(spare, rows, PLACE_ROWS * now.stride * sizeof(float))
     predict(rows, now.stride, track.y, track.vx, track.vy, track.controls, now.K, now.T)
-    track.history[0] = Publication(stamp=now.stamp, step=now.step, x=track.x, rows=rows, outdated=False)
+    track.history[0] = Publication(
+        stamp=now.stamp, step=now.step, x=track.x, rows=rows, outdated=False,
+        last_vx=rows[ROW_VX * now.stride + now.K], last_vy=rows[ROW_VY * now.stride + now.K])
     track.kept, track.age, track.planned = last + 1, 0, planned
 
 
@@ -106,8 +114,8 @@ cdef inline bint deviates(const Track* track, const Publication* earlier, const 
         dy = new[ROW_Y * stride + k] - old[ROW_Y * stride + k]
         beyond |= (fabsf(dx) > now.deviation_x) | (fabsf(dy) > now.deviation_y)
     # Past the horizon both plans keep their speeds.
-    dx += coasting * (new[ROW_VX * stride + last] - old[ROW_VX * stride + last])
-    dy += coasting * (new[ROW_VY * stride + last] - old[ROW_VY * stride + last])
+    dx += coasting * (new[ROW_VX * stride + last] - earlier.last_vx)
+    dy += coasting * (new[ROW_VY * stride + last] - earlier.last_vy)
     return beyond or fabsf(dx) > now.deviation_x or fabsf(dy) > now.deviation_y
 
 

@@ -56,7 +56,7 @@ class ControllerSettings(Settings):
 
     min_zone_m: Positive = 100.0
     zone_speed: Literal["desired", "adapted"] = "desired"
-    planning_order: Literal["downstream_first", "upstream_first", "by_id"] = "downstream_first"
+    planning_order: Literal["downstream_first", "by_stretch", "upstream_first", "by_id"] = "downstream_first"
     conflict_test: Literal["same_step", "any_step"] = "same_step"
     emergency: Literal["once", "until_clear"] = "once"
     nudging: bool = True
