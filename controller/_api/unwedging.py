@@ -6,6 +6,7 @@ way again, it creeps as creeping.pyx says, and those behind let it in.
 """
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,10 @@ class Unwedging:
         self._creeping: Creeping | None = None
         self._wedged: Indices = np.zeros(0, np.int64)
         self.letting_in_speeds: Array | None = None  # by row, the highest; None if nobody must wait
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A snapshot is taken between steps, and needs no scratch memory."""
+        return vars(self) | {"_creeping": None}
 
     def look(self, world: World) -> None:
         """Find out who is wedged in this step, unless that has been done."""

@@ -19,6 +19,7 @@ from controller._scenario.overrides import plain
 from controller._scenario.yaml_text import KeyPath
 from fda_ext._settings import Number, Section, Whole
 
+_PLACE = ("_world", "_seat", "_opposite")
 _Base = TypeVar("_Base")
 
 
@@ -109,3 +110,21 @@ def _import_file(path: Path, noun: str) -> dict[str, Any]:
     except (Exception, SystemExit) as error:
         raise InputError(f"{path} does not load:\n{_users_traceback(error)}") from error
     return vars(module)
+
+
+def state_of(party: object) -> object:
+    """Of a strategy or a manager, for a snapshot: what it would pickle, and its place in the run."""
+    return party.__getstate__(), {name: vars(party)[name] for name in _PLACE if name in vars(party)}
+
+
+def set_state_of(party: Any, state: Any) -> None:
+    """In the same object, since its user may hold that."""
+    own, place = state
+    vars(party).clear()
+    if hasattr(party, "__setstate__"):
+        party.__setstate__(own)
+    else:
+        for attributes in own if isinstance(own, tuple) else [own]:  # It is a pair if there are slots.
+            for name, value in (attributes or {}).items():
+                object.__setattr__(party, name, value)
+    vars(party).update(place)

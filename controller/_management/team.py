@@ -2,12 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from controller._api import Seat, World
-from controller._api.user_code import checked_parameters, class_named, new_instance, users_code
+from controller._api.user_code import (
+    checked_parameters,
+    class_named,
+    new_instance,
+    set_state_of,
+    state_of,
+    users_code,
+)
 from controller._errors import InputError
 from controller._management.alinea import Alinea
 from controller._management.boundary import Boundary
@@ -47,6 +55,22 @@ class Team:
                 opposite = world.directions[1 - world.scenario.direction]
                 manager._opposite = other = Shipped()
                 other._world, other._seat, other._opposite = opposite, Seat(no_class, parameters), manager
+
+    @property
+    def managers(self) -> list[Manager]:
+        """In their order."""
+        return [member.manager for member in self._members]
+
+    def state(self) -> object:
+        """For a snapshot."""
+        return self._world, [(member.due_s, state_of(member.manager)) for member in self._members]
+
+    def set_state(self, state: Any) -> None:
+        """The reverse of `state`."""
+        self._world, states = state
+        for member, (due_s, own) in zip(self._members, states, strict=True):
+            member.due_s = due_s
+            set_state_of(member.manager, own)
 
     def act(self) -> None:
         """Call those whose time has come."""

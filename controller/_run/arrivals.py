@@ -4,7 +4,9 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+import numpy as np
 
 from controller._scenario import Scenario
 from controller._scenario.demand import Flow
@@ -49,27 +51,48 @@ def _name_of(single: Ramp | None, ramps: Mapping[str, Ramp]) -> str | None:
     return next((name for name, ramp in ramps.items() if ramp is single or single is None), None)
 
 
-def arrivals(scenario: Scenario, sources: list[Source]) -> Iterator[tuple[float, int]]:
-    """Times with the index of their source, in order. At the end the time is infinite."""
-    streams: list[Iterator[tuple[float, int]]] = []
-    for index, (flow, number, *_) in enumerate(sources):
-        streams.append(zip(sorted(time - 1e-9 for time in flow.at_s), itertools.repeat(index)))
-        streams.append(zip(_times(flow.veh_per_h, _totals(scenario, flow, number)), itertools.repeat(index)))
-    return itertools.chain(heapq.merge(*streams), [(math.inf, -1)])
+class Arrivals:
+    """Times with the index of their source, in order. At the end the time is infinite.
+
+    This and `_Steady` are classes, because a snapshot cannot hold a generator.
+    """
+
+    def __init__(self, scenario: Scenario, sources: list[Source]) -> None:
+        self._streams: list[Iterator[float]] = []  # two for each source
+        for flow, number, *_ in sources:
+            is_even = (flow.arrivals or scenario.demand.arrivals) == "even"
+            random = None if is_even or not flow.veh_per_h else Stream.ARRIVALS.of(scenario, number)
+            self._streams += [
+                iter(sorted(time - 1e-9 for time in flow.at_s)),
+                _Steady(flow.veh_per_h, random),
+            ]
+        self._next = sorted((next(stream, math.inf), i) for i, stream in enumerate(self._streams))
+
+    def __next__(self) -> tuple[float, int]:
+        time_s, i = self._next[0]
+        heapq.heapreplace(self._next, (next(self._streams[i], math.inf), i))
+        return time_s, i // 2
 
 
-def _totals(scenario: Scenario, flow: Flow, number: int) -> Iterator[float]:
-    """How many vehicles the rate has added up to when each arrives."""
-    if (flow.arrivals or scenario.demand.arrivals) == "even":
-        return itertools.count(1)
-    return itertools.accumulate(iter(Stream.ARRIVALS.of(scenario, number).exponential, None))
+class _Steady:
+    """The times at which pairs [time, veh/h] bring a vehicle: evenly, or else as Poisson arrivals."""
 
+    def __init__(self, profile: Profile, random: np.random.Generator | None) -> None:
+        self._pieces = list(itertools.pairwise([*profile, (math.inf, 0)]))[::-1]  # the present one is last
+        self._random = random
+        self._before_piece = 0.0  # what the rate had added up to when that began
+        self._total = 0.0  # and when the last vehicle came
 
-def _times(profile: Profile, totals: Iterator[float]) -> Iterator[float]:
-    so_far, due = 0.0, next(totals) - 1e-9
-    for (begin, rate), (end, _) in itertools.pairwise([*profile, (math.inf, 0)]):
-        if rate:
-            while (time := begin + (due - so_far) * 3600 / rate) <= end:
-                yield time
-                due = next(totals) - 1e-9
-            so_far += rate * (end - begin) / 3600
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> float:
+        self._total += self._random.exponential() if self._random else 1
+        while self._pieces:
+            (begin, rate), (end, _) = self._pieces[-1]
+            if rate:
+                if (time := begin + (self._total - 1e-9 - self._before_piece) * 3600 / rate) <= end:
+                    return time
+                self._before_piece += rate * (end - begin) / 3600
+            self._pieces.pop()
+        raise StopIteration

@@ -14,7 +14,6 @@ from controller._run.setup import DirectionSetup, Setup
 from controller._run.turnover import Turnover
 from controller._run.wrappers import put_off, timed
 from controller._safety.checks import Contact
-from controller._safety.faults import FaultFinder
 from controller._simulator import Decision, Move
 
 
@@ -22,7 +21,7 @@ class Direction:
     """`Loop.step` calls its methods in the order in which they stand. wrappers.py explains the decorators."""
 
     def __init__(self, run: Setup, own: DirectionSetup, world: World, recorder: Recorder) -> None:
-        self._simulator, self._faults = run.simulator, FaultFinder(own.scenario)
+        self._simulator = run.simulator
         self.setup, self.world, self.recorder = own, world, recorder
         self.control = world.control = Control(world, own.shield, run.simulator)
         self.turnover = Turnover(own, run.simulator, world, recorder.trips)
@@ -62,7 +61,7 @@ class Direction:
     @timed("checks")
     def find_faults(self, step: StepRecord) -> list[Contact]:
         """Adds the collisions and departures to the step's events."""
-        contacts, departures = self._faults.find(self.world.road, step.before, step.after)
+        contacts, departures = self.setup.faults.find(self.world.road, step.before, step.after)
         ids = step.before.ids
         for contact in contacts:
             step.events.append(Event("collision", ids.item(contact.striking), ids.item(contact.struck)))

@@ -13,7 +13,7 @@ from controller._road.closures import PASSING_ROOM_M
 from controller._road.fleet import changed, new_fleet
 from controller._road.formation import SIGHT_M, Gate
 from controller._road.placement import desired_speed, pick
-from controller._run.arrivals import Source, arrivals
+from controller._run.arrivals import Arrivals, Source
 from controller._scenario.streams import Stream
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._strategies.cast import Cast
@@ -39,8 +39,8 @@ class _Waiting(NamedTuple):
 class _Queue:
     """It is a number, and only its first vehicle is drawn, so memory stays flat."""
 
-    coming: Iterator[tuple[float, int]]  # the arrivals after the next
-    undrawn: Iterator[tuple[float, int]]  # the same arrivals, from the first that has not been drawn
+    coming: Arrivals  # the arrivals after the next
+    undrawn: Arrivals  # the same arrivals, from the first that has not been drawn
     random: np.random.Generator
     counted_random: np.random.Generator  # for the classes that have a count
     next_s: float
@@ -62,7 +62,7 @@ class Entrance:
             random = Stream.RAMP_ENTRANCE.of(scenario, self._origin - 1)
         else:
             random = Stream.MAIN_ENTRANCE.of(scenario)
-        coming, undrawn = arrivals(scenario, sources), arrivals(scenario, sources)
+        coming, undrawn = Arrivals(scenario, sources), Arrivals(scenario, sources)
         counted_random = Stream.COUNTED_CLASSES.of(scenario)
         self._queue = _Queue(coming, undrawn, random, counted_random, next_s=next(coming)[0])
 

@@ -4,6 +4,7 @@ import contextlib
 import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from controller._errors import InputError
 from controller._management.schedule import Schedule
@@ -12,6 +13,7 @@ from controller._road import Fleet, Road
 from controller._road.fleet import new_fleet
 from controller._road.placement import check_width, place_on_ring, set_moving
 from controller._run.arrivals import sources_by_origin
+from controller._safety.faults import FaultFinder
 from controller._safety.shield import Shield
 from controller._scenario import Scenario, load_scenario
 from controller._scenario.overrides import plain
@@ -32,7 +34,18 @@ class DirectionSetup:
     managers: Team
     model: VehicleModel
     shield: Shield
+    faults: FaultFinder
     fleet: Fleet
+
+    def state(self) -> object:
+        """What changes in these during a run, for a snapshot."""
+        return self.cast.state(), self.managers.state(), self.shield.reaction_left
+
+    def set_state(self, state: Any) -> None:
+        """The reverse of `state`."""
+        of_cast, of_managers, self.shield.reaction_left = state
+        self.cast.set_state(of_cast)
+        self.managers.set_state(of_managers)
 
 
 @dataclass(frozen=True)
@@ -57,7 +70,7 @@ def set_up(
     """`choice` replaces the scenario's strategy, and `simulator` is one to use again. Raises InputError."""
     choice = plain(choice)
     scenario = asked if choice is None else load_scenario(asked, {"strategy.name": name_of(choice)})
-    simulator_class = simulator_for(scenario)
+    simulator_class = simulator_for(scenario, backend)
     casts = [Cast(simulator_class.adapted(scenario), choice)]
     scenario, teams = _with_managers(casts[0].scenario)
     casts += [Cast(opposite, _twin(choice)) for opposite in scenario.directions[1:]]
@@ -71,7 +84,7 @@ def set_up(
         with _naming_direction(own):
             model = model_for(own)
             fleet = model.prepared(_first_vehicles(own, cast, simulator))
-            directions.append(DirectionSetup(own, cast, team, model, Shield(own), fleet))
+            directions.append(DirectionSetup(own, cast, team, model, Shield(own), FaultFinder(own), fleet))
             _check_turned_start(directions[-1])
     return Setup(asked, choice, scenario, simulator, kernel, directions)
 

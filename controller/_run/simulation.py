@@ -10,7 +10,6 @@ from pathlib import Path
 from time import perf_counter
 from typing import Self
 
-from controller._api import Backlog
 from controller._errors import InputError, RunError
 from controller._results.folder import SUMO, claim, write_scenario, write_summary, writing
 from controller._results.run_files import RunFiles
@@ -19,6 +18,7 @@ from controller._run.loop import Loop
 from controller._run.options import Options
 from controller._run.setup import Setup, set_up
 from controller._run.signals import deferred_interrupts
+from controller._run.snapshots import Snapshot, Snapshots
 from controller._run.summary import summarise
 from controller._run.view import DirectionView
 from controller._scenario import Source, load_scenario
@@ -32,6 +32,9 @@ class Simulation(DirectionView):
     A command holds for one step, in place of that vehicle's strategy. Raises InputError or RunError.
     However it ends, SUMO is closed and `out` keeps what was finished.
     """
+
+    _summary: Summary | None  # once the run has ended
+    _ending: str | None  # how it has
 
     def __init__(
         self,
@@ -63,23 +66,42 @@ class Simulation(DirectionView):
 
     def reset(self, seed: int | None = None) -> None:
         """Start again on the same network, as a new Simulation would, with this seed or the last one."""
-        if not self._release.alive:
-            raise RunError("cannot reset: the simulation is closed")
-        if self._out and (self._world.step or self.done):
-            raise InputError(
-                f"{self._out} holds results, which reset() would overwrite; start a new Simulation"
-            )
+        self._check_may_start_again("reset")
         scenario = load_scenario(self._setup.asked, {} if seed is None else {"seed": seed})
-        setup = set_up(scenario, self._setup.choice, simulator=self._setup.simulator)
+        setup = set_up(
+            scenario, self._setup.choice, self._setup.simulator.backend, simulator=self._setup.simulator
+        )
         with deferred_interrupts():
             self._stop("was reset", finalize=True)
             self._start(setup)
+
+    def snapshot(self) -> Snapshot:
+        """The whole state of the run, between two steps. It can be pickled. Raises InputError."""
+        with self._running("take a snapshot"):
+            self._loop.catch_up()
+        return self._snapshots.take(self._loop, [view._seat for view in self._views()])
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go on from a snapshot of this scenario, exactly as its run would have. Raises InputError.
+
+        It may be from another Simulation, process or backend. The files in `out` begin at its time.
+        """
+        self._check_may_start_again("restore")
+        state = self._snapshots.read(snapshot)
+        with deferred_interrupts():
+            self._summary, self._ending = None, None
+            with self._running("restore"):
+                self._world.backlog.finish()
+                self._snapshots.put_in_place(state)
+                self._follow(state.loop)
+                for view, seat in zip(self._views(), state.seats, strict=True):
+                    view._seat = seat
 
     def summary(self) -> Summary:
         """The figures so far. They are marked as partial until the end."""
         if not self.done:
             with self._running("summarise"):
-                self._world.backlog.finish()
+                self._loop.catch_up()
         return self._summary or self._summarise(failed=False)
 
     def close(self) -> None:
@@ -96,6 +118,22 @@ class Simulation(DirectionView):
             with contextlib.suppress(RunError):  # The first cause is the one to report.
                 self._close(finalize=False)
 
+    def _check_may_start_again(self, action: str) -> None:
+        if not self._release.alive:
+            raise RunError(f"cannot {action}: the simulation is closed")
+        if self._out and (self._world.step or self.done):
+            raise InputError(
+                f"{self._out} holds results, which {action}() would overwrite; start a new Simulation"
+            )
+
+    def _views(self) -> list[DirectionView]:
+        return [self, self._opposite] if self._opposite else [self]
+
+    def _follow(self, loop: Loop) -> None:
+        self._loop = loop
+        for view, direction in zip(self._views(), loop.directions, strict=True):
+            view._show(direction)
+
     def _open(self, setup: Setup, out: str | os.PathLike[str] | None, options: Options) -> None:
         self._opposite = DirectionView() if setup.scenario.opposite else None
         if self._opposite:
@@ -108,7 +146,7 @@ class Simulation(DirectionView):
             folder = self._out or Path(tempfile.mkdtemp()).absolute()
             if not self._out:
                 held.callback(shutil.rmtree, folder, ignore_errors=True)
-            setup.simulator.open(folder / SUMO)
+            setup.simulator.open(folder / SUMO, options.spares_a_core(setup.scenario))
             held.callback(setup.simulator.close)
             self._start(setup)
             # One that is dropped unclosed must leave no SUMO behind either.
@@ -120,17 +158,15 @@ class Simulation(DirectionView):
             if self._out:
                 write_scenario(self._out, setup.scenario)
             self._files = RunFiles(self._out, setup.scenario, options.trajectories, options.plans)
-        backlog = Backlog(put_off=options.overlaps and not setup.simulator.is_watched)
-        self._setup, self._loop = setup, Loop(setup, self._files, backlog)
-        self._show(self._loop.directions[0])
-        if self._opposite:
-            self._opposite._show(self._loop.directions[1])
-        self._summary: Summary | None = None
-        self._ending: str | None = None
+        backlog = options.backlog_for(setup.simulator)
+        self._setup = setup
+        self._follow(Loop(setup, self._files, backlog))
+        self._snapshots = Snapshots(setup, self._files, self._loop)
+        self._summary, self._ending = None, None
         with self._running("start"):
             setup.simulator.start(setup.scenario.seed)
             self._loop.start()
-            backlog.finish()
+            self._loop.catch_up()
 
     @contextlib.contextmanager
     def _running(self, action: str) -> Iterator[None]:
@@ -172,8 +208,8 @@ class Simulation(DirectionView):
             try:
                 with self._files.closing, contextlib.ExitStack() as afterwards:
                     afterwards.callback(self._setup.simulator.stop)
-                    self._world.backlog.finish()
-                    self._loop.record_last_changes()
+                    afterwards.callback(self._loop.finish_records)
+                    self._loop.catch_up()
             except BaseException:
                 with contextlib.suppress(OSError):
                     self._save(failed=True)

@@ -12,7 +12,7 @@ from controller._run.direction import Direction
 from controller._run.journeys import Journeys
 from controller._run.setup import Setup
 
-_version = functools.cache(version)
+version_of = functools.cache(version)
 
 
 def summarise(setup: Setup, directions: list[Direction], wall_time_s: float, failed: bool) -> Summary:
@@ -41,10 +41,10 @@ def summarise(setup: Setup, directions: list[Direction], wall_time_s: float, fai
         kernel=setup.kernel,
         backend=setup.simulator.backend,
         versions={
-            "lanefree": _version("lanefree"),
+            "lanefree": version_of("lanefree"),
             **setup.simulator.versions,
             "python": platform.python_version(),
-            "numpy": _version("numpy"),
+            "numpy": version_of("numpy"),
         },
         **figures,
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from controller._api import Driver, Seat, Strategy, World
-from controller._api.user_code import new_instance, users_code
+from controller._api.user_code import new_instance, set_state_of, state_of, users_code
 from controller._errors import InputError
 from controller._road import Fleet
 from controller._road.fleet import changed
@@ -79,6 +79,21 @@ class Cast:
         for role in self._roles:
             classes = np.array([settings == role.settings for settings in self.scenario.class_strategies])
             role.strategy._world, role.strategy._seat = world, Seat(classes, role.settings.parameters)
+
+    @property
+    def strategies(self) -> list[Strategy]:
+        """Each once."""
+        return [role.strategy for role in self._roles]
+
+    def state(self) -> object:
+        """For a snapshot."""
+        return self._world, list(map(state_of, self.strategies))
+
+    def set_state(self, state: Any) -> None:
+        """The reverse of `state`."""
+        self._world, states = state
+        for strategy, own in zip(self.strategies, states, strict=True):
+            set_state_of(strategy, own)
 
     def act(self) -> None:
         """Let each give its commands for the coming step."""
