@@ -16,6 +16,7 @@ from controller._simulator import simulator_for
 from controller.envs._observation import observe
 from controller.envs._picture import picture
 from controller.envs._reward import Array, Flags, Outcome, Reward, default_reward, reward_parts
+from controller.envs._runs import CopiesItsRun, start_run
 
 Source = Scenario | str | os.PathLike[str]
 Ids = NDArray[np.int64]
@@ -75,8 +76,8 @@ def checked_action(
     return array
 
 
-class Episodes:
-    """The scenario's duration is the time limit. SUMO starts with the first episode. Raises InputError."""
+class Episodes(CopiesItsRun):
+    """The scenario's duration is the time limit. Raises InputError."""
 
     def __init__(
         self,
@@ -85,7 +86,9 @@ class Episodes:
         classes: str | Sequence[str] | None,
         reward: Reward | None,
         render_mode: str | None,
+        backend: str | None,
     ) -> None:
+        self._backend = backend
         self.scenario = load_scenario(load_scenario(shielded(load_scenario(scenario)), _USUAL), overrides)
         names = [kind.name for kind in self.scenario.vehicles.classes]
         chosen = names if classes is None else [classes] if isinstance(classes, str) else list(classes)
@@ -95,12 +98,8 @@ class Episodes:
         if refusal := simulator_for(self.scenario).refuses_commands:
             raise InputError(f"there is no place for an agent: {refusal}")
         self._may_learn, self._reward = np.isin(names, chosen), reward or default_reward
-        self._sim: Simulation | None = None
+        self._sim = None
         self._last_step, self._camera_m = 0, 0.0
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy has the settings, but not the running SUMO."""
-        return vars(self) | {"_sim": None}
 
     @property
     def sim(self) -> Simulation:
@@ -120,7 +119,7 @@ class Episodes:
         if self._sim:
             self._sim.reset(seed)
         else:
-            self._sim = Simulation(_with_time_to_spare(self.scenario, seed), threads=1)
+            self._sim = start_run(_with_time_to_spare(self.scenario, seed), self._backend)
         while self._sim.time_s < lead_in_s or not len(self.learners()):
             if self.scenario.is_placed or self._sim.time_s > _LONGEST_WAIT_S:
                 raise InputError(

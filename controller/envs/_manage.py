@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from controller import InputError, Simulation, load_scenario
 from controller.envs._episodes import Observations, Source, checked_action, checked_render_mode, shielded
 from controller.envs._picture import picture
+from controller.envs._runs import CopiesItsRun, start_run
 
 # Unless their number is given, sections are about this long, but no more than so many.
 _SECTION_M, _MOST_SECTIONS = 500.0, 20
@@ -24,7 +25,7 @@ _LEAST_LIMIT_MPS, _HIGHEST_RATE_VEH_PER_H = 5.0, 5000.0
 _DENSITY_VEH_PER_KM, _SPEED_MPS, _QUEUE = 80.0, 50.0, 500.0
 
 
-class Manage(gymnasium.Env[Any, Any]):
+class Manage(CopiesItsRun, gymnasium.Env[Any, Any]):
     """docs/learning.md describes it."""
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 2}
@@ -36,7 +37,9 @@ class Manage(gymnasium.Env[Any, Any]):
         sections: int | None = None,
         interval_s: float = 30.0,
         render_mode: str | None = None,
+        backend: str | None = None,
     ) -> None:
+        self._backend = backend
         self._scenario = load_scenario(shielded(load_scenario(scenario)), overrides)
         road = self._scenario.road
         if self._scenario.is_ring:
@@ -53,12 +56,8 @@ class Manage(gymnasium.Env[Any, Any]):
         self.action_space = Box(-1.0, 1.0, (len(self._ramps) + sections,), np.float32)
         self.observation_space = Box(0.0, 1.0, (2 * sections + 1 + len(self._ramps),), np.float32)
         self.render_mode = checked_render_mode(render_mode)
-        self._sim: Simulation | None = None
+        self._sim = None
         self._spent_veh_h = 0.0
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy starts with reset()."""
-        return vars(self) | {"_sim": None}
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -69,7 +68,7 @@ class Manage(gymnasium.Env[Any, Any]):
         if self._sim:
             self._sim.reset(run_seed)
         else:
-            self._sim = Simulation(load_scenario(self._scenario, {"seed": run_seed}), threads=1)
+            self._sim = start_run(load_scenario(self._scenario, {"seed": run_seed}), self._backend)
         self._spent_veh_h = 0.0
         return self._observe(self._sim), {}
 
@@ -98,7 +97,7 @@ class Manage(gymnasium.Env[Any, Any]):
         return np.vstack([picture(self._sim, (start + end) / 2, nobody) for start, end in self._sections])
 
     def close(self) -> None:
-        """End SUMO."""
+        """End the run."""
         if self._sim:
             self._sim.close()
             self._sim = None

@@ -81,10 +81,11 @@ def parallel_env(
     reward: Reward | None = None,
     render_mode: str | None = None,
     seats: int | None = None,
+    backend: str | None = None,
 ) -> Parallel:
     """PettingZoo's parallel API, with an agent for every vehicle, or for those of the named classes.
 
     With `seats`, there are always that many agents, and each takes a new vehicle when its own has left.
     """
-    episodes = Episodes(scenario, overrides, classes, reward, render_mode)
+    episodes = Episodes(scenario, overrides, classes, reward, render_mode, backend)
     return ManyAgents(episodes, render_mode) if seats is None else Seats(episodes, render_mode, seats)

@@ -30,18 +30,15 @@ class OneAgent(gymnasium.Env[Any, Any]):
         classes: str | Sequence[str] | None = None,
         reward: Reward | None = None,
         render_mode: str | None = None,
+        backend: str | None = None,
     ) -> None:
         self._episodes = Episodes(
-            scenario or load_scenario(*self.usual), overrides, classes, reward, render_mode
+            scenario or load_scenario(*self.usual), overrides, classes, reward, render_mode, backend
         )
         self.observation_space, self.action_space = observation_space(), action_space()
         self.render_mode = render_mode
         self.metadata = self.metadata | {"render_fps": round(1 / self._episodes.scenario.step_s) or 1}
         self._agent, self._is_over = np.zeros(0, np.int64), True
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy starts with reset()."""
-        return vars(self) | {"_is_over": True}
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -68,7 +65,7 @@ class OneAgent(gymnasium.Env[Any, Any]):
         return self._episodes.render(self._agent) if self.render_mode else None
 
     def close(self) -> None:
-        """End SUMO."""
+        """End the run."""
         self._is_over = True
         self._episodes.close()
 

@@ -33,10 +33,6 @@ class Parallel(ParallelEnv[str, Observations, ArrayLike]):  # type: ignore[misc]
         self._vehicles: dict[str, int] = {}  # of the agents that drive one
         self._random = np.random.default_rng(episodes.scenario.seed)
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy starts with reset()."""
-        return vars(self) | {"agents": [], "_vehicles": {}}
-
     def observation_space(self, agent: str) -> Box:
         """One for all."""
         return self._observation_space
@@ -54,7 +50,7 @@ class Parallel(ParallelEnv[str, Observations, ArrayLike]):  # type: ignore[misc]
         return self._episodes.render(np.array(list(self._vehicles.values()))) if self.render_mode else None
 
     def close(self) -> None:
-        """End SUMO."""
+        """End the run."""
         self.agents = []
         self._episodes.close()
 
