@@ -1,10 +1,12 @@
 compiled = {
   '_road': ['bends', 'edges', 'lineup', 'seam'],
-  '_vehicles': ['bicycles'],
+  '_vehicles': ['bicycles', 'sliding'],
   '_safety': ['checks', 'closeness', 'escapes', 'shield', 'tubes', 'turned'],
   '_simulator': ['crossings', 'emissions'],
   '_api': ['creeping', 'drivable', 'surroundings'],
   '_mpc': ['agents', 'board', 'courtesy', 'crew', 'guidance', 'road_rules', 'scene'],
+  '_results': ['distribution', 'tallies'],
+  'envs': ['_neighbours'],
   '_strategies': ['human_moves'],
 }
 foreach package, modules : compiled

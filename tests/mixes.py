@@ -99,7 +99,7 @@ def _open_road(random):
 def faults_of(scenario):
     """Run it, and say what went wrong. An open road's run ends once it is empty."""
     faults, driven_m = [], 0
-    with controller.Simulation(scenario, threads=1) as simulation:
+    with controller.Simulation(scenario, backend="builtin", threads=1) as simulation:
         while not simulation.done:
             simulation.step()
             time_s = simulation.get_current_time_step() * scenario.step_s

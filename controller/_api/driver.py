@@ -38,7 +38,8 @@ class Driver(Strategy):
         if seat.driven_step == world.step:
             return
         seat.driven_step = world.step
-        if (own := seat.own_rows(world.fleet)).any():
+        own = seat.own_rows(world.fleet)
+        if np.count_nonzero(own):
             unwedging = world.controller.recall(Unwedging)
             unwedging.look(world)
             speeds = self.__asked(self.target_speeds, "target_speeds", own, 0)
@@ -76,6 +77,8 @@ class Driver(Strategy):
 
     def __asked(self, rule: Callable[[], ArrayLike], name: str, own: Rows, least: float) -> Array:
         """A rule's speeds, checked where they count."""
+        if getattr(rule, "__module__", "").startswith("controller."):  # Our own need no check.
+            return np.where(own, rule(), 0.0)
         name, given = f"{type(self).__name__}.{name}()", rule()
         speeds = as_numbers(given, name)
         if speeds.shape not in ((), own.shape):

@@ -50,11 +50,15 @@ class StepCommands:
 
     @classmethod
     def none(cls, vehicles: int) -> Self:
-        return cls(Accelerations.none(vehicles), Accelerations.none(vehicles), np.full(vehicles, np.nan))
+        no_targets = np.empty(vehicles)
+        no_targets.fill(np.nan)
+        return cls(Accelerations.none(vehicles), Accelerations.none(vehicles), no_targets)
 
     def prevailing(self) -> Array:
         """The two rows, ax and ay, that count."""
         advised, overriding = self.advised, self.overriding
+        if not np.count_nonzero(overriding.given):
+            return np.array([advised.ax, advised.ay])
         return np.where(overriding.given, (overriding.ax, overriding.ay), (advised.ax, advised.ay))
 
     def prevailing_steering(self) -> Array | None:

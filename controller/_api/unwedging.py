@@ -67,7 +67,7 @@ class Unwedging:
         watched = fleet.vx_mps < _STANDING_MPS
         if self._memory.held_up_s:
             watched |= (fleet.vx_mps < _UNDER_WAY_MPS) & np.isin(fleet.ids, list(self._memory.held_up_s))
-        elif not watched.any():
+        elif not np.count_nonzero(watched):
             return None
         watched[world.traffic.broken_down] = False
         slow = np.flatnonzero(watched)

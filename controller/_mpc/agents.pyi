@@ -1,7 +1,5 @@
 from collections.abc import Callable
 
-from numpy.typing import ArrayLike
-
 from controller._mpc.board import Board
 from controller._road import Array, Indices, Rows
 from controller._scenario import Scenario
@@ -10,12 +8,12 @@ from fda_ext._terms import Program
 EVENTS: tuple[str | None, ...]
 
 class Turns:
-    ax: ArrayLike
-    ay: ArrayLike
-    target_speeds: ArrayLike
-    events: ArrayLike
-    plan_times_us: ArrayLike
-    emergencies: ArrayLike
+    ax: Array
+    ay: Array
+    target_speeds: Array
+    events: Array
+    plan_times_us: Array
+    emergencies: Array
     def __init__(
         self, rows: Indices, *, edges: tuple[Array, Array], **by_row: Array | Rows | None
     ) -> None: ...

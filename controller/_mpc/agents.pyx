@@ -26,6 +26,12 @@ cdef int WORTH_A_THREAD = 20
 # By their numbers in `Turns.events`.
 EVENTS = (None, "off plan", "new goal", "period over", "deviation", "new obstacle")
 
+# The rows of what `Turns` holds.
+cdef enum:
+    AX, AY, TARGET_SPEED, PLAN_TIME
+cdef enum:
+    EVENT, EMERGENCY
+
 # V_incr1, V_incr2, D_bar, and the densities past D_bar over which the second limit sets in.
 cdef struct SpeedLimits:
     double increment, dense_increment, dense_above, transition
@@ -51,9 +57,11 @@ cdef class Turns:
     cdef const double[:, :, ::1] values  # that the user's terms read, by name and step
     cdef const unsigned char[:] new_values  # whether those have changed
     # What each did, in the order of the turns.
-    cdef readonly double[::1] ax, ay, target_speeds
-    cdef readonly unsigned char[::1] events, emergencies
-    cdef readonly double[::1] plan_times_us  # where an event is
+    cdef readonly object ax, ay, target_speeds, events, emergencies
+    cdef readonly object plan_times_us  # where an event is
+    # The same, with a row for each.
+    cdef double[:, ::1] numbers
+    cdef unsigned char[:, ::1] flags
 
     def __cinit__(
         self, rows, *, speeds, lateral_speeds, lateral_emphasis, urgent, overruled, edges, values, new_values,
@@ -65,8 +73,10 @@ cdef class Turns:
         self.right, self.left = edges
         self.free_road = free_road
         self.values, self.new_values = values, new_values
-        self.ax, self.ay, self.target_speeds, self.plan_times_us = np.zeros((4, len(rows)))
-        self.events, self.emergencies = np.zeros((2, len(rows)), np.uint8)
+        numbers, flags = np.zeros((4, len(rows))), np.zeros((2, len(rows)), np.uint8)
+        self.numbers, self.flags = numbers, flags
+        self.ax, self.ay, self.target_speeds = numbers[AX], numbers[AY], numbers[TARGET_SPEED]
+        self.plan_times_us, self.events, self.emergencies = numbers[PLAN_TIME], flags[EVENT], flags[EMERGENCY]
 
 
 @cython.final
@@ -141,8 +151,9 @@ cdef class Agent:
                 row, goal, zone, self.rest_of(ego.controls, self.now.step - ego.age),
                 self.commitment(ego, goal, zone, event))
             self.adopt(ego, goal, plan)
-            self.turns.plan_times_us[turn] = microseconds() - start
-            self.turns.events[turn], self.turns.emergencies[turn] = event, plan.emergency
+            self.turns.numbers[<int>PLAN_TIME, turn] = microseconds() - start
+            self.turns.flags[<int>EVENT, turn] = event
+            self.turns.flags[<int>EMERGENCY, turn] = plan.emergency
         self.command(turn, ego.controls + 2 * ego.age, ego.target_speed)
 
     cdef Goal goal_of(self, Py_ssize_t row) noexcept nogil:
@@ -244,8 +255,8 @@ cdef class Agent:
         send(ego, &self.board.channel, &self.now)
 
     cdef void command(self, Py_ssize_t turn, const double* pair, double target_speed) noexcept nogil:
-        self.turns.ax[turn], self.turns.ay[turn] = pair[0], pair[1]
-        self.turns.target_speeds[turn] = target_speed
+        self.turns.numbers[<int>AX, turn], self.turns.numbers[<int>AY, turn] = pair[0], pair[1]
+        self.turns.numbers[<int>TARGET_SPEED, turn] = target_speed
 
 
 # Stretch i of a round has the turns from starts[i] up to starts[i + 1].

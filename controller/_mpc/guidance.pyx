@@ -70,9 +70,10 @@ cdef class Guidance:
     def __cinit__(self, Scene scene not None, double steering_speed):
         cdef Py_ssize_t row, count = scene.sensed.count
         self.scene = scene
-        self.speeds, self.lateral_speeds, self.right, self.left = np.empty((4, count))
-        self.rightmost, self.leftmost = np.empty((2, count))
-        self.steered, self.urgent = np.empty((2, count), bool)
+        self.speeds, self.lateral_speeds = np.empty(count), np.empty(count)
+        self.right, self.left = np.empty(count), np.empty(count)
+        self.rightmost, self.leftmost = np.empty(count), np.empty(count)
+        self.steered, self.urgent = np.empty(count, bool), np.empty(count, bool)
         cdef double[::1] speeds = self.speeds, lateral_speeds = self.lateral_speeds
         cdef double[::1] right = self.right, left = self.left
         cdef unsigned char[::1] steered = self.steered, urgent = self.urgent
@@ -102,6 +103,7 @@ cdef class Guidance:
         if self.scene.is_plain:
             return self.right[:, None], self.left[:, None]
         cdef double[:, ::1] right = np.empty((len(self.right), steps)), left = np.empty_like(right)
+        cdef Py_ssize_t row
         for row in range(right.shape[0]):
             self.trace_edges(row, steps, &right[row, 0], &left[row, 0])
         return right.base, left.base
@@ -118,6 +120,7 @@ cdef class Guidance:
         cdef const double[::1] coming_right = self.right, coming_left = self.left
         cdef const Vehicle* v
         cdef double margin
+        cdef Py_ssize_t row
         for row in range(right.shape[0]):
             v = &self.scene.vehicles[row]
             margin = edge_margin(v, coming_right[row], coming_left[row])
@@ -132,6 +135,7 @@ cdef class Guidance:
         """By row, how far it can drive straight on before an edge closes in. Infinite if none will."""
         cdef double[::1] metres = np.full(len(self.right), INFINITY)
         cdef const Vehicle* v
+        cdef Py_ssize_t row
         for row in range(metres.shape[0]):
             v = &self.scene.vehicles[row]
             if v.move_to_fit != 0 and not v.leaving:

@@ -23,6 +23,15 @@ cdef struct Settings:
     bint weaving  # whether vehicles move over early for an exit, and others open gaps for them
     bint keeps_margins  # then no vehicle forces its way into a gap
 
+cdef class Customs:
+    cdef Settings settings
+    cdef double preview, exit_distance
+    cdef const unsigned char[:] priorities  # by class
+    cdef object vehicles, ranked_speeds
+    cdef const double[:] speed_ranks
+
+    cdef const double[:] speed_ranks_of(self, fleet)
+
 cdef class Scene:
     cdef Settings settings
     cdef Edge right, right_without_ramps, left, coming_left

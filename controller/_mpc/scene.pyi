@@ -1,10 +1,13 @@
 from controller._road import Fleet, Road
 from controller._scenario import Scenario
 
+class Customs:
+    def __init__(self, scenario: Scenario) -> None: ...
+
 class Scene:
     def __init__(
         self,
-        scenario: Scenario,
+        customs: Customs,
         road: Road,
         fleet: Fleet,
         sensed: Fleet,

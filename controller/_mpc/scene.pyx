@@ -7,16 +7,18 @@ from controller._road.boxes cimport room_before
 from controller._road.lineup cimport lineup_of
 from fda_ext._memory cimport grown
 
+import numpy as np
+
 from controller._mpc.kept_room import gap_between_files_m
 
 # Nearer to the right edge than this, a vehicle is ready for its exit.
 cdef double READY_M = 0.5
 
 
-cdef class Scene:
-    """For one state of the fleet."""
+cdef class Customs:
+    """All that a scene takes from the scenario, which is the same in every step."""
 
-    def __cinit__(self, scenario, road, fleet, sensed, list broken_down_rows, wedged_ids=frozenset()):
+    def __cinit__(self, scenario):
         guidance = scenario.controller.guidance
         self.settings = Settings(
             step=scenario.step_s, sorting_gain=guidance.sorting_gain,
@@ -28,6 +30,23 @@ cdef class Scene:
         if guidance.files == "auto":
             self.settings.file_width = scenario.vehicles.usual_width_m
             self.settings.file_gap = gap_between_files_m(scenario)
+        self.preview, self.exit_distance = guidance.preview_m, guidance.exit_distance_m
+        self.priorities = np.array([kind.priority for kind in scenario.vehicles.classes])
+        self.vehicles = scenario.vehicles
+
+    cdef const double[:] speed_ranks_of(self, fleet):
+        """Desired speeds seldom change, so the last answer is kept."""
+        if fleet.desired_speed_mps is not self.ranked_speeds:
+            self.ranked_speeds = fleet.desired_speed_mps
+            self.speed_ranks = self.vehicles.speed_rank(self.ranked_speeds)
+        return self.speed_ranks
+
+
+cdef class Scene:
+    """For one state of the fleet."""
+
+    def __cinit__(self, Customs customs, road, fleet, sensed, list broken_down_rows, wedged_ids=frozenset()):
+        self.settings = customs.settings
         self.right, self.right_without_ramps, self.left = road.right, road.right_without_ramps, road.left
         self.coming_left = road.coming_left
         boxes = [closure.box for closure in road.closures if not closure.box.is_whole]
@@ -40,11 +59,11 @@ cdef class Scene:
         self.broken_down_rows, self.urgent_rows = broken_down_rows, []
 
         cdef Lineup cars = lineup_of(fleet, road.ring_length_m)
-        cdef const double[:] speed_ranks = scenario.vehicles.speed_rank(fleet.desired_speed_mps)
+        cdef const double[:] speed_ranks = customs.speed_ranks_of(fleet)
         cdef const double[:] openings = road.openings_m, own_lanes_from = road.own_lanes_from_m
-        cdef list priorities = [kind.priority for kind in scenario.vehicles.classes]
         cdef set let_through = set(road.let_through.tolist())
-        cdef double preview = guidance.preview_m, exit_distance = guidance.exit_distance_m
+        cdef double preview = customs.preview, exit_distance = customs.exit_distance
+        cdef bint any_let_through = len(let_through) > 0, any_wedged = len(wedged_ids) > 0
         cdef Vehicle* v
         cdef Py_ssize_t row
         self.vehicles = <Vehicle*>grown(NULL, (cars.count + 1) * sizeof(Vehicle))
@@ -64,9 +83,9 @@ cdef class Scene:
                 # Any earlier, it might take the lane of another ramp for its own.
                 v.leaving = v.x > own_lanes_from[cars.destination[row]]
                 v.moving_over = v.leaving or moves_over_early(self, v)
-            v.let_through = len(let_through) > 0 and cars.ids[row] in let_through
-            v.wedged = len(wedged_ids) > 0 and cars.ids[row] in wedged_ids
-            v.urgent = priorities[cars.kind[row]]
+            v.let_through = any_let_through and cars.ids[row] in let_through
+            v.wedged = any_wedged and cars.ids[row] in wedged_ids
+            v.urgent = customs.priorities[cars.kind[row]]
             if v.urgent:
                 self.urgent_rows.append(row)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from controller._api import World
 from controller._mpc.board import Board
 from controller._mpc.guidance import Guidance
-from controller._mpc.scene import Scene
+from controller._mpc.scene import Customs, Scene
 from controller._road import Fleet, Road
 
 
@@ -13,6 +13,7 @@ from controller._road import Fleet, Road
 class _LatestGuidance:
     """Scratch memory: it holds for this state of the road and the fleet alone."""
 
+    customs: Customs | None = None  # These hold for the whole run.
     road: Road | None = None
     fleet: Fleet | None = None
     guidance: Guidance | None = None
@@ -25,8 +26,14 @@ def guidance_of(world: World) -> Guidance:
     """Worked out once for each state of the road and the fleet."""
     latest, scenario = world.controller.recall(_LatestGuidance), world.scenario
     if latest.guidance is None or latest.fleet is not world.fleet or latest.road is not world.road:
+        latest.customs = latest.customs or Customs(scenario)
         scene = Scene(
-            scenario, world.road, world.fleet, world.sensed, world.traffic.broken_down, world.traffic.wedged
+            latest.customs,
+            world.road,
+            world.fleet,
+            world.sensed,
+            world.traffic.broken_down,
+            world.traffic.wedged,
         )
         latest.road, latest.fleet = world.road, world.fleet
         latest.guidance = Guidance(scene, scenario.controller.guidance.merge_speed_mps)

@@ -97,9 +97,9 @@ class _Memory:
 
 def _announce_commands(world: World, board: Board, commanded: Rows) -> None:
     """Those that follow a command in place of a plan tell the others so."""
-    if commanded.any():
-        ax, ay = world.commands.prevailing().tolist()
-        for row in np.flatnonzero(commanded).tolist():
+    if rows := commanded.nonzero()[0].tolist():
+        ax, ay = world.commands.prevailing()
+        for row in rows:
             board.announce(row, ax[row], ay[row], stopping=row in world.traffic.broken_down)
 
 
@@ -107,7 +107,7 @@ def _hand_in(world: World, order: Indices, turns: Turns) -> None:
     """The commands, and the report of the plans."""
     world.commands.advised.give(order, turns.ax, turns.ay)
     world.commands.target_speeds[order] = turns.target_speeds
-    world.report.plan_times_us.append(np.asarray(turns.plan_times_us)[np.asarray(turns.events) > 0])
-    in_emergency = world.fleet.ids[order[np.asarray(turns.emergencies) > 0]].tolist()
+    world.report.plan_times_us.append(turns.plan_times_us[turns.events.nonzero()])
+    in_emergency = world.fleet.ids[order[turns.emergencies.nonzero()]].tolist()
     world.report.emergencies += len(in_emergency)
     world.report.events += [Event("emergency", vehicle) for vehicle in in_emergency]

@@ -19,12 +19,12 @@ class Episodes:
 
     def __init__(self) -> None:
         self.count = 0
-        self._present: set[Hashable] = set()
+        self.present: set[Hashable] = set()
 
     def update(self, present: Iterable[Hashable]) -> set[Hashable]:
         """What holds in this step. Returns what has begun."""
-        before, self._present = self._present, set(present)
-        self.count += len(begun := self._present - before)
+        before, self.present = self.present, set(present)
+        self.count += len(begun := self.present - before)
         return begun
 
 
@@ -37,6 +37,8 @@ class EventLog:
 
     def add_contacts(self, time_s: float, step: StepRecord, contacts: list[Contact]) -> None:
         """Of the step that began then."""
+        if not (contacts or self.collisions.present):
+            return
         ids = step.before.ids
         by_pair: dict[Hashable, Contact] = {frozenset(ids[[c.striking, c.struck]]): c for c in contacts}
         for contact in sorted(by_pair[pair] for pair in self.collisions.update(by_pair)):
@@ -45,8 +47,10 @@ class EventLog:
                 [[round(time_s + contact.after_s, 4), *ids[[contact.striking, contact.struck]], *place]]
             )
 
-    def add_others(self, time_s: float, fleet: Fleet, events: Iterable[Event]) -> None:
+    def add_others(self, time_s: float, fleet: Fleet, events: list[Event]) -> None:
         """With each vehicle's place at the start of the step."""
+        if not (events or self._others.present):
+            return
         others = [event for event in events if event.kind != "collision"]
         begun = self._others.update(others)
         for kind, vehicle, _ in (event for event in others if event in begun):

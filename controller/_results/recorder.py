@@ -17,7 +17,6 @@ from controller._results.run_files import RunFiles
 from controller._results.standstills import Standstills
 from controller._results.trips import Trips
 from controller._road import Array, Fleet, Indices
-from controller._road.fleet import distances_driven
 from controller._safety.checks import Contact
 from controller._scenario import Scenario
 
@@ -70,17 +69,16 @@ class Recorder:
             self._metrics.add(before, step.after)
         self.standstills.add(step.after)
         if self._files.trajectories:
-            self._files.trajectories.add(time_s, self._scenario, step, targets, corrected)
+            self._files.trajectories.add(time_s, step, targets, corrected)
         self._steps += 1
         self._vehicle_steps += len(before)
         self._human_steps += int(np.count_nonzero(before.reaction_s))
 
     def add_trips(self, step: StepRecord, grams: Array) -> None:
         """Rows of the fuel and CO2 that it took."""
-        distances = distances_driven(step.before.vx_mps, step.after.vx_mps, self._scenario.step_s)
-        self.trips.add(step.after, distances, grams)
+        totals = self.trips.add(step.before, step.after, grams)
         if self._steps > self._warmup_steps:
-            self._metrics.add_trips(step.after, distances, grams)
+            self._metrics.add_trips(step.after, *totals)
 
     def add_report(self, before: Fleet, report: StepReport, queues: dict[str, int]) -> None:
         """Once vehicles have left, so that missed exits are known."""

@@ -44,6 +44,9 @@ class Standstills:
     def add(self, fleet: Fleet) -> None:
         """After each step."""
         standing = (fleet.vx_mps < _STANDING_MPS).nonzero()[0]
+        if not (len(standing) or self._standing_since or self._steps_of_all):
+            self._step += 1
+            return
         nearly_all = len(standing) >= _NEARLY_ALL * len(fleet) > 0
         self._steps_of_all = self._steps_of_all + 1 if nearly_all else 0
         self.longest_of_all_s = max(self.longest_of_all_s, self._seconds(self._steps_of_all))

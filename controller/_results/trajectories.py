@@ -32,7 +32,6 @@ _ASKED = ("asked_ax_mps2", "asked_ay_mps2")
 _SCHEMA = pa.schema([*_SCHEMA, ("vehicle_class", pa.string()), *((name, pa.float64()) for name in _ASKED)])
 _IN_THE_WORLD = [(name, pa.float64()) for name in ("global_x_m", "global_y_m", "heading_rad")]
 _SCHEMA = pa.schema([*_SCHEMA, ("direction", pa.int8()), *_IN_THE_WORLD, ("steering_rad", pa.float64())])
-_MAY_BE_NULL = (*_ASKED, "steering_rad")
 _PATH = pa.list_(pa.float32())
 _PLAN_SCHEMA = pa.schema([("time_s", pa.float64()), ("vehicle", pa.int64()), ("x_m", _PATH), ("y_m", _PATH)])
 _REPEATING = ["time_s", "vehicle", "length_m", "width_m", "desired_speed_mps", "vehicle_class"]
@@ -46,8 +45,13 @@ class _Log:
     def __init__(self, path: Path, schema: pa.Schema) -> None:
         self._file, self._schema = path.open("wb"), schema
         self._writer = pq.ParquetWriter(
-            self._file, schema, use_dictionary=_REPEATING, write_page_checksum=True
+            self._file,
+            schema,
+            use_dictionary=_REPEATING,
+            write_page_checksum=True,
+            write_statistics=["time_s"],
         )
+        self._times_s: list[float] = []
         self._steps: list[tuple[np.ndarray, ...]] = []
         self._rows = 0
         self._failure: OSError | None = None
@@ -61,23 +65,26 @@ class _Log:
 
     def _add(self, time_s: float, *columns: np.ndarray) -> None:
         if count := len(columns[0]):
-            self._steps.append((np.full(count, time_s), *columns))
+            self._times_s.append(time_s)
+            self._steps.append(columns)
             self._rows += count
         if self._rows >= _ROWS_PER_GROUP:
             self._flush()
 
     def _flush(self) -> None:
-        steps, self._steps, self._rows = self._steps, [], 0
+        times_s, steps = self._times_s, self._steps
+        self._times_s, self._steps, self._rows = [], [], 0
         if steps:
+            times = np.repeat(times_s, [len(columns[0]) for columns in steps])
             columns = [np.concatenate(parts) for parts in zip(*steps, strict=True)]
-            arrays = [self._array(*pair) for pair in zip(self._schema.names, columns, strict=True)]
             try:
-                self._writer.write_table(pa.table(arrays, schema=self._schema))
+                self._writer.write_table(pa.table([times, *self._arrays(columns)], schema=self._schema))
             except OSError as error:
                 self._failure = error
                 raise
 
-    def _array(self, name: str, column: np.ndarray) -> object:
+    def _arrays(self, columns: list[np.ndarray]) -> list[object]:
+        """The file's columns after the time, from those that were added."""
         raise NotImplementedError
 
 
@@ -88,26 +95,31 @@ class TrajectoryLog(_Log):
         super().__init__(path, _SCHEMA)
         self._classes = pa.array([kind.name for kind in scenario.vehicles.classes])
         self._is_bicycle = np.array([kind.is_bicycle for kind in scenario.vehicles.classes])
+        self._roads = [own.road for own in scenario.directions]
 
-    def add(
-        self, time_s: float, own: Scenario, step: StepRecord, target_speeds: Array, corrected: list[int]
-    ) -> None:
-        """The state at `time_s`, with the accelerations that led on from it. `own` is the direction's."""
-        f, asked = step.before, np.full((2, len(step.before)), np.nan)
+    def add(self, time_s: float, step: StepRecord, target_speeds: Array, corrected: list[int]) -> None:
+        """The state at `time_s`, with the accelerations that led on from it."""
+        f, asked = step.before, np.empty((len(step.before), 2))
+        asked.fill(np.nan)
         if corrected:
-            asked[:, corrected] = step.asked[corrected].T
+            asked[corrected] = step.asked[corrected]
         motion = f.x_m, f.y_m, f.vx_mps, f.vy_mps, step.after.ax_mps2, step.after.ay_mps2
-        rest = f.length_m, f.width_m, f.desired_speed_mps, target_speeds, f.vehicle_class
-        place = own.road.in_plane(f.x_m, f.y_m)
-        heading_rad = own.road.heading_in_plane(f.x_m, f.heading_rad)
-        world = np.full(len(f), own.direction, np.int8), place.real, place.imag, heading_rad
-        steering_rad = np.where(self._is_bicycle[f.vehicle_class], f.steering_rad, np.nan)
-        self._add(time_s, f.ids, *motion, *rest, *asked, *world, steering_rad)
+        rest = f.length_m, f.width_m, f.desired_speed_mps, target_speeds
+        self._add(time_s, f.ids, *motion, *rest, f.vehicle_class, asked, f.heading_rad, f.steering_rad)
 
-    def _array(self, name: str, column: np.ndarray) -> object:
-        if name == "vehicle_class":
-            return self._classes.take(column)
-        return pa.array(column, from_pandas=True) if name in _MAY_BE_NULL else column  # NaN as null
+    def _arrays(self, columns: list[np.ndarray]) -> list[object]:
+        *as_they_are, kinds, asked, turned_rad, steering_rad = columns
+        ids, x, y, *_ = as_they_are
+        directions = (ids % len(self._roads)).astype(np.int8)  # The opposite's vehicles have the odd ids.
+        places, headings = np.empty(len(ids), complex), np.empty(len(ids))
+        for direction, road in enumerate(self._roads):
+            rows = directions == direction if len(self._roads) > 1 else slice(None)
+            places[rows] = road.in_plane(x[rows], y[rows])
+            headings[rows] = road.heading_in_plane(x[rows], turned_rad[rows])
+        asked_columns = [pa.array(column, from_pandas=True) for column in asked.T]  # NaN as null
+        steering = pa.array(steering_rad, mask=~self._is_bicycle[kinds])
+        in_the_world = [directions, places.real, places.imag, headings, steering]
+        return [*as_they_are, self._classes.take(kinds), *asked_columns, *in_the_world]
 
 
 class PlanLog(_Log):
@@ -125,10 +137,9 @@ class PlanLog(_Log):
                 states = np.array(list(plans.values()), np.float32)
                 self._add(time_s, world.fleet.ids[list(plans)], states[:, :, 0], states[:, :, 1])
 
-    def _array(self, name: str, column: np.ndarray) -> object:
-        if column.ndim == 1:
-            return column
-        return pa.FixedSizeListArray.from_arrays(column.ravel(), column.shape[1]).cast(_PATH)
+    def _arrays(self, columns: list[np.ndarray]) -> list[object]:
+        ids, *paths = columns
+        return [ids, *(pa.FixedSizeListArray.from_arrays(p.ravel(), p.shape[1]).cast(_PATH) for p in paths)]
 
 
 def count_rows(path: Path) -> int:

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from controller._results.metrics import ratio
 from controller._results.spreadsheet import Sheet, cell
+from controller._results.tallies import add_to_trips
 from controller._road import Array, Fleet
+from controller._road.lineup import lineup_of
 from controller._scenario import Scenario
 from controller._scenario.road import END, START
 
@@ -35,14 +37,13 @@ class Trips:
             self._open.append((vehicle, classes[kind].name, origin, destination, self._steps))
         self._sums = np.concatenate([self._sums, np.zeros((4, len(entering)))], axis=1)
 
-    def add(self, fleet: Fleet, distances: Array, grams: Array) -> None:
-        """One step. A vehicle that wants to stand is not delayed."""
-        step_s, desired = self._scenario.step_s, fleet.desired_speed_mps
+    def add(self, before: Fleet, after: Fleet, grams: Array) -> tuple[float, float, float]:
+        """One step, with its rows of fuel and CO2. Returns the metres and the grams of all together."""
+        ring_m = self._scenario.road.ring_length_m
         self._steps += 1
-        self._sums[0] += distances
-        needed_s = np.divide(distances, desired, np.full(len(fleet), step_s), where=desired > 0)
-        self._sums[1] += step_s - needed_s
-        self._sums[2:] += grams
+        return add_to_trips(
+            self._sums, lineup_of(before, ring_m), lineup_of(after, ring_m), grams, self._scenario.step_s
+        )
 
     def miss(self, vehicles: list[int]) -> None:
         """These have missed their exits."""

@@ -24,7 +24,9 @@ cdef class Edge:
 
     def over(self, start, end):
         """Likewise for arrays of any shape."""
-        start, end = np.broadcast_arrays(np.asarray(start, float), np.asarray(end, float))
+        start, end = np.asarray(start, float), np.asarray(end, float)
+        if start.shape != end.shape:
+            start, end = np.broadcast_arrays(start, end)
         result = np.empty(start.size)
         cdef const double[:] starts = start.ravel(), ends = end.ravel()
         cdef double[::1] out = result

@@ -76,6 +76,8 @@ class Limits:
 
     def at(self, x: ArrayLike) -> Array:
         """Infinite where there is none."""
+        if not len(self._start):
+            return np.full(np.shape(x), np.inf)
         x = wrap(x, self._length_m)[..., None]
         within = (self._start <= x) & (x <= self._end) & self._has_sign
         return np.asarray(np.where(within, self._speed, np.inf).min(axis=-1, initial=np.inf))

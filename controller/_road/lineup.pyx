@@ -42,23 +42,6 @@ cdef class Lineup:
             ids.append(self.ids[walk.row])
         return ids
 
-    def nearest(self, const Py_ssize_t[:] rows, Way way, Py_ssize_t most):
-        """For each row, the rows of so many next vehicles that way, and each one's shift, as in a walk.
-
-        Where there is no such vehicle, the shift is infinite.
-        """
-        cdef Py_ssize_t[:, ::1] others = np.zeros((rows.shape[0], most), np.intp)
-        cdef double[:, ::1] shifts = np.full((rows.shape[0], most), INFINITY)
-        cdef Walk walk
-        cdef Py_ssize_t i, place
-        for i in range(rows.shape[0]):
-            walk = walk_from(self, rows[i], way)
-            for place in range(most):
-                if not walk_on(self, &walk):
-                    break
-                others[i, place], shifts[i, place] = walk.row, walk.shift
-        return others.base, shifts.base
-
     def pairs_within(self, double reach):
         """Yields rows behind, rows ahead and their distances: first each one's next neighbour, and so on."""
         x, order = np.asarray(self.x), np.asarray(self.order)

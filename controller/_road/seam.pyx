@@ -23,6 +23,7 @@ def signed_gap(double ego_x, double other_x, double ring_length):
 cdef for_each(Rule rule, given, double ring_length):
     result = np.array(given, float, order="C")
     cdef double[::1] values = result.reshape(-1)
+    cdef Py_ssize_t i
     for i in range(values.shape[0]):
         values[i] = rule(values[i], ring_length)
     return result

@@ -1,7 +1,5 @@
 """One direction of the road, and its part in each step. A ring or a one-way road has only one."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from controller._api import Event, StepRecord, World
@@ -81,6 +79,8 @@ class Direction:
 
     @timed("entries_and_exits")
     def tell_strategies_of_faults(self, step: StepRecord) -> None:
+        if not step.events:
+            return
         pairs = {
             tuple(sorted((event.vehicle, event.other))) for event in step.events if event.other is not None
         }
@@ -91,7 +91,8 @@ class Direction:
 
     def close_report(self, step: StepRecord) -> None:
         """The recorder gets a copy of the events, because the user gets the list itself."""
-        report = replace(self.world.report, events=step.events.copy())
+        report = self.world.report
+        report.events = step.events.copy()
         self._record_report(step.before, report, self.world.traffic.queues)
         self.world.report = StepReport()
         self.last_step = step

@@ -61,7 +61,7 @@ class Journeys:
         """Those past the road's end or their last lap's, and those on their off-ramp at its exit."""
         world, fleet = self._world, self._world.fleet
         leaving = fleet.x_m >= world.road.length_m
-        if (due := fleet.x_m >= fleet.exit_m).any():
+        if np.count_nonzero(due := fleet.x_m >= fleet.exit_m):
             leaving |= self._take_exits(due)
         if on_last_lap := list(world.traffic.on_last_lap):
             reached_m = before.x_m + advances(before, fleet, world.scenario.step_s, world.road.ring_length_m)

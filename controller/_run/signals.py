@@ -1,14 +1,17 @@
 """Ctrl-C and SIGTERM, put off until stopping is tidy."""
 
+# The module `signal` wraps this in enums, which would take a tenth of a small run's step.
+import _signal  # type: ignore[import-not-found]
 import contextlib
 import os
-import signal
 import threading
 from collections.abc import Callable, Iterator
 
 # A sweep's child and then the sweep itself wait a little longer than this before they use force.
 PATIENCE_S = 3
 
+_SIGNALS = _signal.SIGINT, _signal.SIGTERM
+_STOCK_HANDLERS = _signal.default_int_handler, _signal.SIG_DFL, _signal.SIG_IGN
 _deferring: list[Callable[[], None]] = []
 
 
@@ -37,10 +40,7 @@ def deferred_interrupts() -> Iterator[Callable[[], None]]:
         repeats.append(threading.Timer(PATIENCE_S, os.kill, (os.getpid(), number)))
         repeats[0].start()
 
-    stock = signal.default_int_handler, signal.SIG_DFL, signal.SIG_IGN
-    previous = {
-        n: signal.signal(n, note) for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) in stock
-    }
+    previous = {n: _signal.signal(n, note) for n in _SIGNALS if _signal.getsignal(n) in _STOCK_HANDLERS}
     _deferring.append(stop_if_asked)
     try:
         yield stop_if_asked
@@ -50,4 +50,4 @@ def deferred_interrupts() -> Iterator[Callable[[], None]]:
         for timer in repeats:
             timer.cancel()
         for number, handler in previous.items():
-            signal.signal(number, handler)
+            _signal.signal(number, handler)

@@ -1,5 +1,7 @@
 """Vehicles coming and going, kept in step between the simulator, the world and the strategies."""
 
+import numpy as np
+
 from controller._api import World
 from controller._errors import InputError
 from controller._results.trips import Trips
@@ -54,7 +56,7 @@ class Turnover:
         leaving = self.journeys.find_leaving(before)
         if missed := [event.vehicle for event in self.world.report.events if event.kind == "missed_exit"]:
             self._record_missed_exits(missed)
-        if leaving.any():
+        if np.count_nonzero(leaving):
             for vehicle, has_arrived in self.journeys.end(leaving).items():
                 self._setup.cast.tell("event_vehicle_exit", vehicle, has_arrived)
             self._take_off(leaving)

@@ -63,12 +63,13 @@ def off_road(before, after, double T, road):
     cdef Edge left = road.left, right = road.right
     cdef Body body
     cdef double t, rear, front, centre
-    cdef Py_ssize_t row
+    cdef Py_ssize_t row, i
     cdef Box box
     rows = set()
     for row in range(start.count):
         body = body_of(row, start, end, T)
-        for t in (T, turning_time(body.y, T)):
+        for i in range(2):
+            t = turning_time(body.y, T) if i else T
             rear, centre = position(body.x, t) - body.length / 2, position(body.y, t)
             front = rear + body.length
             if (

@@ -8,9 +8,8 @@ from controller._safety.motion cimport Span
 import numpy as np
 
 
-def gaps_ahead(fleet, double ring_length, double reach):
+def gaps_ahead(Lineup cars, double reach):
     """For each vehicle, the bumper gap to the nearest one in its path; infinite past `reach`."""
-    cdef Lineup cars = lineup_of(fleet, ring_length)
     cdef double[::1] gaps = np.full(cars.count, INFINITY)
     cdef Walk walk
     cdef Py_ssize_t i, j

@@ -194,7 +194,8 @@ class RoadSettings(Section):
 
     def heading_in_plane(self, x: ArrayLike, turned_rad: ArrayLike = 0.0) -> NDArray[np.float64]:
         """The world's heading of a body that is turned so far from the road: above -π, and up to π."""
-        turn_deg = np.degrees(line_through(self.arcs).heading_rad(x) + np.asarray(turned_rad))
+        of_road_rad = line_through(self.arcs).heading_rad(x) if self.curves else np.zeros(np.shape(x))
+        turn_deg = np.degrees(of_road_rad + np.asarray(turned_rad))
         heading_deg = self.heading_deg + (-turn_deg if self.left_hand else turn_deg)
         return np.asarray(np.radians(180 - (180 - heading_deg) % 360))
 

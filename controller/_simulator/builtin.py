@@ -31,7 +31,7 @@ class _Loops:
         self.crossings = Crossings(
             counting.places_m, counting.ramps, scenario.road.ring_length_m, scenario.step_s
         )
-        self.lengths_m = np.zeros(0)  # by row, at the end of the last step
+        self.leads_m = np.zeros(0)  # by row, as `Crossings.add` describes them
 
 
 class Builtin(Simulator):
@@ -53,19 +53,18 @@ class Builtin(Simulator):
     def insert(self, direction: int, entering: Fleet) -> None:
         loops = self._loops[direction]
         loops.counting.note_entry(entering)
-        loops.lengths_m = np.concatenate([loops.lengths_m, entering.length_m])
+        loops.leads_m = np.concatenate([loops.leads_m, entering.length_m / 2])
 
     def measure(self, before: list[Fleet], after: list[Fleet]) -> list[StepReadings]:
         readings = []
         for loops, start, end in zip(self._loops, before, after, strict=True):
             counts = loops.counting.take()
-            loops.crossings.add(start, end, loops.lengths_m, counts)
-            loops.lengths_m = end.length_m
+            loops.crossings.add(start, end, loops.leads_m, counts)
             readings.append(Reading(counts, set()))
         return [readings]
 
     def remove(self, direction: int, leaving: Rows) -> None:
-        self._loops[direction].lengths_m = self._loops[direction].lengths_m[~leaving]
+        self._loops[direction].leads_m = self._loops[direction].leads_m[~leaving]
 
     def pending_counts(self, direction: int) -> Indices:
         return self._loops[direction].counting.pending

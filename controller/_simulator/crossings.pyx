@@ -20,8 +20,12 @@ cdef class Crossings:
         self.ramps = np.array(ramps, np.int64)[order]
         self.ring_length, self.T = ring_length, T
 
-    def add(self, before, after, const double[:] lengths_before, long long[:, :] counts):
-        """To the counts, by loop and class. A vehicle's front has moved if its length has changed."""
+    def add(self, before, after, double[:] leads, long long[:, :] counts):
+        """To the counts, by loop and class.
+
+        `leads` are updated in place: by row, how far its front has been ahead of where its centre is. So a
+        vehicle that is given a shorter class does not pass a loop twice.
+        """
         cdef Lineup start = lineup_of(before, self.ring_length), end = lineup_of(after, self.ring_length)
         cdef const long long[:] origins = after.origin
         cdef Py_ssize_t row, i
@@ -30,12 +34,14 @@ cdef class Crossings:
         if not self.places.shape[0]:
             return
         for row in range(end.count):
-            first, last, lap = start.x[row] + lengths_before[row] / 2, end.x[row] + end.length[row] / 2, 0
+            first = start.x[row] + max(leads[row], start.length[row] / 2)
+            last, lap = end.x[row] + end.length[row] / 2, 0
             if self.ring_length < INFINITY:
                 driven = self.T * (start.vx[row] + end.vx[row]) / 2
                 seams = floor((start.x[row] + driven - end.x[row]) / self.ring_length + 0.5)
                 last += self.ring_length * seams
                 lap = self.ring_length * floor(first / self.ring_length)
+            leads[row] = end.length[row] / 2 + max(first - last, 0.0)
             i = self.places_up_to(first - lap)
             while True:
                 if i == self.places.shape[0]:

@@ -1,31 +1,27 @@
-"""The paper's vehicle: a rectangle that accelerates along and across the road as it is told."""
-
-import numpy as np
+"""The paper's vehicle: a rectangle that stays aligned with the road, and accelerates freely on both axes."""
 
 from controller._road import Array, Fleet
-from controller._road.fleet import changed, distances_driven
-from controller._road.seam import wrap
+from controller._road.fleet import changed
+from controller._road.lineup import lineup_of
 from controller._scenario.vehicles import TOP_SPEED_MPS
 from controller._vehicles.model import VehicleModel
-
-# Along the road, and across it.
-_LOWEST_SPEEDS_MPS = np.array([[0], [-TOP_SPEED_MPS]])
+from controller._vehicles.sliding import after_step, within_speeds
 
 
 class DoubleIntegrator(VehicleModel):
     """Its control is its acceleration, which is constant during a step."""
 
     def feasible(self, fleet: Fleet, commands: Array, steering: Array | None = None) -> Array:
-        """No vehicle reverses, or passes the top speed on either axis."""
-        speeds = np.array([fleet.vx_mps, fleet.vy_mps])
-        lowest = (_LOWEST_SPEEDS_MPS - speeds) / self.step_s
-        highest = (TOP_SPEED_MPS - speeds) / self.step_s
-        return np.asarray(np.minimum(np.maximum(commands, lowest), highest))
+        return within_speeds(lineup_of(fleet, self.ring_length_m), commands, self.step_s, TOP_SPEED_MPS)
 
     def move(self, fleet: Fleet, controls: Array) -> Fleet:
-        ax, ay = controls
-        vx = np.maximum(fleet.vx_mps + self.step_s * ax, 0.0)  # Rounding could leave it a hair below.
-        vy = fleet.vy_mps + self.step_s * ay
-        x = wrap(fleet.x_m + distances_driven(fleet.vx_mps, vx, self.step_s), self.ring_length_m)
-        y = fleet.y_m + self.step_s * (fleet.vy_mps + self.step_s / 2 * ay)
-        return changed(fleet, x_m=x, y_m=y, vx_mps=vx, vy_mps=vy, ax_mps2=ax, ay_mps2=ay)
+        new = after_step(lineup_of(fleet, self.ring_length_m), controls, self.step_s)
+        return changed(
+            fleet,
+            x_m=new[0],
+            y_m=new[1],
+            vx_mps=new[2],
+            vy_mps=new[3],
+            ax_mps2=controls[0],
+            ay_mps2=controls[1],
+        )

@@ -6,7 +6,7 @@ import pytest
 from helpers import scenario
 
 from controller._mpc.guidance import RULES, Guidance
-from controller._mpc.scene import Scene
+from controller._mpc.scene import Customs, Scene
 from controller._road import Road
 from controller._road.fleet import new_fleet
 
@@ -23,7 +23,7 @@ def scene(name, x, y, broken_down=(), to=0, kind=0, **keys):
     road = Road(settings.road)
     columns = {"length_m": 4, "width_m": 2, "vx_mps": 30, "desired_speed_mps": 30, "vehicle_class": kind}
     fleet = new_fleet(range(len(x)), x_m=x, y_m=y, destination=to, exit_m=road.exits_m[to], **columns)
-    return Scene(settings, road, fleet, fleet, list(broken_down))
+    return Scene(Customs(settings), road, fleet, fleet, list(broken_down))
 
 
 def test_cruising_drifts_to_the_place_of_the_desired_speed():

@@ -3,7 +3,6 @@
 import pickle
 
 import numpy as np
-import pytest
 from helpers import advanced, scenario
 from hypothesis import given
 from hypothesis import strategies as st
@@ -37,14 +36,6 @@ def test_the_order_that_is_handed_on_is_that_of_a_new_sort(places, entering, lea
     for each in (fleet, pickle.loads(pickle.dumps(fleet))):
         assert order_of(each).tolist() == np.argsort(fleet.x_m, kind="stable").tolist()
     assert Lineup(fleet, 21).foremost_first().tolist() == np.argsort(-fleet.x_m, kind="stable").tolist()
-
-
-@pytest.mark.parametrize(
-    ("ring_m", "rows", "shifts"), [(100, [0, 2], [0, 100, np.inf]), (np.inf, [0], [0, np.inf, np.inf])]
-)
-def test_a_walk_meets_each_other_vehicle_once(ring_m, rows, shifts):
-    found, shifted = Lineup(at([90, 50, 10]), ring_m).nearest(np.array([1]), 1, 3)
-    assert (found[0, : len(rows)].tolist(), shifted[0].tolist()) == (rows, shifts)
 
 
 def test_the_fleet_is_sorted_once_a_step_while_vehicles_come_and_go(monkeypatch):

@@ -50,16 +50,22 @@ def test_also_where_vehicles_lap_a_ring_within_a_step():
     assert_alike(run, run | {"backend": "builtin"})
 
 
-def test_also_where_vehicles_grow_across_a_loop():
+def test_also_where_vehicles_grow_and_shrink_at_a_loop():
     class Grows(controller.Strategy):
         def simulation_step(self):
             self.apply_accelerations(10 - self.fleet.vx_mps, 0)
             for vehicle in self.fleet.ids[np.abs(self.fleet.x_m - 96) < 1.5].tolist():
                 self.set_veh_type(vehicle, "truck")
+            for vehicle in self.fleet.ids[np.abs(self.fleet.x_m - 145.5) < 1.3].tolist():
+                self.set_veh_type(vehicle, "car")
 
     classes = [TRUCKS[0], TRUCKS[1] | {"share": 0}]
     settings = small(
-        density_veh_per_km=15, vehicles__classes=classes, detectors__at_m=[100], duration_s=40, warmup_s=0
+        density_veh_per_km=15,
+        vehicles__classes=classes,
+        detectors__at_m=[100, 150],
+        duration_s=40,
+        warmup_s=0,
     )
     run = {"scenario": settings, "strategy": Grows}
     assert_alike(run, run | {"backend": "builtin"})
