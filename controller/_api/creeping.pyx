@@ -22,6 +22,7 @@ cdef double EASING_S = 0.4  # in which it would reach the speeds that it wants
 cdef double CLOSING_S = 1.5  # in which it would close a gap beside it
 cdef double SIGHT_M = 60  # for other vehicles
 cdef double PREVIEW_M = 150  # for the way on
+cdef double HAIR_M = 0.1, STANDING_MPS = 0.5
 cdef double BLOCKED_M = 15  # with less free road than this it asks to be let in
 cdef double LETTING_IN_MPS2 = 2  # whoever would have to brake harder drives on
 cdef double LETTING_IN_SIGHT_M = 400
@@ -60,7 +61,7 @@ cdef class Creeping(Surroundings):
         cdef double[::1] highest = np.full(self.own.count, INFINITY)
         cdef Py_ssize_t row
         for row in wedged:
-            if self.blocked[row] and self.must_back_off(row):
+            if self.moves[row] and self.must_back_off(row):
                 self.moves[row], self.blocked[row] = -self.moves[row], False
         for row in wedged:
             if self.blocked[row]:
@@ -104,7 +105,7 @@ cdef class Creeping(Surroundings):
         cdef Walk walk
         cdef Way way
         cdef Other other
-        cdef double behind_vx, needed
+        cdef double behind_vx, needed, kept
         for way in (BEHIND, AHEAD):
             walk = walk_from(self.seen, row, way)
             while self.meet_next(row, &walk, LETTING_IN_SIGHT_M if way == BEHIND else SIGHT_M, &other):
@@ -114,10 +115,13 @@ cdef class Creeping(Surroundings):
                     needed += KEPT_GAP_M / 2
                 if other.side_gap < min(other.gap, 0.0) or other.gap > needed:
                     continue
+                kept = self.side_gap
+                if self.blocked[row] and fabs(self.moves[row]) < HAIR_M and other.vx < STANDING_MPS:
+                    kept -= self.side_doubt  # It asks, and moves whenever the shield's readings allow.
                 if other.side > 0:
-                    spare.high = min(spare.high, other.side_gap - self.side_gap)
+                    spare.high = min(spare.high, other.side_gap - kept)
                 else:
-                    spare.low = min(spare.low, other.side_gap - self.side_gap)
+                    spare.low = min(spare.low, other.side_gap - kept)
         cdef double move = min(max(2 * self.moves[row], -spare.low), spare.high)
         if spare.low + spare.high < 0:
             move = (spare.high - spare.low) / 2
@@ -127,7 +131,7 @@ cdef class Creeping(Surroundings):
         return copysign(min(fabs(move) / CLOSING_S, SIDEWAYS_MPS), move)
 
     cdef bint must_back_off(self, Py_ssize_t row) noexcept:
-        """Of two that are blocked side by side, and each need the other's place, the one behind gives way."""
+        """Of two side by side that each need the other's place, the one behind gives way."""
         cdef Walk walk = walk_from(self.seen, row, AHEAD)
         cdef Other other
         while self.meet_next(row, &walk, self.doubt, &other):

@@ -69,8 +69,11 @@ class Driver(Strategy):
         world, fleet = self._world, self._world.fleet
         lagging_mps = world.scenario.vehicles.lags_s[fleet.vehicle_class] * fleet.wheel_acceleration_mps2
         highest = (speeds - fleet.vx_mps - np.maximum(lagging_mps, 0)) / world.scenario.step_s
+        highest = np.maximum(highest, -_FIRM_MPS2)
+        if margins := world.scenario.controller.margins:
+            highest = np.maximum(highest, fleet.ax_mps2 - margins.most_jerk_mps3 * world.scenario.step_s)
         ax = world.commands.advised.ax
-        np.minimum(ax, np.maximum(highest, -_FIRM_MPS2), out=ax, where=rows)
+        np.minimum(ax, highest, out=ax, where=rows)
 
     def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:
         raise NotImplementedError

@@ -10,8 +10,6 @@ from controller._scenario.turning import berth_m
 
 # Of 200 readings, about one is further off than this towards the vehicle.
 _DEVIATIONS = 2.5
-# To keep a margin, a plan may change its acceleration so many times as fast as it usually does.
-_URGENT_JERK_FACTOR = 3.5
 _STEERING_MPS2 = 1.5
 # The ellipsoid grows by this share of the width that noise takes. More would crowd out a whole file.
 _WIDENING_SHARE = 0.6
@@ -35,7 +33,7 @@ def margins_of(scenario: Scenario) -> dict[str, Any] | None:
         time_gap_s = max(time_gap_s, 1.08 * scenario.step_s)
     room = _for_bicycles(scenario)
     change_mps2 = margins.jerk_mps3 * scenario.step_s
-    changes = {"usual_change": change_mps2, "most_change": _URGENT_JERK_FACTOR * change_mps2}
+    changes = {"usual_change": change_mps2, "most_change": margins.most_jerk_mps3 * scenario.step_s}
     return {
         "gap": margins.gap_m + scenario.perception.bounds[0] + room.gap_m,
         "time_gap": time_gap_s + room.time_gap_s,

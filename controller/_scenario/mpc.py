@@ -50,6 +50,11 @@ class Margins(Section):
     side_gap_m: NonNegative = 0.05
     jerk_mps3: Positive = 2.0
 
+    @property
+    def most_jerk_mps3(self) -> float:
+        """To keep a margin or a limit, an acceleration may change this fast."""
+        return 3.5 * self.jerk_mps3
+
 
 class ControllerSettings(Settings):
     """The `controller` section."""

@@ -15,7 +15,7 @@ CLASSES = [
 
 
 # Between them these have both strategies, both controllers, rings and open roads, and each kind of trouble.
-@pytest.mark.parametrize("seed", [0, 9, 10, 17, 19, 40, 50])
+@pytest.mark.parametrize("seed", [0, 9, 10, 17, 19, 40, 50, 168])
 def test_a_random_mix_keeps_moving(seed):
     assert faults_of(random_mix(seed))[0] == []
 
