@@ -34,7 +34,7 @@ def test_a_run_prints_its_figures_and_ends_with_its_report():
         (["--set", "road.length_m=.nan"], "finite"),
         (["--set", "seed"], "KEY=VALUE"),
         (["--set", "seed=1", "--seed", 2], "duplicate key seed"),
-        (["--backend", "pigeon"], "libsumo or traci"),
+        (["--backend", "pigeon"], "libsumo, traci or builtin"),
         (["capcity"], "did you mean capacity?"),
         (["highway", "--density", 100], "demand.veh_per_h"),
     ],

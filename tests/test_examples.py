@@ -54,3 +54,4 @@ def test_the_own_interaction_drives_a_short_ring_in_place_of_the_ellipsoid():
     assert with_bell.collisions == with_bell.road_departures == 0
     assert with_bell.mean_speed_mps > 27
     assert with_bell.time_gap_s > 1.2 * without.time_gap_s
+    assert with_bell.shield_percent < without.shield_percent / 2

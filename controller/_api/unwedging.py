@@ -70,6 +70,7 @@ class Unwedging:
         elif not np.count_nonzero(watched):
             return None
         watched[world.traffic.broken_down] = False
+        watched &= ~world.commands.overriding.given  # Whoever is told to stand is not held up.
         slow = np.flatnonzero(watched)
         creeping = Creeping(world, slow)
         self._wedged = self._find_wedged(world, creeping, slow)

@@ -68,6 +68,9 @@ class Arrivals:
             ]
         self._next = sorted((next(stream, math.inf), i) for i, stream in enumerate(self._streams))
 
+    def __iter__(self) -> Self:
+        return self
+
     def __next__(self) -> tuple[float, int]:
         time_s, i = self._next[0]
         heapq.heapreplace(self._next, (next(self._streams[i], math.inf), i))

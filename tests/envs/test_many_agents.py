@@ -1,4 +1,5 @@
 import contextlib
+import copy
 import functools
 import importlib
 import pickle
@@ -6,6 +7,7 @@ import warnings
 
 import gymnasium
 import numpy as np
+import psutil
 import pytest
 from helpers import TRUCKS, scenario, small
 from pettingzoo.test import parallel_api_test, parallel_seed_test
@@ -84,18 +86,30 @@ def test_the_state_covers_as_much_road_as_the_vehicles_do():
 
 
 @pytest.mark.parametrize("name", ["parallel", "seats", "lanefree/Ring-v0", "lanefree/Manage-v0"])
-def test_a_started_environment_pickles_and_its_copy_gives_the_same_episodes(name):
+@pytest.mark.parametrize("copy_of", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_in_mid_episode_goes_on_as_the_original_and_gives_the_same_later_episodes(name, copy_of):
     if "/" in name:
         env = gymnasium.make(name)
+        action = np.full(env.action_space.shape, 0.3)
     else:
-        env = parallel_env(ROADS["busy"], seats=3 if name == "seats" else None)
+        env, action = parallel_env(ROADS["busy"], seats=3 if name == "seats" else None), {}
     env.reset(seed=1)
-    copy = pickle.loads(pickle.dumps(env))
-    with pytest.raises(gymnasium.error.ResetNeeded):
-        copy.step({})
-    np.testing.assert_equal(copy.reset()[0], env.reset()[0])
+    env.step(action)
+    twin = copy_of(env)
+    steps = [env.step(action) for _ in range(3)]
+    np.testing.assert_equal([twin.step(action) for _ in range(3)], steps)
+    np.testing.assert_equal(twin.reset()[0], env.reset()[0])
     env.close()
-    copy.close()
+    twin.close()
+
+
+def test_a_vector_of_environments_needs_no_child_process():
+    before = set(psutil.Process().children(recursive=True))
+    with contextlib.closing(gymnasium.make_vec("lanefree/Ring-v0", num_envs=4)) as envs:
+        envs.reset(seed=1)
+        observations = envs.step(np.zeros((4, 2)))[0]
+        assert len(np.unique(observations, axis=0)) == 4
+        assert set(psutil.Process().children(recursive=True)) <= before
 
 
 def test_only_the_named_classes_learn_and_each_gets_its_own_action():

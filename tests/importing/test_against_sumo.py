@@ -10,7 +10,7 @@ from helpers import advanced
 
 import controller
 from controller._import import import_scenario
-from controller._run.arrivals import arrivals, sources_by_origin
+from controller._run.arrivals import Arrivals, sources_by_origin
 
 END_S = 150
 TYPES = """<vType id="lorry" vClass="trailer"/><vType id="short" refId="lorry" length="9"/>
@@ -56,7 +56,7 @@ def due_in(scenario):
     for flow in scenario.demand.flows:
         (kind,) = flow.classes
         alone = controller.load_scenario(scenario, {"demand.flows": [flow.model_dump()]})
-        due = arrivals(alone, sources_by_origin(alone)[flow.origin])
+        due = Arrivals(alone, sources_by_origin(alone)[flow.origin])
         times = [time for time, _ in takewhile(lambda pair: pair[0] < scenario.duration_s - 0.01, due)]
         found.setdefault(kind, []).extend((time, flow.destination) for time in times)
     return found

@@ -27,7 +27,7 @@ def test_a_signal_keeps_what_was_finished_and_leaves_no_sumo(backend, number):
 
 def test_when_sumo_dies_the_message_shows_the_end_of_its_log():
     process = running("--backend", "traci")
-    (sumo,) = descendants(process)
+    (sumo,) = [child for child in descendants(process) if child.name() == "sumo"]
     sumo.kill()
     output = finish(process, 1)
     assert "SUMO stopped" in output

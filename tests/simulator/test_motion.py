@@ -59,7 +59,7 @@ def test_loops_count_the_crossings_even_of_a_front_that_lands_on_them(length, lo
 
 def test_a_vehicle_drives_further_than_any_route_and_routes_do_not_grow_with_the_duration():
     keys = {"controller__step_s": 1, "vehicles__placement": "none", "duration_s": 1e6}
-    with controller.Simulation(scenario(**keys), strategy=controller.Strategy) as sim:
+    with controller.Simulation(scenario(**keys), strategy=controller.Strategy, threads=1) as sim:
         sim.insert_new_vehicle("car", "main", "IV", 10, 5, 100)
         assert advanced(sim, 1003).get_position_x(0) == pytest.approx(310)
         assert len(sim._setup.simulator._session.backend.api.vehicle.getRoute("0")) < 1000

@@ -42,6 +42,8 @@ def test_a_search_repeats_from_its_seed_whatever_the_jobs_and_resumes_after_ctrl
     process.send_signal(signal.SIGINT)
     assert "Repeat the command to resume" in finish(process, 130)
     first = summary("cut/trial-0/density-30-seed-1")
+    assert first["backend"] == "builtin"
+    assert {run["backend"] for run in table("whole/unseen/runs.csv")} == {"libsumo"}
     lanefree(*options, "--out", "cut")
     assert summary("cut/trial-0/density-30-seed-1") == first
     assert table("cut/trials.csv") == table("whole/trials.csv")
