@@ -23,6 +23,7 @@ COLLISIONS = "collisions.csv"
 EVENTS = "events.csv"
 CONTROLS = "controls.csv"
 QUEUES = "queues.csv"
+CELLS = "cells.csv.gz"
 PLANS = "plans.parquet"
 SUMO = "sumo"
 OUTPUT = "output.txt"
@@ -34,6 +35,7 @@ BEST = "best.yaml"
 UNSEEN = "unseen"
 REPORT = "report.html"
 FIGURES = "figures"
+COMPARISON = "comparison.csv"
 DEFAULT_PARENT = Path("results")
 _RESULTS = (
     SUMMARY,
@@ -45,6 +47,7 @@ _RESULTS = (
     EVENTS,
     CONTROLS,
     QUEUES,
+    CELLS,
     PLANS,
     SUMO,
     SWEEP,
@@ -83,6 +86,17 @@ def refuse_if_taken(folder: Path, *more_names: str) -> None:
     for name in (*_RESULTS, *more_names):
         if os.path.lexists(folder / name):
             raise InputError(f"{folder} already holds results ({name}); choose another folder or remove it")
+
+
+def check_holds_results(folder: Path) -> None:
+    """Raises InputError unless it is the folder of a run, a sweep or a search."""
+    if not holds_results(folder):
+        cause = f"it has no {SUMMARY} or {SWEEP}" if folder.is_dir() else "no such folder"
+        raise InputError(f"{folder} holds no results: {cause}")
+
+
+def holds_results(folder: Path) -> bool:
+    return any((folder / name).exists() for name in (SWEEP, SUMMARY, SEARCH))
 
 
 def claim(folder: Path, scenario: Scenario) -> None:

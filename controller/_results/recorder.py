@@ -8,6 +8,7 @@ import numpy as np
 from controller._api import StepRecord, World
 from controller._api.records import Change
 from controller._api.world import StepReport
+from controller._results.cells import CellLog
 from controller._results.controls import ControlLog
 from controller._results.detectors import DetectorLog
 from controller._results.distribution import Distribution
@@ -36,6 +37,7 @@ class Recorder:
         self.trips = Trips(files.trips.ending_in(*direction), scenario)
         self._events = EventLog(files.collisions.ending_in(*direction), files.events.ending_in(*direction))
         self.controls = ControlLog(files.controls, files.queues, scenario.direction)
+        self._cells = CellLog(files.cells.ending_in(scenario.direction), scenario)
 
     @property
     def driven_s(self) -> float:
@@ -77,6 +79,7 @@ class Recorder:
     def add_trips(self, step: StepRecord, grams: Array) -> None:
         """Rows of the fuel and CO2 that it took."""
         totals = self.trips.add(step.before, step.after, grams)
+        self._cells.add(step.before, step.after)
         if self._steps > self._warmup_steps:
             self._metrics.add_trips(step.after, *totals)
 
@@ -97,6 +100,7 @@ class Recorder:
         """Write what is still open."""
         self.controls.add_changes(last_changes)
         self.trips.finish()
+        self._cells.finish()
         self._detectors.finish()
 
     def _time_s(self, steps: int) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from controller._results import folder as names
+from controller._results.cells import CELL_COLUMNS
 from controller._results.controls import CONTROL_COLUMNS, QUEUE_COLUMNS
 from controller._results.detectors import DETECTOR_COLUMNS
 from controller._results.events import COLLISION_COLUMNS, EVENT_COLUMNS
@@ -32,6 +33,7 @@ class RunFiles:
             self.events = sheet(names.EVENTS, [*EVENT_COLUMNS, *direction])
             self.controls = sheet(names.CONTROLS, CONTROL_COLUMNS)
             self.queues = sheet(names.QUEUES, QUEUE_COLUMNS)
+            self.cells = sheet(names.CELLS, CELL_COLUMNS)
             if folder and (trajectories or plans):
                 # Imported here, because loading Arrow would slow every run of a sweep.
                 from controller._results.trajectories import PlanLog, TrajectoryLog

@@ -2,6 +2,8 @@
 
 import copy
 import csv
+import gzip
+import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -13,7 +15,7 @@ class Sheet:
     """A CSV file that grows row by row. Without a path it keeps nothing."""
 
     def __init__(self, path: Path | None, columns: Sequence[str]) -> None:
-        self._file = path.open("w", newline="", encoding="utf-8") if path else None
+        self._file = _create(path) if path else None
         self._ending: tuple[object, ...] = ()
         self.views = [self]  # this one, and those with an ending
         self.add([columns])
@@ -35,6 +37,12 @@ class Sheet:
         """After the last row."""
         if self._file:
             self._file.close()
+
+
+def _create(path: Path) -> io.TextIOWrapper:
+    if path.suffix == ".gz":  # Without a time stamp, so that the same run gives the same bytes.
+        return io.TextIOWrapper(gzip.GzipFile(path, "wb", compresslevel=5, mtime=0), "utf-8", newline="")
+    return path.open("w", newline="", encoding="utf-8")
 
 
 def read_rows(path: Path, direction: int | None = None) -> Iterator[dict[str, str]]:

@@ -20,3 +20,13 @@ class Motion:
 def add_to_trips(
     sums: Array, before: Lineup, after: Lineup, grams: Array, T: float
 ) -> tuple[float, float, float]: ...
+def add_to_cells(
+    sums: Array,
+    limits: Array,
+    is_ring: bool,
+    first_x: Array,
+    first_vx: Array,
+    last_vx: Array,
+    from_s: float,
+    until_s: float,
+) -> None: ...

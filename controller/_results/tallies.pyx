@@ -1,9 +1,10 @@
-"""The sums over a step's vehicles that the summary and trips.csv are made from."""
+"""The sums over a step's vehicles that the summary, the trips and the cells are made from."""
 
 from libc.math cimport INFINITY
 
 from controller._results.distribution cimport Distribution
 from controller._road.lineup cimport Lineup
+from controller._road.seam cimport on_first_lap
 
 from controller._safety.closeness import gaps_ahead
 
@@ -63,3 +64,37 @@ def add_to_trips(double[:, :] sums, Lineup before, Lineup after, const double[:,
         sums[3, row] += grams[1, row]
         metres, fuel, co2 = metres + distance, fuel + grams[0, row], co2 + grams[1, row]
     return metres, fuel, co2
+
+
+def add_to_cells(
+    double[:, :] sums,
+    const double[:] limits,
+    bint is_ring,
+    const double[:] first_x,
+    const double[:] first_vx,
+    const double[:] last_vx,
+    double from_s,
+    double until_s,
+):
+    """To the rows of distance and time, for this part of a step. All cells but the last are equally long.
+
+    A vehicle counts by its centre, which moves at the step's mean speed. Whatever it drives beyond an
+    open road's end counts in the last cell.
+    """
+    cdef Py_ssize_t row, cell, last_cell = limits.shape[0] - 2
+    cdef double ring_length = limits[last_cell + 1] if is_ring else INFINITY
+    cdef double speed, x, left_s, spent_s
+    for row in range(first_x.shape[0]):
+        speed = (first_vx[row] + last_vx[row]) / 2
+        x = on_first_lap(first_x[row] + speed * from_s, ring_length)
+        cell = min(max(<Py_ssize_t>(x / limits[1]), 0), last_cell)
+        left_s = until_s - from_s
+        while left_s > 0:
+            spent_s = left_s
+            if speed > 0 and (is_ring or cell < last_cell):
+                spent_s = min(left_s, max(limits[cell + 1] - x, 0.0) / speed)
+            sums[0, cell] += speed * spent_s
+            sums[1, cell] += spent_s
+            left_s -= spent_s
+            cell = cell + 1 if cell < last_cell else 0
+            x = limits[cell]

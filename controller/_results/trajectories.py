@@ -142,6 +142,14 @@ class PlanLog(_Log):
         return [ids, *(pa.FixedSizeListArray.from_arrays(p.ravel(), p.shape[1]).cast(_PATH) for p in paths)]
 
 
+def read_trajectories(path: Path | None) -> pa.Table:
+    """The whole file, with the columns that its release saved. Without one, today's columns and no rows."""
+    if path is None:
+        return _SCHEMA.empty_table()
+    with reading(path), path.open("rb") as source:
+        return pq.ParquetFile(source, page_checksum_verification=True).read(use_threads=False)
+
+
 def count_rows(path: Path) -> int:
     """From the file's footer."""
     with reading(path), path.open("rb") as source:
