@@ -4,6 +4,7 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
+    from controller._analysis.results import load_results
     from controller._api import Strategy
     from controller._errors import InputError, RunError
     from controller._management import Manager
@@ -28,24 +29,37 @@ __all__ = [
     "Strategy",
     "Summary",
     "SweepRun",
+    "load_results",
     "load_scenario",
     "run",
     "sweep",
 ]
 
 # Each loads on first use, so that the command line and child processes pay only for what they need.
-_HOMES = (
-    "_errors _scenario _road _api _mpc _management _strategies.potential_lines _results.sweeps _run _sweep"
-)
+_HOMES = {
+    "Fleet": "_road",
+    "InputError": "_errors",
+    "Manager": "_management",
+    "Mpc": "_mpc",
+    "PotentialLines": "_strategies.potential_lines",
+    "RunError": "_errors",
+    "Scenario": "_scenario",
+    "Simulation": "_run",
+    "Strategy": "_api",
+    "Summary": "_results.summary",
+    "SweepRun": "_results.sweeps",
+    "load_results": "_analysis.results",
+    "load_scenario": "_scenario",
+    "run": "_run",
+    "sweep": "_sweep",
+}
 
 
 def __getattr__(name: str) -> object:
-    if name in __all__:
-        for home in _HOMES.split():
-            module = _importlib.import_module(f"controller.{home}")
-            if hasattr(module, name):
-                return globals().setdefault(name, getattr(module, name))
-    raise AttributeError(f"module 'controller' has no attribute {name!r}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'controller' has no attribute {name!r}")
+    module = _importlib.import_module(f"controller.{_HOMES[name]}")
+    return globals().setdefault(name, getattr(module, name))
 
 
 def __dir__() -> list[str]:
