@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from controller._cli.compare import compare
 from controller._cli.importing import import_
 from controller._cli.printing import complain
 from controller._cli.report import animate, report
@@ -18,7 +19,7 @@ from controller._errors import InputError, RunError, describe_os_error
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for _command in (run, sweep, tune, report, animate):
+for _command in (run, sweep, compare, tune, report, animate):
     app.command()(_command)
 app.command("import")(import_)
 
