@@ -1,39 +1,39 @@
 """The line between two directions over space and time, beside each direction's speed."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
 from controller._report.history import History
-from controller._report.recording import Digest
-from controller._report.style import SPEED_MAP, WIDTH_IN, Picture
+from controller._report.maps import draw_speeds, fastest_mps
+from controller._report.recording import Recording
+from controller._report.style import WIDTH_IN, Picture
 from controller._results.headlines import DIRECTIONS
 
 
-def divider(histories: list[History], digests: Mapping[int, Digest], end_s: float) -> Picture:
-    """`digests` has, by direction, those that were recorded. All positions are the first direction's."""
-    figure = Figure((WIDTH_IN, 0.6 + 1.9 * (1 + len(digests))))
-    panels = list(figure.subplots(1 + len(digests), sharex=True, squeeze=False)[:, 0])
-    length_m = histories[0].scenario.road.length_m
-    _draw_widths(figure, panels[1 if 0 in digests else 0], histories[0], end_s)
-    fastest = max((np.nanmax(digest.speed_map[0]) for digest in digests.values()), default=0)
-    for direction, digest in digests.items():
-        axes = panels[-1 if direction else 0]
-        speeds, span_s = digest.speed_map
-        rows = speeds.T[::-1] if direction else speeds.T
-        frame = {"extent": (0, span_s, 0, length_m), "origin": "lower", "aspect": "auto"}
-        image = axes.imshow(rows, SPEED_MAP, vmin=0, vmax=fastest, interpolation="none", **frame)
+def divider(directions: list[Recording]) -> Picture:
+    """All positions are the first direction's."""
+    figure, end_s = Figure((WIDTH_IN, 6.3)), directions[0].summary.simulated_s
+    first, widths, opposite = figure.subplots(3, sharex=True)
+    _draw_widths(figure, widths, directions[0].history, end_s)
+    fastest = max((fastest_mps(own.field) for own in directions if own.field), default=1)
+    for axes, own, name in zip((first, opposite), directions, DIRECTIONS, strict=True):
         axes.set_title(
-            f"{DIRECTIONS[direction]}, which drives {'down' if direction else 'up'}", loc="left", size=9
+            f"{name}, which drives {'down' if own.scenario.direction else 'up'}", loc="left", size=9
         )
-        figure.colorbar(image, label="Speed (m/s)", pad=0.02)
-    for axes in panels:
-        axes.set(ylabel="Position (m)", xlim=(0, end_s or 1))
+        if own.field:
+            image = draw_speeds(axes, own.field)
+            image.set_clim(0, fastest)
+            figure.colorbar(image, label="Speed (m/s)", pad=0.02)
+            if own.scenario.direction:
+                left, right, _, top = image.get_extent()
+                length_m = own.scenario.road.length_m
+                image.set_extent((left, right, length_m, length_m - top))
+    for axes in (first, widths, opposite):
+        axes.set(ylabel="Position (m)", xlim=(0, end_s or 1), ylim=(0, directions[0].scenario.road.length_m))
         axes.grid(False)
-    panels[-1].set_xlabel("Time (s)")
+    opposite.set_xlabel("Time (s)")
     caption = "The line between the directions. Red: the first has gained width. Blue: it has lost some."
     return Picture("divider", caption, figure)
 

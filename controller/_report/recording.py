@@ -1,13 +1,13 @@
 """Takes what the pictures need from a run's trajectories, in memory that does not grow with the run."""
 
 import functools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from controller._analysis.fields import Field, has_field, recorded_field
 from controller._report.history import History
 from controller._report.spans import spans_of
 from controller._results.controls import read_controls
@@ -20,7 +20,6 @@ from controller._scenario import Scenario
 Columns = dict[str, Array]
 
 _MOST_TRACE_ROWS = 20_000
-_MAP_TIMES, _MAP_PLACES, _MAP_CELL_M = 240, (60, 300), 40
 HISTOGRAMS = ("ax_mps2", "jx_mps3", "ay_mps2", "jy_mps3")
 HISTOGRAM_EDGES = np.linspace(-4.05, 4.05, 82)
 
@@ -43,6 +42,13 @@ class Recording:
         """Of its own direction."""
         changes = read_controls(self.folder, self.scenario.direction)
         return History(self.scenario, spans_of(changes, self.summary.simulated_s))
+
+    @functools.cached_property
+    def field(self) -> Field | None:
+        """Of its own direction. None if it took no step, or saved neither cells nor trajectories."""
+        if not (self.summary.simulated_s and has_field(self.folder)):
+            return None
+        return recorded_field(self.folder, self.scenario, self.summary.simulated_s)
 
     @functools.cached_property
     def directions(self) -> list["Recording"]:
@@ -95,7 +101,7 @@ class Recording:
 
 
 class Digest:
-    """One vehicle's trace, the histograms, and mean speeds over time and space."""
+    """One vehicle's trace, and the histograms."""
 
     def __init__(self, recording: Recording) -> None:
         self._scenario, self._summary = recording.scenario, recording.summary
@@ -103,9 +109,6 @@ class Digest:
         self.vehicle = recording.typical_vehicle()
         self.histograms = np.zeros((len(HISTOGRAMS), len(HISTOGRAM_EDGES) - 1))
         self._steps = round(self._summary.simulated_s / self._scenario.step_s)
-        self._steps_per_cell = math.ceil(self._steps / _MAP_TIMES)
-        places = int(np.clip(self._scenario.road.length_m // _MAP_CELL_M, *_MAP_PLACES))
-        self._map = np.zeros((2, math.ceil(self._steps / self._steps_per_cell), places))
         traces: list[Columns] = []
         last_step: list[Columns] = []
         for group in recording.groups():
@@ -116,13 +119,6 @@ class Digest:
             self._count(group)
         self.trace = joined(traces)
 
-    @property
-    def speed_map(self) -> tuple[Array, float]:
-        """Rows of time and columns of x, NaN where no vehicle was; and the time that the rows span."""
-        speeds, counts = self._map
-        span_s = len(speeds) * self._steps_per_cell * self._scenario.step_s
-        return speeds / np.where(counts, counts, np.nan), span_s
-
     def _count(self, group: Columns) -> None:
         measured = group["time_s"] >= self._summary.warmup_s
         for counts, name in zip(self.histograms, HISTOGRAMS, strict=True):
@@ -130,11 +126,6 @@ class Digest:
             counts += np.histogram(
                 np.clip(values, -4, 4), len(counts), (HISTOGRAM_EDGES[0], HISTOGRAM_EDGES[-1])
             )[0]
-        _, times, places = self._map.shape
-        place = np.clip((group["x_m"] * (places / self._scenario.road.length_m)).astype(int), 0, places - 1)
-        cell = np.minimum(group["step"] // self._steps_per_cell, times - 1) * places + place
-        for sums, weights in zip(self._map, (group["vx_mps"], None), strict=True):
-            sums += np.bincount(cell, weights, sums.size).reshape(sums.shape)
 
 
 def where(columns: Columns, rows: np.ndarray) -> Columns:

@@ -7,8 +7,9 @@ from typing import Any
 
 import jinja2
 
+from controller._analysis.saved import read_runs
 from controller._errors import InputError
-from controller._report import run_figures, search_figures
+from controller._report import maps, run_figures, search_figures
 from controller._report.control_figures import controls
 from controller._report.divider_figure import divider
 from controller._report.labels import labels
@@ -25,7 +26,6 @@ from controller._results.journeys import tabulate_journeys
 from controller._results.published import paper_flow
 from controller._results.searches import read_search
 from controller._results.spreadsheet import label
-from controller._results.sweeps import SweepRun, finished_runs, read_manifest
 from controller._results.table import Point, gather, mean_deviation, tabulate, warnings_of
 from controller._scenario import Scenario, dump_scenario
 
@@ -35,10 +35,8 @@ Content = tuple[dict[str, Any], list[Picture]]
 def write_report(folders: Sequence[Path], out: Path | None) -> tuple[Path, Path]:
     """Of one folder, or of several overlaid. Returns the page and the figures' folder, new if not given."""
     for folder in folders:
-        if not _holds_results(folder):
-            cause = f"it has no {saved.SUMMARY} or {saved.SWEEP}" if folder.is_dir() else "no such folder"
-            raise InputError(f"{folder} holds no results: {cause}")
-    if out and _holds_results(out) and not any(map(out.samefile, folders)):
+        saved.check_holds_results(folder)
+    if out and saved.holds_results(out) and not any(map(out.samefile, folders)):
         raise InputError(f"{out} holds other results, whose report this would replace; choose another folder")
     alone = len(folders) == 1 and not (folders[0] / saved.SWEEP).exists()
     of_one = _of_search if (folders[0] / saved.SEARCH).exists() else _of_run
@@ -47,13 +45,17 @@ def write_report(folders: Sequence[Path], out: Path | None) -> tuple[Path, Path]
         out = out or saved.new_numbered_folder("overlay")
         with saved.writing(out):
             (out / saved.FIGURES).mkdir(parents=True, exist_ok=True)
-            images = [(p.caption, base64.b64encode(p.save(out / saved.FIGURES)).decode()) for p in pictures]
+            images = [_save(picture, out / saved.FIGURES) for picture in pictures]
             saved.write_atomically(out / saved.REPORT, _render(content | {"images": images}))
     return out / saved.REPORT, out / saved.FIGURES
 
 
-def _holds_results(folder: Path) -> bool:
-    return any((folder / name).exists() for name in (saved.SWEEP, saved.SUMMARY, saved.SEARCH))
+def _save(picture: Picture, folder: Path) -> dict[str, Any]:
+    """Returns what the page shows of it. `frame` is where its first axes lie, in shares of the image."""
+    png = base64.b64encode(picture.save(folder)).decode()
+    axes = picture.figure.axes[0]
+    frame = {"box": list(map(float, axes.get_position().extents)), "limits": list(map(float, axes.axis()))}
+    return {"name": picture.name, "caption": picture.caption, "png": png, "frame": frame}
 
 
 def _of_run(folder: Path) -> Content:
@@ -65,13 +67,13 @@ def _of_run(folder: Path) -> Content:
         "warnings": summary.warnings,
         "settings": dump_scenario(scenario),
         "tables": [],
+        "opens_with_map": not scenario.is_ring,
     }
     pictures, recording = [], Recording(folder, scenario, summary)
-    digests = {own.scenario.direction: Digest(own) for own in recording.directions if own.has_motion}
     if scenario.opposite:
-        pictures.append(divider([own.history for own in recording.directions], digests, summary.simulated_s))
-    if digests:
-        digest = next(iter(digests.values()))
+        pictures.append(divider(recording.directions))
+    if in_motion := next((own for own in recording.directions if own.has_motion), None):
+        digest = Digest(in_motion)
         content["replay"] = replay_data(recording, digest.vehicle)
         pictures += [
             run_figures.longitudinal(digest),
@@ -80,16 +82,18 @@ def _of_run(folder: Path) -> Content:
         ]
     for own in recording.directions:
         content["tables"] += _journeys(folder, own.scenario, _named("Trips by origin and destination", own))
-        for picture in _of_direction(own, digests.get(own.scenario.direction)):
+        for picture in _of_direction(own):
             name = f"{picture.name}_opposite" if own.scenario.direction else picture.name
             pictures.append(Picture(name, _named(picture.caption, own), picture.figure))
     return content, pictures
 
 
-def _of_direction(own: Recording, digest: Digest | None) -> Iterator[Picture]:
+def _of_direction(own: Recording) -> Iterator[Picture]:
     folder, scenario, summary = own.folder, own.scenario, own.summary
-    if digest:
-        yield run_figures.time_space(digest, scenario)
+    if own.field:
+        yield maps.congestion_map(own.field, own.history)
+        if not scenario.is_ring:
+            yield maps.fundamental_diagram(own.field)
     limits, flows = read_flows(folder / saved.DETECTORS, scenario, summary.simulated_s)
     flows = flows[:, [not loop.ramp for loop in scenario.loops]]
     if flows.size:
@@ -139,36 +143,26 @@ def _of_sweeps(folders: Sequence[Path]) -> Content:
     names = labels(folders, [points for _, points, _ in read])
     curves = {name: points for name, (_, points, _) in zip(names, read, strict=True)}
     tables, pictures = [], list(sweep_pictures(curves))
-    maps: dict[str, Picture] = {}
+    speeds: dict[str, Picture] = {}
     for name, (folder, points, notes) in zip(names, read, strict=True):
         notes += [*filter(None, [mean_deviation(points)]), *warnings_of(points)]
         tables.append({"name": name, "table": tabulate(points), "notes": notes})
         recording = Recording(folder, points[0].runs[0].scenario, points[0].runs[0].summary)
         for own in recording.directions:
             tables += _journeys(folder, own.scenario, _named(f"{name}: trips", own))
-            if own.has_motion:
-                maps[_named(name, own)] = run_figures.time_space(Digest(own), own.scenario)
-    pictures += run_figures.on_one_scale(maps)
+            if own.field:
+                speeds[_named(name, own)] = maps.congestion_map(own.field, own.history)
+    pictures += maps.on_one_scale(speeds)
     runs = [run for points in curves.values() for point in points for run in point.runs]
     strategies = ", ".join(dict.fromkeys(run.summary.strategy for run in runs))
-    subtitle = f"{len(runs):,} runs of {strategies} on SUMO"
+    subtitle = f"{len(runs):,} runs of {strategies}"
     return {"title": " · ".join(names), "subtitle": subtitle, "tables": tables}, pictures
 
 
 def _read_points(folder: Path) -> tuple[list[Point], list[str]]:
     """A sweep's points, or a run as one point, and what a reader must know about them."""
-    if (folder / saved.SEARCH).exists():
-        folder /= saved.UNSEEN
-    if not (folder / saved.SWEEP).exists():
-        run = SweepRun(folder.name, {}, saved.read_scenario(folder), saved.read_summary(folder))
-        return gather([run]), ["Partial: the run stopped early."] if run.summary.partial else []
-    manifest = read_manifest(folder)
-    runs = finished_runs(folder, manifest, complete=not manifest.partial)
-    if not runs:
-        raise InputError(f"{folder} has no finished run yet; repeat the sweep's command to resume it")
-    if len(runs) < len(manifest.runs):
-        return gather(runs), [f"Partial: {len(runs)} of {len(manifest.runs)} runs have finished."]
-    return gather(runs), []
+    found = read_runs(folder)
+    return gather(found.runs), found.notes
 
 
 def _render(content: dict[str, Any]) -> str:

@@ -1,13 +1,11 @@
 """The figures of one run."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from controller._report.recording import HISTOGRAM_EDGES, HISTOGRAMS, Digest
-from controller._report.style import COLOURS, GREY, INK, SPEED_MAP, WIDTH_IN, Picture
+from controller._report.style import COLOURS, GREY, INK, WIDTH_IN, Picture
 from controller._road import Array
-from controller._scenario import Scenario
 
 _LABELS = {
     "vx_mps": "Speed (m/s)",
@@ -66,57 +64,6 @@ def histograms(digest: Digest) -> Picture:
     )
 
 
-def time_space(digest: Digest, scenario: Scenario) -> Picture:
-    """Mean speed over time and position."""
-    figure, (speeds, span_s) = Figure((WIDTH_IN, 4.4)), digest.speed_map
-    axes = figure.add_subplot(xlabel="Time (s)", ylabel="Position (m)")
-    extent = (0, span_s, 0, scenario.road.length_m)
-    image = axes.imshow(
-        speeds.T, SPEED_MAP, aspect="auto", origin="lower", extent=extent, interpolation="none"
-    )
-    axes.grid(False)
-    # The colours span the speeds after the warm-up, which a standing start would else drown.
-    measured = speeds[int(len(speeds) * scenario.warmup_steps * scenario.step_s / span_s) :]
-    if np.isfinite(measured).any():
-        slowest, fastest = np.nanpercentile(measured, (0.5, 99.5))
-        image.set_clim(max(min(slowest, fastest - 3), 0), max(fastest, 1))
-    _mark_ramps(axes, scenario)
-    figure.colorbar(image, label="Mean speed (m/s)", pad=0.02, extend="both")
-    caption = "Bands that rise move with the traffic; a jam would fall, moving upstream."
-    if scenario.road.ramps:
-        caption += " Ramps lead on (◀) and off (▶)."
-    return Picture("time_space", caption, figure)
-
-
-def on_one_scale(maps: dict[str, Picture]) -> list[Picture]:
-    """Pictures of `time_space` by their runs' names, so that a colour means the same speed in all."""
-    images = [picture.figure.axes[0].images[0] for picture in maps.values()]
-    limits = [limit for image in images for limit in image.get_clim()]
-    for image in images:
-        image.set_clim(min(limits), max(limits))
-    return [
-        Picture(f"{picture.name}_{number}", f"{name}. {picture.caption}", picture.figure)
-        for number, (name, picture) in enumerate(maps.items(), 1)
-    ]
-
-
-def _mark_ramps(axes: Axes, scenario: Scenario) -> None:
-    """Beside the picture. Those that have room are named, and drawn across it."""
-    road = scenario.road
-    marks = [(ramp.start_m, name, "<") for name, ramp in road.entries.items()]
-    marks += [(ramp.exit_m, name, ">") for name, ramp in road.exits.items()]
-    named_m, beside = -np.inf, axes.get_yaxis_transform()
-    for x, name, marker in sorted(marks):
-        axes.plot(
-            1.015, x, marker, color=INK, ms=4 if len(marks) < 20 else 2.5, transform=beside, clip_on=False
-        )
-        if x - named_m > road.length_m / 30:
-            axes.axhline(x, color=INK, lw=0.5, ls=":")
-            short = f"{name[:16]}…" if len(name) > 16 else name
-            axes.text(1.035, x, short, size=7, va="center", transform=beside)
-            named_m = x
-
-
 def detector_flow(limits_s: Array, flows: Array, warmup_s: float, paper: float | None) -> Picture:
     """Each loop, and their mean."""
     figure = Figure((WIDTH_IN, 3.2))
@@ -130,7 +77,7 @@ def detector_flow(limits_s: Array, flows: Array, warmup_s: float, paper: float |
     axes.set_ylim(0, 1.08 * max(flows.max(), paper or 1))
     axes.yaxis.set_major_formatter("{x:,.0f}")
     figure.legend(loc="outside upper center", ncols=4)
-    return Picture("detector_flow", "Flow over SUMO's induction loops.", figure)
+    return Picture("detector_flow", "Flow over the induction loops.", figure)
 
 
 def _traces(digest: Digest, *columns: str) -> Figure:

@@ -216,3 +216,29 @@ def share_below_the_line(picture):
     dark = np.flatnonzero((np.array(picture.convert("L")) < 70).mean(axis=1) > 0.6)
     line = dark[np.diff(dark).argmax()]
     return (dark[-1] - line) / (dark[-1] - dark[0])
+
+
+@pytest.mark.parametrize("direction", [0, 1])
+def test_an_open_roads_report_opens_with_maps_whose_click_takes_the_replay_there(show, direction):
+    """The place is found by the closure's hatching in the picture, not by what the page knows of the axes."""
+    closures = [{"start_m": 1400, "end_m": 1600, "side": "right", "width_m": 2, "from_s": 10, "until_s": 20}]
+    key = "opposite__road__closures" if direction else "road__closures"
+    controller.run(
+        scenario("two_way", duration_s=30, warmup_s=0, managers=[], **{key: closures}),
+        "out",
+        trajectories=True,
+    )
+    page = show("out")
+    assert page.locator("img, canvas").first.get_attribute("class") == "map"
+
+    image = page.locator("img.map").nth(direction)
+    with Image.open(io.BytesIO(image.screenshot())) as picture:
+        is_dark = np.array(picture.convert("L")) < 200
+    height, width = is_dark.shape
+    is_dark[: height // 8] = is_dark[height // 2 :] = is_dark[:, : width // 5] = is_dark[:, -width // 4 :] = (
+        False
+    )
+    rows, columns = is_dark.nonzero()
+    image.click(position={"x": float(columns.mean()), "y": float(rows.mean())})
+    assert float(page.input_value("#time")) == pytest.approx(15, abs=0.5)
+    assert float(page.input_value("#place")) == pytest.approx(500 if direction else 1500, abs=25)

@@ -130,6 +130,13 @@ showEvents(element("events"), element("marks"), data.events, motion, ({ time_s, 
   pause({ time, followed: vehicles[0], other: vehicles[1] ?? null, camera: x_m });
   element("close").scrollIntoView({ block: "nearest" });
 });
+watchMaps(road.length, (clicked, camera) => {
+  const time = Math.max(Math.round(clicked / motion.stepS) * motion.stepS, data.wholeFrom);
+  const isLeftOut = time - clicked > LEAD_S;
+  element("found").textContent = isLeftOut ? `The replay has all vehicles only from ${time.toFixed(0)} s on.` : "";
+  pause({ time, camera, followed: null, other: null });
+  element("replay").scrollIntoView();
+});
 element("play").onclick = toggle;
 element("back").onclick = () => move(-1);
 element("forward").onclick = () => move(1);
