@@ -1,4 +1,4 @@
-"""python -m benchmarks [PART...] prints Markdown, and exits 1 if a target is missed."""
+"""python -m benchmarks [PART...] prints Markdown, and exits 1 if a figure has become worse."""
 
 import argparse
 import importlib
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fda_ext._solver import chosen_kernel
 
-PARTS = ("solver", "kernel", "extending", "whole_run", "road", "scale", "learning")
+PARTS = ("solver", "kernel", "extending", "whole_run", "road", "scale", "simulators", "learning")
 
 
 def _processor() -> str:
@@ -25,9 +25,9 @@ def _main() -> int:
     if unknown := set(parts) - set(PARTS):
         parser.error(f"unknown part {unknown.pop()}; choose from: {', '.join(PARTS)}")
     print(f"{_processor()}, {chosen_kernel()} kernel, Python {platform.python_version()}")
-    met = [target for part in parts for target in importlib.import_module(f"benchmarks.{part}").measure()]
-    print(f"\n{sum(met)} of {len(met)} targets met")
-    return 0 if all(met) else 1
+    held = [holds for part in parts for holds in importlib.import_module(f"benchmarks.{part}").measure()]
+    print(f"\n{sum(held)} of {len(held)} figures hold")
+    return 0 if all(held) else 1
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 import controller
-from benchmarks.printing import table, target
+from benchmarks.printing import table, within
 
 try:
     from commonroad.common.solution import VehicleType
@@ -55,7 +55,7 @@ def measure() -> list[bool]:
             rows.append([name, *(f"{part.sum()} of {part.size}" for part in parts)])
             shares[name] = 100 * accepted.mean()
     table("Five-second windows that CommonRoad accepts", ["run", "from the first step", "later"], rows)
-    return [target(f"% accepted of {name}", shares[name], least=99) for name in runs if "bicycle" in name]
+    return [within(f"% accepted of {name}", shares[name], least=99) for name in runs if "bicycle" in name]
 
 
 def _windows(scenario: controller.Scenario, seed: int) -> list[_Window]:

@@ -1,4 +1,4 @@
-"""What it costs to plan from Python, to add cost terms, to reset and to step."""
+"""What it costs to plan from Python, to add cost terms, to reset, to restore and to step."""
 
 import functools
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 
 import controller
-from benchmarks.printing import table, target
+from benchmarks.printing import cost, table
 from benchmarks.problems import Problem, recorded
 from fda_ext import Settings, Term, plan
 
@@ -33,6 +33,7 @@ def measure() -> list[bool]:
         reset = _best(simulation.reset)[0]
     short = controller.load_scenario("paper", {"duration_s": 60})
     run, stepped = _best(lambda: controller.run(short), lambda: _step_through(short))
+    step, saved_and_restored = _snapshot_times()
     rows = {
         "the compiled solve, 40 obstacles": solve,
         "fda_ext.plan on the same, as arrays": call,
@@ -42,14 +43,17 @@ def measure() -> list[bool]:
         "the same with two smooth terms": with_terms,
         "a new Simulation of 50 vehicles": new,
         "its reset": reset,
+        "a builtin step of 200 vehicles": step,
+        "a snapshot and a restore of them": saved_and_restored,
     }
     table("Extending", ["", "µs"], [[name, f"{1e6 * seconds:,.1f}"] for name, seconds in rows.items()])
     return [
-        target("fda_ext.plan over the compiled solve", call / solve, most=10),
-        target("a plan with two terms over one without", with_terms / plain, most=2),
-        target("a plan with a term over ten neighbours over one without", with_neighbours / ten, most=5),
-        target("reset over a new Simulation", reset / new, most=0.5),
-        target("a stepped Simulation over run", stepped / run, most=1.05),
+        cost("fda_ext.plan over the compiled solve", call / solve, reached=10),
+        cost("a plan with two terms over one without", with_terms / plain, reached=2),
+        cost("a plan with a term over ten neighbours over one without", with_neighbours / ten, reached=5),
+        cost("reset over a new Simulation", reset / new, reached=0.5),
+        cost("a snapshot and a restore over a step", saved_and_restored / step, reached=5),
+        cost("a stepped Simulation over run", stepped / run, reached=1.05),
     ]
 
 
@@ -84,6 +88,22 @@ def _plan_times() -> list[float]:
         [controller.run(scenario, strategy=s).plan_time_us.mean or 0 for s in strategies] for _ in range(3)
     ]
     return list(np.min(times, axis=0) / 1e6)
+
+
+def _snapshot_times() -> list[float]:
+    """In the default run, once it is under way."""
+    seconds = np.zeros(2)
+    with controller.Simulation("paper", backend="builtin", threads=1) as simulation:
+        while simulation.time_s < 100:
+            simulation.step()
+        for _ in range(_ROUNDS):
+            start = perf_counter()
+            for _ in range(20):
+                simulation.step()
+            stepped = perf_counter()
+            simulation.restore(simulation.snapshot())
+            seconds += (stepped - start) / 20, perf_counter() - stepped
+    return list(seconds / _ROUNDS)
 
 
 def _step_through(scenario: controller.Scenario) -> None:

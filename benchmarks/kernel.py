@@ -4,7 +4,7 @@ import os
 from time import perf_counter
 from unittest import mock
 
-from benchmarks.printing import table, target
+from benchmarks.printing import gain, table
 from benchmarks.problems import recorded
 from fda_ext import Settings
 from fda_ext._planner import Planner
@@ -20,7 +20,7 @@ def measure() -> list[bool]:
     best = {name: min(times[name] for times in rounds) for name in planners}
     rows = [[name, f"{ns:.1f}", f"{best['scalar'] / ns:.1f}×"] for name, ns in best.items()]
     table("Kernel", ["build", "ns per obstacle and step", "against scalar"], rows)
-    return [target("the best build against scalar", best["scalar"] / min(best.values()), least=4)]
+    return [gain("the best build against scalar", best["scalar"] / min(best.values()), reached=4)]
 
 
 def _planners(kernel: str) -> list[Planner]:

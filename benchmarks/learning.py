@@ -9,7 +9,7 @@ import highway_env  # noqa: F401 (it registers its environments)
 import numpy as np
 
 import controller
-from benchmarks.printing import table, target
+from benchmarks.printing import cost, gain, table
 from controller.envs import parallel_env
 
 _SECONDS, _ROUNDS = 6.0, 2
@@ -33,8 +33,8 @@ def measure() -> list[bool]:
     )
     print(f"- ours over highway-fast-v0: {ours / fast:.1f}")
     return [
-        target("ours over highway-v0", ours / usual, least=50),
-        target("a step of 200 agents over a plain one", _many_over_plain(), most=2),
+        gain("ours over highway-v0", ours / usual, reached=150),
+        cost("a step of 200 agents over a plain one", _many_over_plain(), reached=2),
     ]
 
 
@@ -63,7 +63,7 @@ def _many_over_plain() -> float:
                 infos = env.step(actions)[4]
                 many += perf_counter() - start
                 actions = {agent: infos[agent]["mpc_action"] for agent in env.agents}
-        with controller.Simulation(scenario, threads=1) as simulation:
+        with controller.Simulation(scenario, backend="builtin", threads=1) as simulation:
             start = perf_counter()
             while not simulation.done:
                 simulation.step()

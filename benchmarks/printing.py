@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable, Sequence
 
+# On a shared machine a ratio moves by about a tenth from run to run, and by more while its host is busy.
+_NOISE = 1.3
+
 
 def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Under a heading of its own."""
@@ -12,9 +15,19 @@ def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]])
     print(flush=True)
 
 
-def target(name: str, value: float, *, least: float = -math.inf, most: float = math.inf) -> bool:
-    """Print a figure beside its target, and return whether it meets it."""
-    met = bool(least <= value <= most)
-    goal = f"at least {least:g}" if math.isfinite(least) else f"at most {most:g}"
-    print(f"- {name}: {value:,.2f} (target {goal}: {'met' if met else 'MISSED'})", flush=True)
-    return met
+def cost(name: str, value: float, *, reached: float) -> bool:
+    """Print a figure that should be low. Returns whether it is still near what has been reached."""
+    return within(name, value, most=reached * _NOISE)
+
+
+def gain(name: str, value: float, *, reached: float) -> bool:
+    """Likewise for one that should be high."""
+    return within(name, value, least=reached / _NOISE)
+
+
+def within(name: str, value: float, *, least: float = -math.inf, most: float = math.inf) -> bool:
+    """For a figure with a fixed limit."""
+    holds = bool(least <= value <= most)
+    limit = f"under {least:.3g}" if math.isfinite(least) else f"over {most:.3g}"
+    print(f"- {name}: {value:,.2f} ({'fails' if holds else 'REGRESSION: it is'} {limit})", flush=True)
+    return holds

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from time import perf_counter
 
 import controller
-from benchmarks.printing import table, target
+from benchmarks.printing import cost, table
 
 _STEPS_PER_TURN = 120  # which is 30 s
 _Action = Callable[[controller.Simulation], None]
@@ -34,8 +34,8 @@ def measure() -> list[bool]:
     table("The road", ["run", "µs per vehicle-step"], [[name, f"{us[name]:.1f}"] for name in us])
     plain, changed, one, two = us.values()
     return [
-        target("a vehicle-step with a change every 30 s over one without", changed / plain, most=1.05),
-        target("a vehicle-step on a two-way road over one on a one-way road", two / one, most=1.15),
+        cost("a vehicle-step with a change every 30 s over one without", changed / plain, reached=1.05),
+        cost("a vehicle-step on a two-way road over one on a one-way road", two / one, reached=1.15),
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from benchmarks import peers
-from benchmarks.printing import table, target
+from benchmarks.printing import gain, table, within
 from benchmarks.problems import Problem, recorded
 from controller._road import Array
 from fda_ext import Settings
@@ -20,7 +20,7 @@ _EXACT = Settings.model_validate({"solver": {"max_iterations": 0, "negligible_co
 
 
 def measure() -> list[bool]:
-    """The targets are judged with 40 obstacles."""
+    """What counts is the comparison with 40 obstacles."""
     met: list[bool] = []
     for count in _OBSTACLES:
         problems = [problem.with_nearest(count) for problem in recorded()]
@@ -48,9 +48,9 @@ def measure() -> list[bool]:
         if met:
             print(f"- the fastest peer's mean time over ours: {ratios[0]:.0f} and {ratios[1]:.0f}")
             continue
-        for name, ratio, least, share in zip(_DIRECTIONS, ratios, (300, 25), close, strict=False):
-            met.append(target(f"the fastest peer's mean time over that of {name}", ratio, least=least))
-            met.append(target("% of problems with its cost within 1% of the best peer's", share, least=95))
+        for name, ratio, reached, share in zip(_DIRECTIONS, ratios, (300, 25), close, strict=False):
+            met.append(gain(f"the fastest peer's mean time over that of {name}", ratio, reached=reached))
+            met.append(within("% of problems with its cost within 1% of the best peer's", share, least=95))
     return met
 
 

@@ -8,7 +8,8 @@ from time import perf_counter
 
 import controller
 from benchmarks.baseline import bare_steps
-from benchmarks.printing import table, target
+from benchmarks.cores import on_cores
+from benchmarks.printing import cost, table
 
 _STEPS_PER_TURN = 100
 _PARTS = {"sumo": "SUMO", "checks": "checks", "recording": "recording", "trips": "trips, fuel and TTC"}
@@ -16,33 +17,48 @@ _PARTS = {"sumo": "SUMO", "checks": "checks", "recording": "recording", "trips":
 
 def measure() -> list[bool]:
     """The default run, with trajectories."""
-    summary, one_ms, baseline_ms = _beside_baseline(threads=1)
-    _, two_ms, second_baseline_ms = _beside_baseline(threads=2)
+    with on_cores(1):
+        summary, one_ms, baseline_ms = _beside_baseline("libsumo")
+        _, builtin_ms, builtins_baseline_ms = _beside_baseline("builtin")
+    with on_cores(2):
+        _, two_ms, second_baseline_ms = _beside_baseline("libsumo")
     split, steps = summary.time_split_s, controller.load_scenario("paper").steps
     planning = summary.plans * (summary.plan_time_us.mean or 0) / 1e6
     parts = {"planning": planning, "looking, triggers and guidance": split["strategy"] - planning}
     ms = {name: 1e3 * s / steps for name, s in (parts | {_PARTS[key]: split[key] for key in _PARTS}).items()}
-    ms |= {"**whole step**": one_ms, "the same on two threads": two_ms, "baseline": baseline_ms}
+    ms |= {
+        "**whole step**": one_ms,
+        "on two cores": two_ms,
+        "on builtin": builtin_ms,
+        "baseline": baseline_ms,
+    }
     table("Whole run: 200 veh/km, 600 s", ["part", "ms per step"], [[n, f"{v:.2f}"] for n, v in ms.items()])
     return [
-        target("a whole step over the baseline, one thread", one_ms / baseline_ms, most=1.3),
-        target("the same on two threads", two_ms / second_baseline_ms, most=0.95),
-        target("% that trips, fuel and time to collision add", _added_percent(summary, "trips"), most=5),
+        cost("a whole step over the baseline, one core", one_ms / baseline_ms, reached=1.3),
+        cost("the same on two cores", two_ms / second_baseline_ms, reached=0.85),
+        cost("a builtin step over the baseline, one core", builtin_ms / builtins_baseline_ms, reached=0.6),
+        cost("% that trips, fuel and time to collision add", _added_percent(summary, "trips"), reached=5),
         *_other_traffic(),
-        target("a run of one second over importing libsumo and NumPy", _start_over_imports(), most=1.8),
+        cost("a run of one second over importing libsumo and NumPy", _start_over_imports(), reached=1.8),
     ]
 
 
-def _beside_baseline(threads: int) -> tuple[controller.Summary, float, float]:
+def _beside_baseline(backend: str) -> tuple[controller.Summary, float, float]:
     """The ms per step of both. They take turns, so that both meet the same noise."""
     scenario, seconds = controller.load_scenario("paper"), [0.0, 0.0]
     with (
         tempfile.TemporaryDirectory() as scratch,
         bare_steps(scenario) as take_steps,
-        controller.Simulation(scenario, scratch, trajectories=True, threads=threads) as simulation,
+        controller.Simulation(scenario, scratch, trajectories=True, backend=backend) as simulation,
     ):
         while not simulation.done:
-            seconds[0] += _take_turn(simulation)[0]
+            start = perf_counter()
+            _take_turn(simulation)
+            if not simulation.done:
+                simulation.get_detector_value(
+                    0
+                )  # This waits for SUMO, which must not work in the other's turn.
+            seconds[0] += perf_counter() - start
             seconds[1] += take_steps(_STEPS_PER_TURN)
     return simulation.summary(), 1e3 * seconds[0] / scenario.steps, 1e3 * seconds[1] / scenario.steps
 
@@ -73,12 +89,12 @@ def _other_traffic() -> list[bool]:
     us = {name: 1e6 * seconds[name] / steps[name] for name in runs}
     table("Other traffic", ["scenario", "µs per vehicle-step"], [[name, f"{us[name]:.1f}"] for name in us])
     return [
-        target("a vehicle-step on merge over one on the default ring", us["merge"] / us["paper"], most=1.5),
-        target("a step of robust over one of capacity", us["robust"] / us["capacity"], most=1.25),
-        target("a step of bicycle over one of robust", us["bicycle"] / us["robust"], most=1.5),
-        target("a step of humans over one of capacity's MPC", us["humans alone"] / us["capacity"], most=1),
-        target(
-            "% that the shield adds to capacity", _added_percent(summaries["capacity"], "shield"), most=20
+        cost("a vehicle-step on merge over one on the default ring", us["merge"] / us["paper"], reached=1.5),
+        cost("a step of robust over one of capacity", us["robust"] / us["capacity"], reached=1.25),
+        cost("a step of bicycle over one of robust", us["bicycle"] / us["robust"], reached=1.5),
+        cost("a step of humans over one of capacity's MPC", us["humans alone"] / us["capacity"], reached=1),
+        cost(
+            "% that the shield adds to capacity", _added_percent(summaries["capacity"], "shield"), reached=20
         ),
     ]
 
