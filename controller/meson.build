@@ -6,7 +6,7 @@ compiled = {
   '_api': ['creeping', 'drivable', 'surroundings'],
   '_mpc': ['agents', 'board', 'courtesy', 'crew', 'guidance', 'road_rules', 'scene'],
   '_results': ['distribution', 'tallies'],
-  'envs': ['_neighbours'],
+  'envs': ['_sight'],
   '_strategies': ['human_moves'],
 }
 foreach package, modules : compiled

@@ -22,3 +22,10 @@ cdef extern from "kernel.h" nogil:
         ObstacleTerm evaluate
 
     int supported_kernels(Kernel* kernels)
+
+cdef extern from "helpers.h" nogil:
+    ctypedef struct Range:
+        float least, most
+
+    Range range_of(const float* values, int count)
+    bint seldom(bint condition)

@@ -3,7 +3,7 @@
 
 from libc.math cimport sqrt
 
-from fda_ext._kernel cimport Ellipsoid, ObstacleTerm, Shape
+from fda_ext._kernel cimport Ellipsoid, ObstacleTerm, Shape, seldom
 from fda_ext._obstacles cimport Neighbour
 from fda_ext._tape cimport Tape
 
@@ -83,7 +83,9 @@ cdef inline void apply_control(const Axis* axis, int k, double u, Node* node) no
     """Clip u into its bounds. Where they cross the lower wins, so no vehicle reverses."""
     node.lower = max(axis.fixed_lower, bound_at(&axis.lower, k, node.p, node.v))
     node.upper = max(node.lower, min(axis.fixed_upper, bound_at(&axis.upper, k, node.p, node.v)))
-    node.u = min(max(u, node.lower), node.upper)
+    node.u = u
+    if seldom(u < node.lower or u > node.upper):  # A branch, so the next step need not wait for the bounds.
+        node.u = min(max(u, node.lower), node.upper)
 
 
 cdef inline void follow_bound(

@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs, sqrtf
 
-from fda_ext._kernel cimport FDA_PAD, ROW_VX, ROW_VY, ROW_X, ROW_Y, Shape
+from fda_ext._kernel cimport FDA_PAD, ROW_VX, ROW_VY, ROW_X, ROW_Y, Range, Shape, range_of
 
 # The ranges that a trajectory keeps within, over the horizon.
 cdef struct Envelope:
@@ -42,22 +42,17 @@ cdef inline void predict(
         rows[ROW_Y * stride + k], rows[ROW_VY * stride + k] = y, vy
         x, y = x + T * vx, y + T * vy
         if k < steps:
-            ax, ay = max(controls[2 * k], -vx / T), controls[2 * k + 1]
+            ax, ay = controls[2 * k], controls[2 * k + 1]
+            if vx + 2 * T * ax < 0:  # Only near a stop, because each step would wait for the division.
+                ax = max(ax, -vx / T)
             x, y = x + T * T / 2 * ax, y + T * T / 2 * ay
             vx, vy = vx + T * ax, vy + T * ay
 
 
 cdef inline Envelope envelope_of(const float* rows, int stride, int K) noexcept nogil:
-    cdef const float* vx = rows + ROW_VX * stride
-    cdef const float* vy = rows + ROW_VY * stride
-    cdef const float* y = rows + ROW_Y * stride
-    cdef Envelope e = Envelope(vx[0], vx[0], y[0], y[0], 0)
-    cdef int k
-    for k in range(K):
-        e.vx_min, e.vx_max = min(e.vx_min, vx[k]), max(e.vx_max, vx[k])
-        e.y_min, e.y_max = min(e.y_min, y[k]), max(e.y_max, y[k])
-        e.vy_max = max(e.vy_max, <float>fabs(vy[k]))
-    return e
+    cdef Range vx = range_of(rows + ROW_VX * stride, K), vy = range_of(rows + ROW_VY * stride, K)
+    cdef Range y = range_of(rows + ROW_Y * stride, K)
+    return Envelope(vx.least, vx.most, y.least, y.most, max(-vy.least, vy.most))
 
 
 cdef inline Envelope with_room(Envelope e) noexcept nogil:

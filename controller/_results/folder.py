@@ -122,7 +122,7 @@ def refusing_unwritable(folder: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def writing(place: Path) -> Iterator[None]:
+def writing(place: Path | str) -> Iterator[None]:
     """Name the place, if the disk refuses on the way."""
     try:
         yield

@@ -225,7 +225,7 @@ class Simulation(DirectionView):
         return summarise(self._setup, self._loop.directions, perf_counter() - self._started, failed)
 
     def _writing(self) -> contextlib.AbstractContextManager[None]:
-        return writing(self._out or Path(tempfile.gettempdir()))
+        return writing(self._out or tempfile.gettempdir())
 
 
 def start_simulation(setup: Setup, out: Path, options: Options) -> Simulation:

@@ -71,7 +71,7 @@ def checked_action(
         ) from None
     if array.shape != (size,):
         raise ValueError(f"{whose} has shape {array.shape}, but must have shape ({size},): {meaning}")
-    if not np.isfinite(array).all():
+    if not all(map(math.isfinite, array.tolist())):
         raise ValueError(f"{whose} is {array}, but must be finite, with no NaN")
     return array
 
@@ -157,14 +157,16 @@ class Episodes(CopiesItsRun):
     def step(self, vehicles: Ids, actions: Mapping[int, Array]) -> Step:
         """A vehicle without an action is driven by its strategy."""
         sim = self.sim
-        accelerations = np.reshape(list(actions.values()), (-1, 2)).clip(-1, 1) * _FULL_ACTION_MPS2
+        accelerations = _cut(np.array(list(actions.values())).reshape(-1, 2)) * _FULL_ACTION_MPS2
         for vehicle, (ax, ay) in zip(actions, accelerations.tolist(), strict=True):
             sim.apply_acceleration(vehicle, ax, ay)
         sim.step()
         assert sim.last_step
         last, rows = sim.last_step, _rows(sim.last_step.after.ids, vehicles)
         outcome = self._outcome(vehicles, rows)
-        if outcome.arrived.any():  # They see the road as they left it.
+        if sim.fleet.ids is last.after.ids:  # Nobody has come or gone.
+            observations = observe(sim, sim.fleet, sim.sensed_fleet, rows)
+        elif outcome.arrived.any():  # They see the road as they left it.
             observations = observe(sim, last.after, last.after, rows)
             observations[~outcome.arrived] = self.observe(vehicles[~outcome.arrived])
         else:
@@ -172,7 +174,7 @@ class Episodes(CopiesItsRun):
         parts = reward_parts(self._reward, outcome)
         columns: dict[str, Any] = {
             "applied_action": (last.applied[rows] / _FULL_ACTION_MPS2).astype(np.float32),
-            "mpc_action": (last.advised[rows] / _FULL_ACTION_MPS2).clip(-1, 1).astype(np.float32),
+            "mpc_action": _cut(last.advised[rows] / _FULL_ACTION_MPS2).astype(np.float32),
             "reward_parts": _by_agent({name: part.tolist() for name, part in parts.items()}, len(rows)),
         }
         columns |= {
@@ -239,6 +241,11 @@ def _added_up(rate: Sequence[tuple[float, float]], until_s: Array) -> Array:
 def _rows(ids: Ids, vehicles: Ids) -> Ids:
     order = ids.argsort()
     return np.asarray(order[ids.searchsorted(vehicles, sorter=order)])
+
+
+def _cut(actions: Array) -> Array:
+    """To ±1, in a third of the time that `clip` takes."""
+    return np.asarray(np.minimum(np.maximum(actions, -1.0), 1.0))
 
 
 def _by_agent(columns: Mapping[str, Any], agents: int) -> list[dict[str, Any]]:

@@ -46,6 +46,8 @@ def default_reward(step: Outcome) -> dict[str, Array]:
 
 def reward_parts(reward: Reward, step: Outcome) -> dict[str, Array]:
     """Checked, with an entry for each agent. Raises ValueError."""
+    if reward is default_reward:  # Our own needs no check.
+        return default_reward(step)
     given, parts = reward(step), {}
     for name, value in given.items() if isinstance(given, Mapping) else [("reward", given)]:
         array = np.asarray(value)
