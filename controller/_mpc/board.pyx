@@ -14,6 +14,8 @@ from fda_ext._kernel cimport STATE_ROWS
 from fda_ext._memory cimport grown
 from fda_ext._obstacles cimport padded
 
+from pickle import PickleBuffer
+
 import numpy as np
 
 from controller._mpc.kept_room import widening_m
@@ -57,7 +59,7 @@ cdef class Board:
         PyMem_Free(self.seen)
 
     def __reduce__(self):
-        """For a snapshot: each track's memory as it is."""
+        """For a snapshot: each track's memory as it is, in a buffer that pickle need not copy."""
         cdef size_t size = self.saved_size()
         cdef bytes memory = PyBytes_FromStringAndSize(NULL, self.count * size)
         cdef char* place
@@ -70,7 +72,7 @@ cdef class Board:
                 memcpy(place + self.track_size, track.seen, self.track_size)
                 memcpy(place + 2 * self.track_size, track.mail, self.mail_size)
         ids = np.array([self.tracks[row].id for row in range(self.count)], np.int64)
-        return Board, (self.scenario,), (self.now.step, self.now.stamp, ids, memory)
+        return Board, (self.scenario,), (self.now.step, self.now.stamp, ids, PickleBuffer(memory))
 
     def __setstate__(self, state):
         cdef size_t size = self.saved_size()

@@ -35,6 +35,7 @@ class Snapshot:
     release: str
     settings: str = field(repr=False)
     state: bytes = field(repr=False)
+    blocks: tuple[bytes, ...] = field(repr=False)  # large parts of the state, kept apart to save copying them
 
 
 class State(NamedTuple):
@@ -67,14 +68,19 @@ class Snapshots:
         self._check_simulator()
         directions, file = self._setup.directions, io.BytesIO()
         counts = [self._setup.simulator.pending_counts(own.scenario.direction) for own in directions]
+        blocks: list[bytes] = []
         try:
-            _Saver(file, self._places).dump(State(loop, seats, counts, [own.state() for own in directions]))
+            _Saver(file, self._places, blocks).dump(
+                State(loop, seats, counts, [own.state() for own in directions])
+            )
         except (pickle.PicklingError, TypeError, AttributeError) as error:
             raise InputError(
                 f"cannot take a snapshot: a strategy or a manager holds something that cannot be pickled "
                 f"({error}); leave it out in __getstate__"
             ) from None
-        return Snapshot(loop.world.time_s, version_of("lanefree"), self._settings, file.getvalue())
+        return Snapshot(
+            loop.world.time_s, version_of("lanefree"), self._settings, file.getvalue(), tuple(blocks)
+        )
 
     def read(self, snapshot: object) -> State:
         """This changes nothing yet."""
@@ -88,7 +94,7 @@ class Snapshots:
             if difference := first_difference(there, here):
                 raise InputError(f"the snapshot is of another scenario, {there.get('name')!r}: {difference}")
         try:
-            state: State = _Loader(io.BytesIO(snapshot.state), self._fixtures).load()
+            state: State = _Loader(snapshot, self._fixtures).load()
         except Exception as error:
             raise InputError(f"the snapshot cannot be read: {error}") from None
         return state
@@ -110,8 +116,8 @@ class Snapshots:
 
 
 class _Saver(pickle.Pickler):
-    def __init__(self, file: io.BytesIO, places: dict[int, int]) -> None:
-        super().__init__(file, protocol=5)
+    def __init__(self, file: io.BytesIO, places: dict[int, int], blocks: list[bytes]) -> None:
+        super().__init__(file, protocol=5, buffer_callback=functools.partial(_must_be_copied, blocks))
         self._places = places
 
     def reducer_override(self, thing: Any) -> Any:
@@ -124,14 +130,22 @@ class _Saver(pickle.Pickler):
 
 
 class _Loader(pickle.Unpickler):
-    def __init__(self, file: io.BytesIO, fixtures: list[object]) -> None:
-        super().__init__(file)
+    def __init__(self, snapshot: Snapshot, fixtures: list[object]) -> None:
+        super().__init__(io.BytesIO(snapshot.state), buffers=snapshot.blocks)
         self._fixtures = fixtures
 
     def find_class(self, module: str, name: str) -> Any:
         if (module, name) == (__name__, _fixture.__name__):
             return self._fixtures.__getitem__
         return super().find_class(module, name)
+
+
+def _must_be_copied(blocks: list[bytes], buffer: pickle.PickleBuffer) -> bool:
+    """An array can change later. Bytes cannot, so they go to the blocks as they are."""
+    owner = buffer.raw().obj
+    if isinstance(owner, bytes):
+        blocks.append(owner)
+    return not isinstance(owner, bytes)
 
 
 def _fixture(place: int) -> None:
