@@ -70,7 +70,7 @@ def _sentence(difference: Difference, figure: Figure) -> str:
     if interval[0] > 0 or interval[1] < 0:
         return f"{figure.name} is {'higher' if mean > 0 else 'lower'}: {figures}."
     needed = seeds_needed(difference.by_seed)
-    outlook = f"; it would take about {needed}" if needed else ""
+    outlook = f"; a difference of this size needs about {needed}" if needed else ""
     verdict = f"{_seeds(len(difference.by_seed))} are too few to tell{outlook}"
     return f"{figure.name} shows no clear difference: {figures}. {verdict}."
 

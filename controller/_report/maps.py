@@ -1,7 +1,6 @@
 """Speed over space and time, with what was on the road; and the fundamental diagram of the same cells."""
 
-from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -18,14 +17,24 @@ from controller._report.spans import Span
 from controller._report.style import INK, SPEED_MAP, WIDTH_IN, Picture
 from controller._scenario import Scenario
 
-# How each kind of span is drawn over the map.
-_LOOKS: dict[str, dict[str, Any]] = {
-    "Closure": {"edgecolor": INK, "hatch": "xxxx", "linewidth": 0.8},
-    "Speed limit (m/s)": {"edgecolor": "#005ec4", "linewidth": 0.9},
-    "Widened by the divider (m)": {"edgecolor": "#00704f", "hatch": "..", "linewidth": 0.0},
-    "Narrowed by the divider (m)": {"edgecolor": INK, "hatch": "\\\\", "linewidth": 0.0},
-}
-_LABEL_BOX = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
+
+class _Look(NamedTuple):
+    """How one kind of span is drawn over the map, and in which unit its value is written."""
+
+    name: str
+    unit: str
+    style: dict[str, Any]
+
+
+_CLOSED = _Look("Closure", "", {"edgecolor": INK, "hatch": "xxxx", "linewidth": 0.8})
+_LIMITED = _Look("Speed limit", "m/s", {"edgecolor": "#005ec4", "linewidth": 0.9})
+_WIDENED = _Look(
+    "Widened by the divider", "m wide", {"edgecolor": "#00704f80", "hatch": "/", "linewidth": 0.6}
+)
+_NARROWED = _Look(
+    "Narrowed by the divider", "m wide", {"edgecolor": f"{INK}70", "hatch": "\\", "linewidth": 0.6}
+)
+_LABEL: dict[str, Any] = {"size": 7, "bbox": {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}}
 _DIAGRAM_CELL = 100, 30  # in metres and seconds; smaller cells hold too few vehicles
 
 
@@ -37,7 +46,7 @@ def congestion_map(field: Field, history: History) -> Picture:
     image.set_clim(*_colour_limits(field, scenario))
     figure.colorbar(image, label="Speed (m/s)", pad=0.02, extend="both" if scenario.is_ring else "neither")
     if keys := [*_mark_ramps(axes, scenario), *_mark_spans(axes, history, field.limits_s[-1])]:
-        figure.legend(handles=keys, loc="outside upper center", ncols=3, fontsize=8)
+        figure.legend(handles=keys, loc="outside upper center", ncols=4, fontsize=8)
     caption = "Speed over space and time. Vehicles drive upwards, and a jam that grows moves downwards."
     return Picture("time_space", caption, figure)
 
@@ -142,27 +151,36 @@ def _mark_spans(axes: Axes, history: History, end_s: float) -> list[Artist]:
         if limit.is_lasting
     ]
     moves = [span for span in history.spans if span.kind == "divider"]
-    by_look = [
-        [span for span in history.spans if span.kind == "closure"],
-        [span for span in (*lasting, *history.spans) if span.kind == "speed_limit"],
-        [span for span in moves if span.value > road.width_m + 0.01],
-        [span for span in moves if span.value < road.width_m - 0.01],
+    kinds = [
+        (_CLOSED, [span for span in history.spans if span.kind == "closure"]),
+        (_LIMITED, [span for span in (*lasting, *history.spans) if span.kind == "speed_limit"]),
+        (_WIDENED, [span for span in moves if span.value > road.width_m + 0.01]),
+        (_NARROWED, [span for span in moves if span.value < road.width_m - 0.01]),
     ]
     keys: list[Artist] = []
-    for (name, look), spans in zip(_LOOKS.items(), by_look, strict=True):
+    for look, spans in kinds:
         if spans:
             boxes = [
                 Rectangle((s.from_s, s.start_m), s.until_s - s.from_s, s.end_m - s.start_m) for s in spans
             ]
-            axes.add_collection(PatchCollection(boxes, facecolor="none", **look), autolim=False)
-            keys.append(Patch(facecolor="none", label=name, **look))
-            _write_values(axes, [span for span in spans if span.kind != "closure"], end_s, road.length_m)
+            axes.add_collection(PatchCollection(boxes, facecolor="none", **look.style), autolim=False)
+            keys.append(Patch(facecolor="none", label=look.name, **look.style))
+        for span in spans:
+            has_room = (
+                span.until_s - span.from_s > end_s / 8 and span.end_m - span.start_m > road.length_m / 20
+            )
+            if look.unit and has_room:
+                _write_value(axes, span, look)
     return keys
 
 
-def _write_values(axes: Axes, spans: Iterable[Span], end_s: float, length_m: float) -> None:
-    """In those that are large enough."""
-    for span in spans:
-        if span.until_s - span.from_s > end_s / 25 and span.end_m - span.start_m > length_m / 30:
-            middle = (span.from_s + span.until_s) / 2, (span.start_m + span.end_m) / 2
-            axes.text(*middle, f"{span.value:.3g}", size=7, ha="center", va="center", bbox=_LABEL_BOX)
+def _write_value(axes: Axes, span: Span, look: _Look) -> None:
+    """A limit's stands in its upper left corner, so that it does not hide a width."""
+    text = f"{span.value:.3g} {look.unit}"
+    if look is _LIMITED:
+        axes.annotate(
+            text, (span.from_s, span.end_m), (3, -3), textcoords="offset points", va="top", **_LABEL
+        )
+    else:
+        middle = (span.from_s + span.until_s) / 2, (span.start_m + span.end_m) / 2
+        axes.annotate(text, middle, ha="center", va="center", **_LABEL)
