@@ -17,6 +17,7 @@ from controller._road.closures import FAR_M, PASSING_ROOM_M, notice_m
 from controller._road.sections import Sections
 from controller._safety.shield import Shield
 from controller._scenario.opposite import DividerSettings
+from controller._scenario.turning import needed_width
 
 _ROUNDING_M = 1e-9
 
@@ -64,11 +65,14 @@ class Divider:
         Beside a closure on the right, a gap must remain. One that reaches the left edge holds the
         line back, or else oncoming traffic would be given the closed strip.
         """
-        half, least = self._halves[direction], np.full(len(self.sections), self._least_m)
+        half, scenario = self._halves[direction], self._halves[direction].world.scenario
+        gap_m = needed_width(scenario.road, scenario.present_classes)[0]
+        least = np.full(len(self.sections), max(self._least_m, gap_m))
+        gap_m = max(gap_m, scenario.widest_m + PASSING_ROOM_M)
         for box, left_edge_m in half.control.boxes_with_edges():
             beside = box.overlaps(self.sections.starts_m, self.sections.ends_m, np.inf)
             if box.left_m < FAR_M:
-                needed = np.full(len(least), box.left_m + half.world.scenario.widest_m + PASSING_ROOM_M)
+                needed = np.full(len(least), box.left_m + gap_m)
             else:
                 needed = np.minimum(left_edge_m, self._widths[direction].coming)
             least[beside] = np.maximum(least, needed)[beside]

@@ -12,7 +12,7 @@ from controller._road.road import Road
 from controller._scenario import Scenario
 from controller._scenario.scenario import MAX_VEHICLES
 from controller._scenario.streams import Stream
-from controller._scenario.turning import berth_m
+from controller._scenario.turning import needed_width
 from controller._scenario.vehicles import VehicleClass, Vehicles
 
 _PAPER_STRIP_M = 10.2 / 4
@@ -45,20 +45,14 @@ def _draw_vehicles(vehicles: Vehicles, kinds: Indices, speed_draws: Array) -> Fl
 def check_width(scenario: Scenario, road: Road) -> None:
     """Refuse insets that leave no straight way through for the widest vehicle."""
     clear = road.through_m[1] - road.through_m[0]
-    if scenario.widest_m <= clear < (needed_m := _needed_width_m(scenario)):
-        raise InputError(
-            f"the road leaves {clear:g} m clear, but its widest bicycle needs {needed_m:.3g} m, "
-            "since it must have room to steer and its nose sticks out on a curve"
-        )
+    needed_m, reason = needed_width(scenario.road, scenario.present_classes)
+    if scenario.widest_m <= clear < needed_m:
+        raise InputError(f"the road leaves {clear:g} m clear, but {reason}")
     if clear < scenario.widest_m:
         raise InputError(
             f"road.left_inset_m and road.right_inset_m leave {clear:g} m clear, "
             f"less than the widest vehicle ({scenario.widest_m:g} m)"
         )
-
-
-def _needed_width_m(scenario: Scenario) -> float:
-    return max(kind.width_m + 2 * berth_m(scenario.road, kind) for kind in scenario.present_classes)
 
 
 def place_on_ring(scenario: Scenario, road: Road, formation: Formation) -> Fleet:
@@ -117,7 +111,12 @@ def _with_counted(scenario: Scenario, kind: Indices, strips: int) -> Indices:
 
 def _count_strips(scenario: Scenario, road: Road, formation: Formation) -> int:
     right, left = road.through_m
-    most = max(1, math.floor((left - right) / (_needed_width_m(scenario) + STANDING_SIDE_GAP_M)))
+    most = max(
+        1,
+        math.floor(
+            (left - right) / (needed_width(scenario.road, scenario.present_classes)[0] + STANDING_SIDE_GAP_M)
+        ),
+    )
     key, asked = formation.strips_asked()
     strips = asked or min(most, max(1, round((left - right) / _PAPER_STRIP_M)))
     if strips > most:

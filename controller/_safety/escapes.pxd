@@ -24,7 +24,7 @@ cdef class Escapes:
 
     cdef int load(self, fleet, Lineup cars, dict reaction_left) except -1
     cdef int sense(self, Lineup seen) except -1
-    cdef void begin_turn(self, Py_ssize_t row) noexcept
+    cdef void begin_turn(self, Py_ssize_t row, bint is_wedged) noexcept
     cdef Command within_doubt(self, Py_ssize_t row, Command asked, Command safe) noexcept
     cdef bint hold(self, Py_ssize_t row, Command command, double coasting) noexcept
     cdef Command command_of(self, Py_ssize_t row) noexcept

@@ -69,7 +69,7 @@ cdef class Escapes:
         self.doubting = True
         return 0
 
-    cdef void begin_turn(self, Py_ssize_t row) noexcept:
+    cdef void begin_turn(self, Py_ssize_t row, bint is_wedged) noexcept:
         """Remember what it holds, before it tries others."""
         self.held = self.escapes[row]
 

@@ -147,7 +147,7 @@ cdef class Shield:
         A human whose whole reaction time no longer fits is reacting: the time runs down, and the
         command is changed only if it is unsafe with what is left.
         """
-        self.escapes.begin_turn(row)
+        self.escapes.begin_turn(row, self.is_wedged)
         cdef Command safe = self.escapes.command_of(row)
         cdef double left = self.escapes.coasting_of(row)
         cdef int level, levels = REACTION_LEVELS if left < whole else 0

@@ -97,20 +97,20 @@ cdef inline double furthest_of(const Tube* tube) noexcept nogil:
     return furthest
 
 
-cdef inline bint tube_on_road(const Tube* tube, Edge right, Edge left, double exit) noexcept:
-    """For a vehicle that is taken off at `exit`."""
+cdef inline bint tube_on_road(const Tube* tube, Edge right, Edge left, double exit, double spare) noexcept:
+    """For a vehicle that is taken off at `exit`, and keeps `spare` metres short of an edge that closes in."""
     cdef int step
     cdef Slice whole = Slice(tube.slices[0].rear, 0, furthest_of(tube), tube.right, tube.left, 0, 0)
-    if slices_on_road(&whole, &whole, right, left, exit):
+    if slices_on_road(&whole, &whole, right, left, exit, spare):
         return True
     for step in range(tube.last + 1):
-        if not slices_on_road(&tube.slices[step], slice_of(tube, step + 1), right, left, exit):
+        if not slices_on_road(&tube.slices[step], slice_of(tube, step + 1), right, left, exit, spare):
             return False
     return True
 
 
 cdef inline bint slices_on_road(
-    const Slice* now, const Slice* then, Edge right, Edge left, double exit
+    const Slice* now, const Slice* then, Edge right, Edge left, double exit, double spare
 ) noexcept:
     """A turned body is tested in parts, so that it can steer out of a taper that it has run up against."""
     cdef double start = min(now.rear, then.rear), end = max(now.reserved, then.reserved), slack = 1e-9
@@ -120,8 +120,8 @@ cdef inline bint slices_on_road(
         first, last = start + (end - start) * part / parts, start + (end - start) * (part + 1) / parts
         aside = now.lean * max(first - (end - now.side_length), 0.0)
         if (
-            now.right + max(aside, 0.0) + slack < before_exit(right, first, last, exit)
-            or now.left + min(aside, 0.0) - slack > left.innermost(first, last)
+            now.right + max(aside, 0.0) + slack < before_exit(right, first, last + spare, exit)
+            or now.left + min(aside, 0.0) - slack > left.innermost(first, last + spare)
         ):
             return False
     return True

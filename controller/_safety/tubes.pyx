@@ -19,13 +19,15 @@ from controller._vehicles.bicycle cimport (
     Chassis, Control, Drive, Progress, State, coming_speed, drive, progress,
 )
 from controller._vehicles.bicycles cimport Bicycles
-from controller._vehicles.outline cimport Outline, outline_now, swept_in_step
+from controller._vehicles.outline cimport Growth, Outline, growth_at_a_bend, outline_now, swept_in_step
 from controller._vehicles.steering cimport fallback, is_straightened, steepest_heading, within_limits
 from fda_ext._memory cimport grown
 
 from controller._safety.demands import swerve_m
 
 cdef double STANDING_SWERVE_MPS = 0.12
+# A bicycle must drive on to steer out of a taper. So it stops this far short, unless it is doing just that.
+cdef double SHORT_OF_A_TAPER_M = 0.2
 
 cdef struct Holder:
     Tube tube  # that it holds
@@ -53,6 +55,7 @@ cdef class Tubes(Escapes):
     cdef int room
     # In doubt, of the vehicle whose turn it is: what it held, and the most that the others expect of it.
     cdef Tube before, allowed
+    cdef double spare  # before a taper, for the vehicle whose turn it is
 
     def __init__(self, scenario):
         super().__init__(scenario)
@@ -66,6 +69,7 @@ cdef class Tubes(Escapes):
     cdef int load(self, fleet, Lineup cars, dict reaction_left) except -1:
         Escapes.load(self, fleet, cars, reaction_left)
         self.bicycles.read(fleet)
+        self.spare = 0
         self.holders = <Holder*>grown(self.holders, (cars.count + 1) * sizeof(Holder))
         cdef double T = self.fallback.T, braking = self.fallback.braking
         cdef double scale = self.bicycles.bends.most_scale, longest_s = 0, slowest_reaction = 0, speed, way
@@ -111,7 +115,7 @@ cdef class Tubes(Escapes):
             holder.seen_x = self.cars.x[row] + ahead
             copy_tube(&holder.tube, &holder.holding, holder.tube.last)
             self.widen_for_one_step(
-                &holder.tube, &holder.free, seen.vx[row] + self.doubt.speed,
+                row, &holder.tube, &holder.free, seen.vx[row] + self.doubt.speed,
                 fabs(seen.vy[row]) + self.doubt.speed)
             self.blur(&holder.holding, ahead, faster, aside, holder.tube.last)
             self.blur(&holder.free, ahead, faster, aside, holder.tube.last)
@@ -119,7 +123,9 @@ cdef class Tubes(Escapes):
         self.doubting = True
         return 0
 
-    cdef void widen_for_one_step(self, const Tube* held, Tube* free, double vx, double vy) noexcept:
+    cdef void widen_for_one_step(
+        self, Py_ssize_t row, const Tube* held, Tube* free, double vx, double vy
+    ) noexcept:
         """Around all that it may exchange the held one for, if it is at most so fast on each axis.
 
         It may speed up half as hard as it could brake. One that stands may hardly move aside, or else
@@ -129,15 +135,18 @@ cdef class Tubes(Escapes):
         cdef double gained = 1.5 * self.fallback.braking * T * self.bicycles.bends.most_scale
         cdef double moving = max(vx + vy - 2 * self.doubt.speed, 0.0)
         cdef double aside = min(self.swerve + vy * T, (STANDING_SWERVE_MPS + moving / 2) * T), ahead
+        cdef Growth growth = growth_at_a_bend(
+            self.bicycles.chassis(row), self.bicycles.bends, held.slices[held.last].front,
+            gained * T * held.last)
         cdef Slice* each
         cdef int step
         copy_tube(held, free, held.last + 3)
         for step in range(free.last + 1):
             each = &free.slices[step]
-            each.rear -= aside
-            ahead = aside + gained * T * min(step, held.last - 1)
+            each.rear -= aside + growth.along
+            ahead = aside + growth.along + gained * T * min(step, held.last - 1)
             each.front, each.reserved = each.front + ahead, each.reserved + ahead
-            each.right, each.left = held.right - aside, held.left + aside
+            each.right, each.left = held.right - aside - growth.across, held.left + aside + growth.across
         close(free)
 
     cdef void blur(self, Tube* tube, double ahead, double faster, double aside, int moving_steps) noexcept:
@@ -258,11 +267,12 @@ cdef class Tubes(Escapes):
         holder.furthest = furthest_of(&holder.tube)
         return has_rested
 
-    cdef void begin_turn(self, Py_ssize_t row) noexcept:
+    cdef void begin_turn(self, Py_ssize_t row, bint is_wedged) noexcept:
         cdef const Tube* held = &self.holder_of(row).tube
+        self.spare = 0 if is_wedged else SHORT_OF_A_TAPER_M
         if self.doubting:
             copy_tube(held, &self.before, held.last)
-            self.widen_for_one_step(held, &self.allowed, self.cars.vx[row], fabs(self.cars.vy[row]))
+            self.widen_for_one_step(row, held, &self.allowed, self.cars.vx[row], fabs(self.cars.vy[row]))
 
     cdef Command within_doubt(self, Py_ssize_t row, Command asked, Command safe) noexcept:
         """`hold` sees to a bicycle."""
@@ -305,8 +315,11 @@ cdef class Tubes(Escapes):
             return Escapes.keeps_between(self, row, right, left)
         cdef const Tube* tube = &self.holder_of(row).tube
         cdef double exit = self.cars.exit[row]
-        return tube_on_road(tube, right, left, INFINITY) or (
-            exit < INFINITY and tube_takes_exit(tube, exit) and tube_on_road(tube, right, left, exit))
+        if tube_on_road(tube, right, left, INFINITY, self.spare):
+            return True
+        return (
+            exit < INFINITY and tube_takes_exit(tube, exit)
+            and tube_on_road(tube, right, left, exit, self.spare))
 
     cdef bint keeps_out_of(self, Py_ssize_t row, Box box, double margin) noexcept:
         return tube_misses(&self.holder_of(row).tube, box, self.cars.ring_length, margin)

@@ -37,6 +37,19 @@ def check_turning(road: RoadSettings, classes: tuple[VehicleClass, ...], braking
                     f"has a radius of {inner_m:g} m, and with its wheelbase_m and max_steering_rad "
                     f"it needs {least_m:.4g} m"
                 )
+            _check_on_ramps(road, curve, kind, named)
+
+
+def _check_on_ramps(road: RoadSettings, curve: Curve, kind: VehicleClass, named: str) -> None:
+    """A vehicle enters in the middle of a ramp. On a curve to the left its nose points at the outer edge."""
+    needed_m = kind.width_m + 2 * _overhang_m(kind, max(radii_m(road, curve)))
+    for name, ramp in road.entries.items():
+        enters_there = curve.start_m - 2 * kind.length_m < ramp.start_m < curve.end_m
+        if curve.radius_m > 0 and enters_there and ramp.width_m < needed_m:
+            raise ValueError(
+                f"{named} is too tight for the on-ramp {name!r}, which is {ramp.width_m:g} m wide: "
+                f"vehicle class {kind.name!r} needs {needed_m:.3g} m to enter there"
+            )
 
 
 def radii_m(road: RoadSettings, curve: Curve) -> list[float]:
@@ -50,5 +63,20 @@ def berth_m(road: RoadSettings, kind: VehicleClass) -> float:
     if not kind.is_bicycle:
         return 0.0
     tightest_m = min((min(radii_m(road, curve)) for curve in road.curves), default=math.inf)
+    return BERTH_M + _overhang_m(kind, tightest_m)
+
+
+def needed_width(road: RoadSettings, classes: list[VehicleClass]) -> tuple[float, str]:
+    """The least gap that the built-in strategies take all these classes through, and the reason in words."""
+    kind = max(classes, key=lambda kind: kind.width_m + 2 * berth_m(road, kind))
+    needed_m = kind.width_m + 2 * berth_m(road, kind)
+    reason = f"vehicle class {kind.name!r} needs {needed_m:.3g} m, since a bicycle must have room to steer"
+    if road.curves:
+        tightest = min(range(len(road.curves)), key=lambda i: min(radii_m(road, road.curves[i])))
+        reason += f", and keeps all along the road the room that its nose takes in road.curves.{tightest}"
+    return needed_m, reason
+
+
+def _overhang_m(kind: VehicleClass, radius_m: float) -> float:
     nose_m = (kind.length_m + kind.chassis.wheelbase_m) / 2
-    return BERTH_M + nose_m**2 / (2 * tightest_m)
+    return nose_m**2 / (2 * radius_m)

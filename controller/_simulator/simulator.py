@@ -8,6 +8,7 @@ from controller._road import Array, Fleet, Indices, Road, Rows
 from controller._road.closures import PASSING_ROOM_M, Box
 from controller._road.formation import Formation
 from controller._scenario import Scenario
+from controller._scenario.turning import needed_width
 from controller._simulator.emissions import Meter
 from controller._vehicles import VehicleModel
 
@@ -95,6 +96,11 @@ class Simulator(ABC):
                     f"the closure from {box.start_m:g} to {box.end_m:g} m leaves a gap of {gap_m:.3g} m, "
                     f"too narrow for the widest vehicle ({widest_m:g} m); close less, or the whole width"
                     + (". The other closures count too, also those scheduled for later" if others else "")
+                )
+            needed_m, reason = needed_width(scenario.road, scenario.present_classes)
+            if gap_m < needed_m:
+                raise ValueError(
+                    f"the closure from {box.start_m:g} to {box.end_m:g} m leaves {gap_m:.3g} m, but {reason}"
                 )
 
     def kept_clear_for(self, direction: int, box: Box) -> Box:

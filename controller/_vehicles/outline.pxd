@@ -8,7 +8,8 @@ from controller._vehicles.bicycle cimport Chassis, Control, Drive, State, curvat
 
 cdef struct Outline:
     double rear, front, right, left
-    # If it is sure to be turned to one side, `lean` is the least slope of its sides, and else 0.
+    # If it is sure to be turned to the left, its right side lies left of a line that leaves `right` at the
+    # tail with the slope `lean`. Turned to the right, the slope is negative and bounds its left side. Else 0.
     double lean, side_length  # and at least so much x lies between the ends of a side
 
 # The least and the most that something is during a step.
@@ -24,6 +25,10 @@ cdef struct Passage:
 # The road around a body. `scale` is the metres of x for a metre driven.
 cdef struct Ground:
     Range curvature, scale
+
+# By how much an outline grows.
+cdef struct Growth:
+    double along, across
 
 
 cdef inline Range between(double a, double b) noexcept nogil:
@@ -52,6 +57,23 @@ cdef inline Ground ground_under(
         Range(min(low.low, high.low), max(low.high, high.high)))
 
 
+cdef inline Growth growth_at_a_bend(
+    const Chassis* c, Bends bends, double front, double distance
+) noexcept nogil:
+    """An outline grows at once when `ground_under` first meets a curve. Zero unless that is so near."""
+    if bends.is_straight or not c.is_bicycle:
+        return Growth(0, 0)
+    cdef double around = c.nose + c.half_width, sight = 1.25 * bends.most_scale * around
+    cdef double first = front - bends.most_scale * around + sight
+    cdef double last = front - bends.least_scale * min(c.nose, around / 2) + sight + distance
+    cdef Curvatures k = bends.over(first, last)
+    if k.low == k.high:
+        return Growth(0, 0)
+    return Growth(
+        along=(bends.most_scale - bends.least_scale) * around,
+        across=max(-k.low, k.high) * bends.most_scale * around * around / 2)
+
+
 cdef inline Outline outline_of(
     const Chassis* c, Ground ground, Range x, Range y, Range heading
 ) noexcept nogil:
@@ -62,8 +84,10 @@ cdef inline Outline outline_of(
     # On a curve the road bends away from under the straight body.
     cdef double to_right = max(ground.curvature.high, 0.0) / 2, to_left = max(-ground.curvature.low, 0.0) / 2
     cdef double bending = 1.25 * size_of(ground.curvature) * (c.nose + c.half_width)
+    # A bend takes more from the nose than from the tail, and less in between than a straight line would.
+    cdef double lost = max(ahead * ahead - behind * behind, 0.0) / (c.nose + c.tail)
     return Outline(
-        lean=(max(low - bending, 0.0) + min(high + bending, 0.0)) / ground.scale.high,
+        lean=(max(low - to_right * lost, 0.0) + min(high + to_left * lost, 0.0)) / ground.scale.high,
         side_length=ground.scale.low * (c.nose + c.tail) * max(1 - most * most - bending, 0.0),
         rear=x.low - ground.scale.high * behind,
         front=x.high + ground.scale.high * ahead,

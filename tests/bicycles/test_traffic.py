@@ -86,3 +86,47 @@ def test_under_noise_the_ring_gets_going_from_a_close_start():
 def test_sumos_own_drivers_can_be_the_baseline():
     summary = controller.run(scenario("bicycle", density_veh_per_km=50, duration_s=20), strategy="lanes")
     assert summary.mean_speed_mps > 10
+
+
+LORRY = {"name": "lorry", "length_m": 12, "width_m": 2.5, "model": "bicycle"}
+
+
+@pytest.mark.parametrize(("kind", "speed_mps"), [(CAR, 0.3), (LORRY, 1.0)])
+@pytest.mark.parametrize("radius_m", [60, -100])
+def test_with_late_messages_it_crawls_into_a_curve(kind, speed_mps, radius_m):
+    road = {"kind": "open", "length_m": 600, "curves": [{"start_m": 300, "end_m": 400, "radius_m": radius_m}]}
+    settings = scenario("robust", road=road, vehicles__classes=[kind], communication__delay_s=0.25)
+    with controller.Simulation(settings, backend="builtin") as simulation:
+        start_m = 300 - 20 * speed_mps - kind["length_m"]
+        vehicle = simulation.insert_new_vehicle("slow", "main", kind["name"], start_m, 5, 0)
+        simulation.set_desired_speed(vehicle, speed_mps)
+        assert advanced(simulation, 200).get_position_x(vehicle) > 300
+
+
+@pytest.mark.parametrize("radius_m", [400, -400, -150])
+def test_a_lorry_that_has_stopped_against_a_taper_in_a_curve_steers_out(radius_m):
+    road = {"kind": "open", "length_m": 2000, "on_ramp": {"start_m": 200, "end_m": 400}}
+    road["curves"] = [{"start_m": 300, "end_m": 600, "radius_m": radius_m}]
+    with controller.Simulation(
+        scenario("robust", road=road, vehicles__classes=[LORRY]), backend="builtin"
+    ) as sim:
+        lorry = sim.insert_new_vehicle("lorry", "main", "lorry", 470, 1.0, 0)
+        for _ in range(80):  # Straight on, until the shield stops it.
+            sim.apply_acceleration(lorry, 1.0 * (sim.get_speed_x(lorry) < 1), -sim.get_speed_y(lorry))
+            sim.step()
+        assert sim.get_speed_x(lorry) < 0.01
+        assert advanced(sim, 120).get_position_x(lorry) > 520
+
+
+@pytest.mark.parametrize(
+    ("road", "cause"),
+    [
+        ({"on_ramp": {"start_m": 200, "end_m": 550}}, "too tight for the on-ramp 'on_ramp'"),
+        ({"closures": [{"start_m": 600, "end_m": 700, "side": "left", "width_m": 7.2}]}, "road.curves.0"),
+        ({"left_inset_m": [[500, 0], [600, 7.2]]}, "vehicle class 'lorry' needs"),
+    ],
+)
+def test_a_gap_that_a_lorry_would_never_pass_is_refused(road, cause):
+    road |= {"kind": "open", "length_m": 900, "curves": [{"start_m": 150, "end_m": 450, "radius_m": 80}]}
+    with pytest.raises(controller.InputError, match=cause):
+        controller.Simulation(scenario("robust", road=road, vehicles__classes=[CAR, LORRY]))
