@@ -8,20 +8,15 @@ from controller._analysis.saved import Saved
 
 # With fewer, the spread between seeds is itself poorly known.
 _ENOUGH_SEEDS = 5
+_MOST_NAMED = 5
 
 
-def caveats(
-    folders: tuple[Saved, Saved],
-    names: tuple[str, str],
-    pairs: list[Pair],
-    changes: list[tuple[str, str, str]],
-) -> list[str]:
+def caveats(folders: tuple[Saved, Saved], names: tuple[str, str], pairs: list[Pair]) -> list[str]:
     """For the baseline and one other folder."""
-    sections = list(dict.fromkeys(section_of(key) for key, _, _ in changes))
     of_code = list(_of_code(folders, names))
-    found = [*_of_seeds(pairs), *_of_settings(sections), *of_code]
-    if not sections and not of_code:
-        found.append("Both have the same settings and the same code, so no difference is to be expected.")
+    found = [*_of_seeds(pairs), *_of_settings(pairs), *of_code]
+    if not of_code and not any(any(pair.differences()) for pair in pairs):
+        found.append("The runs that are compared have the same settings.")
     used = [
         run
         for pair in pairs
@@ -43,14 +38,24 @@ def _of_seeds(pairs: list[Pair]) -> Iterator[str]:
         yield f"{fewest} seeds are too few to tell much: the intervals are wide, and rest on little. {advice}"
 
 
-def _of_settings(sections: list[str]) -> Iterator[str]:
-    if len(sections) > 1:
+def _of_settings(pairs: list[Pair]) -> Iterator[str]:
+    by_pair = [list(dict.fromkeys(_thing(key) for key, _, _ in pair.differences())) for pair in pairs]
+    things = max(by_pair, key=len)
+    if len(things) > _MOST_NAMED:
+        things = [*things[:_MOST_NAMED], f"{len(things) - _MOST_NAMED} more"]
+    if len(things) > 1:
         yield (
-            f"The sweeps differ in more than one thing: {', '.join(sections[:-1])} and {sections[-1]}. "
+            f"The sweeps differ in more than one thing: {', '.join(things[:-1])} and {things[-1]}. "
             "A difference may be due to any of them."
         )
-    if measuring := [section for section in sections if section in MEASURING]:
+    sections = {section_of(thing) for of_pair in by_pair for thing in of_pair}
+    if measuring := [section for section in MEASURING if section in sections]:
         yield f"They differ in {' and '.join(measuring)}, so their figures were not measured alike."
+
+
+def _thing(key: str) -> str:
+    """Another strategy or manager brings its own parameters, so all of those count as one change."""
+    return section_of(key) if section_of(key) in ("strategy", "managers") else key
 
 
 def _of_code(folders: tuple[Saved, Saved], names: tuple[str, str]) -> Iterator[str]:

@@ -120,7 +120,7 @@ def _compare(baseline: Saved, other: Saved, baseline_name: str, other_name: str)
         is_ring=all(run.scenario.is_ring for run in (*baseline.runs, *other.runs)),
         changes=changes,
         differences=[difference for pair in pairs for difference in _differences(pair)],
-        warnings=caveats((baseline, other), (baseline_name, other_name), pairs, changes),
+        warnings=caveats((baseline, other), (baseline_name, other_name), pairs),
     )
 
 

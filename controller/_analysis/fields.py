@@ -112,7 +112,8 @@ def field_in_cells(
         return _from_trajectories(folder / TRAJECTORIES, scenario, simulated_s, cell_m, cell_s)
     recorded = _from_cells(folder / CELLS, scenario, simulated_s)
     if not recorded.can_be_grouped(cell_m, cell_s):
-        if (folder / TRAJECTORIES).exists():
+        was_restored = recorded.limits_s[0] > 0  # Its trajectories begin part-way.
+        if (folder / TRAJECTORIES).exists() and not was_restored:
             return _from_trajectories(folder / TRAJECTORIES, scenario, simulated_s, cell_m, cell_s)
         length_m, duration_s = recorded_cell(scenario)
         warnings.warn(

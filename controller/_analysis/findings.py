@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from controller._analysis.comparison import Comparison, Difference, describe_setting
-from controller._analysis.intervals import seeds_needed
 
 _MOST_CHANGES = 12
 
@@ -66,12 +65,12 @@ def _sentence(difference: Difference, figure: Figure) -> str:
     means = f"from {difference.baseline:,.{places}f} to {difference.other:,.{places}f}"
     if interval is None:
         return f"{figure.name} differs by {change}, {means}, but one seed is too few to tell."
+    if len(set(difference.by_seed)) == 1:
+        return f"{figure.name} differs by {change} on every seed, {means}."
     figures = f"{change}, {means}; 95% interval {interval[0]:+,.{places}f} to {interval[1]:+,.{places}f}"
     if interval[0] > 0 or interval[1] < 0:
         return f"{figure.name} is {'higher' if mean > 0 else 'lower'}: {figures}."
-    needed = seeds_needed(difference.by_seed)
-    outlook = f"; a difference of this size needs about {needed}" if needed else ""
-    verdict = f"{_seeds(len(difference.by_seed))} are too few to tell{outlook}"
+    verdict = f"{_seeds(len(difference.by_seed))} are too few to tell which is higher"
     return f"{figure.name} shows no clear difference: {figures}. {verdict}."
 
 

@@ -6,28 +6,13 @@ import statistics
 from collections.abc import Sequence
 
 _CONFIDENCE = 0.95
-_MOST_SEEDS = 1000
 
 
 def half_width(values: Sequence[float]) -> float | None:
     """How far the interval reaches to each side of the mean. One value has none."""
     if len(values) < 2:
         return None
-    return _half_width(statistics.stdev(values), len(values))
-
-
-def seeds_needed(values: Sequence[float]) -> int | None:
-    """With how many values of this mean and spread the interval would leave out zero, if up to 1,000 do."""
-    mean, deviation = abs(statistics.fmean(values)), statistics.stdev(values)
-    if _half_width(deviation, _MOST_SEEDS) >= mean:
-        return None
-    return next(
-        count for count in range(len(values), _MOST_SEEDS + 1) if _half_width(deviation, count) < mean
-    )
-
-
-def _half_width(deviation: float, count: int) -> float:
-    return t_quantile(count - 1) * deviation / math.sqrt(count)
+    return t_quantile(len(values) - 1) * statistics.stdev(values) / math.sqrt(len(values))
 
 
 @functools.cache

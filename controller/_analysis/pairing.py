@@ -11,7 +11,7 @@ from controller._scenario.scenario import DENSITY
 
 # These sections say what the traffic must cope with, and how it is measured. The rest say how it copes.
 MEASURING = ("duration_s", "warmup_s", "detectors")
-_CONDITIONS = (*MEASURING, "road", "demand", "incidents", "perception", "communication")
+_CONDITIONS = (*MEASURING, "road", "demand", "incidents")
 _NO_EFFECT = ("name", "note", "seed", "format_version")
 
 

@@ -120,7 +120,10 @@ def state_of(party: object) -> object:
 def set_state_of(party: Any, state: Any) -> None:
     """In the same object, since its user may hold that."""
     own, place = state
-    vars(party).clear()
+    saved_now = party.__getstate__()
+    # What `__getstate__` leaves out, such as an open file, stays as it is.
+    for name in list(saved_now if isinstance(saved_now, dict) else vars(party)):
+        vars(party).pop(name, None)
     if hasattr(party, "__setstate__"):
         party.__setstate__(own)
     else:

@@ -19,12 +19,22 @@ class ControlLog:
         self._controls, self._queues, self._direction = controls, queues, direction
         self._next_s = _QUEUES_EVERY_S
         self._written: dict[str, int] = {}
+        self._changes: list[Change] = []
 
     def add_changes(self, changes: Iterable[Change]) -> None:
         """In the order in which they take effect."""
         for change in changes:
-            row = change._asdict() | {"direction": self._direction}
-            self._controls.add([[cell(row[column]) for column in CONTROL_COLUMNS]])
+            self._changes.append(change)
+            self._write(change)
+
+    def write_earlier_changes(self) -> None:
+        """After a restore, whose files begin empty, although those changes may still be in force."""
+        for change in self._changes:
+            self._write(change)
+
+    def _write(self, change: Change) -> None:
+        row = change._asdict() | {"direction": self._direction}
+        self._controls.add([[cell(row[column]) for column in CONTROL_COLUMNS]])
 
     def add_queues(self, time_s: float, queues: dict[str, int]) -> None:
         """Every few seconds, a row for each whose length has changed."""

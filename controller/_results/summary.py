@@ -19,9 +19,10 @@ class PlanTime(_Record):
 
 
 class Summary(_Record):
-    """Counts cover the whole run. Means and percentiles start after the warm-up.
+    """A run's figures, as attributes. The manual's page "Result files" defines each.
 
-    A figure is None where there was nothing to measure.
+    Counts cover the whole run, and means and percentiles start after the warm-up. A figure is None where
+    there was nothing to measure.
     """
 
     format_version: Literal[1]

@@ -41,7 +41,7 @@ class Manifest(BaseModel):
 
 @dataclass(frozen=True)
 class SweepRun:
-    """A finished run. `varied` holds the varied keys other than density and seed."""
+    """A finished run: its folder's `name`, the `varied` keys, its `scenario` and its `summary`."""
 
     name: str
     varied: Varied

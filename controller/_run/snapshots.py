@@ -73,7 +73,7 @@ class Snapshots:
             _Saver(file, self._places, blocks).dump(
                 State(loop, seats, counts, [own.state() for own in directions])
             )
-        except (pickle.PicklingError, TypeError, AttributeError) as error:
+        except Exception as error:
             raise InputError(
                 f"cannot take a snapshot: a strategy or a manager holds something that cannot be pickled "
                 f"({error}); leave it out in __getstate__"
@@ -106,6 +106,7 @@ class Snapshots:
         simulator.start(self._setup.scenario.seed, state.loop.world.time_s)
         for number, direction in enumerate(state.loop.directions):
             direction.setup.set_state(state.of_fixtures[number])
+            direction.recorder.controls.write_earlier_changes()
             simulator.insert(number, direction.world.fleet)
             simulator.set_pending_counts(number, state.pending_counts[number])
             simulator.change_road(number, direction.world.road)

@@ -1,5 +1,6 @@
 """Starting an environment's Simulation, and copying it in the middle of an episode."""
 
+import warnings
 from typing import Any
 
 from controller import Scenario, Simulation
@@ -19,7 +20,10 @@ class CopiesItsRun:
 
     def __getstate__(self) -> dict[str, Any]:
         sim = self._sim
-        if sim is None or sim.done or simulator_for(sim.scenario).refuses_snapshots:
+        if sim is None or sim.done:
+            return vars(self) | {"_sim": None}
+        if cause := simulator_for(sim.scenario).refuses_snapshots:
+            warnings.warn(f"this copy of the environment must start with reset(): {cause}", stacklevel=2)
             return vars(self) | {"_sim": None}
         return vars(self) | {"_sim": (sim.scenario, sim.snapshot())}
 

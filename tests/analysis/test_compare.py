@@ -11,15 +11,15 @@ from scipy import stats
 import controller
 from controller._analysis.comparison import Difference, compare
 from controller._analysis.findings import in_words
-from controller._analysis.intervals import seeds_needed, t_quantile
+from controller._analysis.intervals import t_quantile
+from controller._sweep.grid import plan_grid
+from controller._sweep.sweep import carry_out
 
 GAP = "controller.ellipsoid.time_gap_s"
 
 
 def swept(out, seeds=2, densities=(100,), vary=None, **keys):
     """Saves runs as a sweep does, but in this process, which is quicker."""
-    from controller._sweep.grid import plan_grid
-    from controller._sweep.sweep import carry_out
 
     def here(jobs, folder):
         for job in jobs:
@@ -49,17 +49,6 @@ def test_the_interval_holds_the_true_difference_95_times_in_100(seeds):
         low, high = Difference("flow_veh_per_h", {}, baselines, others).interval
         covered += low < 100 < high
     assert covered / trials == pytest.approx(0.95, abs=3 * (0.95 * 0.05 / trials) ** 0.5)
-
-
-def test_the_seeds_needed_are_the_fewest_whose_interval_leaves_out_zero():
-    values = [-1.0, 1.0, 3.0]
-    needed = seeds_needed(values)
-    assert (
-        stats.t.ppf(0.975, needed - 1) * 2 / needed**0.5
-        < 1
-        < stats.t.ppf(0.975, needed - 2) * 2 / (needed - 1) ** 0.5
-    )
-    assert seeds_needed([-1.0, 1.0]) is None
 
 
 def test_the_command_gives_scipys_paired_interval_in_words_as_csv_and_as_a_figure():
@@ -100,9 +89,11 @@ def test_few_seeds_are_said_to_be_too_few():
 
 def test_sweeps_that_differ_in_more_than_one_thing_or_in_nothing_are_told():
     swept("a"), swept("b", duration_s=8, safety__shield=True), swept("c", name="another")
-    assert "differ in more than one thing: duration_s and safety" in words("a", "b")
+    assert "differ in more than one thing: duration_s and safety.shield" in words("a", "b")
     assert "not measured alike" in words("a", "b")
     assert "the same settings" in words("a", "c")
+    swept("d", controller__nudging=False, controller__horizon_s=6)
+    assert "more than one thing: controller.horizon_s and controller.nudging" in words("a", "d")
 
 
 def test_a_varied_treatment_meets_the_one_baseline_and_a_varied_condition_only_its_own_value():

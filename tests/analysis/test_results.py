@@ -11,6 +11,8 @@ from helpers import ROOT, scenario, small, staged, table, trajectories
 import controller
 from controller import InputError, load_results
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 DATA = ROOT / "tests/data"
 
 

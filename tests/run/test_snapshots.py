@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, advanced, lanefree, python, scenario, small, state, trajectories
+from helpers import ROOT, advanced, lanefree, python, scenario, small, state, table, trajectories
 
 import controller
 from controller import InputError, Simulation
@@ -158,3 +158,33 @@ def test_what_cannot_be_saved_is_refused_by_name():
         simulation.step()
     with Simulation(small(), strategy="lanes") as simulation, pytest.raises(InputError, match="lanes"):
         simulation.snapshot()
+
+
+def test_a_restored_runs_folder_has_the_changes_that_are_still_in_force():
+    settings = small("capacity", duration_s=20)
+    with controller.Simulation(settings, "whole", backend="builtin") as whole:
+        whole.set_speed_limit(50, 100, 15)
+        moment = advanced(whole, 40).snapshot()
+        advanced(whole, 40)
+    with controller.Simulation(settings, "rest", backend="builtin") as rest:
+        rest.restore(moment)
+        advanced(rest, 40)
+    assert table("rest/controls.csv") == table("whole/controls.csv") != []
+    assert controller.load_results("rest").space_time(100, 5)["time_s"][0].as_py() == 10
+
+
+def test_what_a_strategy_leaves_out_of_its_state_survives_a_restore():
+    class Logging(controller.Mpc):
+        def __init__(self):
+            self.log = (line for line in "abc")
+
+        def __getstate__(self):
+            return {name: value for name, value in super().__getstate__().items() if name != "log"}
+
+    strategy = Logging()
+    with controller.Simulation(small(), strategy=strategy, backend="builtin") as simulation:
+        moment = simulation.snapshot()
+        strategy.later = 1
+        simulation.restore(moment)
+    assert next(strategy.log) == "a"
+    assert not hasattr(strategy, "later")
