@@ -34,8 +34,10 @@ cdef inline void keep_margins(
     """Add the bounds to the problem that has been posed."""
     # The neighbours' edges hold only so long. Over the whole horizon, they would stretch a move into a
     # gap that is opening over all that time.
-    cdef double beside_s = 1.0
+    cdef double beside_s = 1.0, far_m = 8.0
     cdef Room room = on_road(room_among(margins, ego, zone, solver.problem.T), ego, road)
+    if is_leaving(solver, ego, road):  # For the same reason, the far edge of an off-ramp holds no longer.
+        solver.keep_between(road.right - far_m, road.left, solver.problem.K)
     solver.keep_between(room.right, room.left, max(<int>(beside_s / solver.problem.T), 1))
     if room.leader:
         solver.hold_back(room.leader, room.acceleration)
@@ -43,6 +45,12 @@ cdef inline void keep_margins(
         stop_within(solver, margins, ego, road.free)
     solver.smooth_first_step(X, ego.previous_ax, margins.along)
     solver.smooth_first_step(Y, ego.previous_ay, margins.across)
+
+
+cdef inline bint is_leaving(Solver solver, const Track* ego, Roadway road) noexcept nogil:
+    """Whether it is making for a ramp that has opened beside it, and is not well on it yet."""
+    cdef double well_m = 0.1
+    return solver.ego.desired_vy < 0 and road.right < 0 and ego.y + ego.width / 2 > -well_m
 
 
 cdef inline void stop_within(

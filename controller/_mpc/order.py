@@ -23,7 +23,11 @@ class Order(NamedTuple):
 
 
 def planning_order(world: World, rows: Rows) -> Order:
-    """For the marked rows. It follows from the scenario and the fleet, and never from the threads."""
+    """For the marked rows. It follows from the scenario and the fleet, and never from the threads.
+
+    Vehicles take turns, so that each sees the plans published before it in the same step. If all planned
+    from one state, neighbours would claim the same space, and dense traffic would collapse.
+    """
     match world.scenario.controller.planning_order:
         case "by_stretch" if (stretches := _count_stretches(world.scenario)) > 2:
             return _by_stretch(world, rows, stretches)

@@ -18,25 +18,25 @@ from fda_ext import Term
 
 
 class Mpc(Driver):
-    """Each agent sees the plans published before it in the same step.
+    """The paper's model predictive controller, as a strategy that you can extend.
 
-    Planning all from one snapshot would let neighbours claim the same space, and dense traffic
-    would collapse.
+    A subclass can override the target speeds, and list its own cost terms in the class attribute `terms`.
+    The controller's settings are the scenario's `controller` section.
     """
 
     defaults = {}  # Its settings are the scenario's `controller` section.
     terms: Sequence[Term] = ()
 
     def target_speeds(self) -> Array:
-        """The desired speeds, less where a vehicle must find a gap. Each agent adapts its own to traffic."""
+        """The speed that each vehicle aims at, in the order of `fleet`. Speed limits apply afterwards."""
         return guidance_of(self._world).speeds.copy()
 
     def lateral_target_speeds(self) -> Array:
-        """Zero, as in the paper, except for sorting, merging and leaving."""
+        """The speed to the left that each vehicle aims at. It is 0 but for sorting, merging and leaving."""
         return guidance_of(self._world).lateral_speeds.copy()
 
     def term_values(self) -> Mapping[str, ArrayLike]:
-        """What the terms read besides the state, by name: a number, one per vehicle, or K per vehicle."""
+        """What the terms read besides the state, by name: a number, or one per vehicle, or also per step."""
         return {}
 
     def _drive_rows(self, rows: Rows, speeds: Array, lateral_speeds: Array) -> None:

@@ -6,6 +6,8 @@ from helpers import scenario, staged, trajectories
 
 import controller
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 HUMANS = [
     {"name": "car", "length_m": 4.25, "width_m": 1.8},
     {"name": "driver", "length_m": 4.25, "width_m": 1.8, "strategy": "human"},
@@ -88,3 +90,16 @@ def test_as_many_files_form_as_the_noise_leaves_room_for(noise_m, files):
     offsets = np.abs(rows["y_m"][rows["time_s"] > 40, None] - places)
     assert np.median(offsets.min(axis=1)) < 0.1
     assert len(set(offsets.argmin(axis=1))) == files
+
+
+@pytest.mark.parametrize("opening_m", [100, 150])
+def test_lorries_take_a_short_exit(opening_m):
+    ramp = {"name": "off", "start_m": 600, "exit_m": 575 + opening_m, "end_m": 580 + opening_m}
+    road = {"kind": "open", "length_m": 1000, "width_m": 6.4}
+    road["off_ramps"] = [ramp | {"taper_m": 50, "width_m": 3.2}]
+    lorry = {"name": "lorry", "length_m": 12, "width_m": 2.5, "max_desired_speed_mps": 25}
+    demand = {"veh_per_h": 1800, "exit_share": 0.3}
+    summary = controller.run(
+        scenario("robust", road=road, demand=demand, vehicles__classes=[lorry], duration_s=120)
+    )
+    assert summary.missed_exits == summary.road_departures == 0 < summary.exits_taken
