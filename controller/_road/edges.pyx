@@ -1,5 +1,6 @@
 """One edge of the road, as a smooth curve through points."""
 
+from controller._road.search cimport count_up_to
 from controller._road.seam cimport on_first_lap
 
 import numpy as np
@@ -55,14 +56,7 @@ cdef class Edge:
         return i == count or (end < self.x[i] and (i == 0 or self.y[i - 1] == self.y[i]))
 
     cdef Py_ssize_t points_up_to(self, double x) noexcept:
-        cdef Py_ssize_t low = 0, high = self.x.shape[0], middle
-        while low < high:
-            middle = (low + high) // 2
-            if self.x[middle] <= x:
-                low = middle + 1
-            else:
-                high = middle
-        return low
+        return count_up_to(&self.x[0], self.x.shape[0], x)
 
     cdef double innermost_unwrapped(self, double start, double end) noexcept:
         """Each curve is monotonic, so the extreme lies at an end of the stretch or at a point."""

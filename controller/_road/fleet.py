@@ -23,16 +23,18 @@ class _Ordered:
 
 @dataclass(frozen=True, eq=False)
 class Fleet(_Ordered):
-    """Read-only arrays with a row per vehicle, in order of entry.
+    """All vehicles at one instant, as read-only arrays with a row per vehicle, in order of entry.
 
-    The accelerations are those of the step that led here. `vehicle_class` indexes the scenario's
-    classes, and `exiting` marks vehicles that are bound for an off-ramp. `reaction_s` is a human's
-    reaction time, and 0 for an automated vehicle. `origin` and `destination` are edge ids: a ramp's,
-    or 0 for the road's own ends. `exit_m` is where a vehicle will leave by a ramp, or infinite.
+    The state is `ids`, `x_m`, `y_m`, `vx_mps` and `vy_mps`. `ax_mps2` and `ay_mps2` are the accelerations
+    of the step that led here. A vehicle also has `length_m`, `width_m` and `desired_speed_mps`.
 
-    The last five are zero but for a bicycle: how far it is turned from the road's direction, the angle
-    of its front wheels, the speed and acceleration of its rear wheels, and the acceleration that it
-    was last asked for.
+    `vehicle_class` indexes the scenario's classes. `reaction_s` is a human's reaction time, and 0 for an
+    automated vehicle. `origin` and `destination` are edge ids: a ramp's, or 0 for the road's own ends.
+    `exiting` marks those that are bound for an off-ramp, and `exit_m` is where they will leave, or infinite.
+
+    Five arrays are zero but for a bicycle. `heading_rad` is how far it is turned from the road's direction,
+    and `steering_rad` is the angle of its front wheels. `wheel_speed_mps` and `wheel_acceleration_mps2` are
+    those of its rear wheels. `pedal_mps2` is the acceleration that it was last asked for.
     """
 
     ids: Indices

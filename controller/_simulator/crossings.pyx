@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, floor
 
 from controller._road.lineup cimport Lineup, lineup_of
+from controller._road.search cimport count_up_to
 
 import numpy as np
 
@@ -54,11 +55,5 @@ cdef class Crossings:
                 i += 1
 
     cdef Py_ssize_t places_up_to(self, double x) noexcept:
-        cdef Py_ssize_t low = 0, high = self.places.shape[0], middle
-        while low < high:
-            middle = (low + high) // 2
-            if self.places[middle] <= x:
-                low = middle + 1
-            else:
-                high = middle
-        return low
+        cdef Py_ssize_t count = self.places.shape[0]
+        return count_up_to(&self.places[0], count, x) if count else 0
