@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +17,8 @@ from controller._results.spreadsheet import uncell
 # Every other column holds numbers with a fraction.
 _TEXT = {"vehicle_class", "origin", "destination", "detector", "kind", "name"}
 _WHOLE = {"vehicle", "count", "missed_exit", "direction"}
+# A spreadsheet may add rows of nothing but commas.
+_EMPTY_LAST_ROWS = re.compile(rb"\n(?:,+\r?\n)+\Z")
 
 
 def no_rows(columns: Sequence[str]) -> pa.Table:
@@ -29,6 +32,7 @@ def read_sheet(path: Path, columns: Sequence[str]) -> pa.Table:
     with reading(path):
         content = _content(path)
         _check_is_whole(content, columns)
+        content = _EMPTY_LAST_ROWS.sub(b"\n", content)
         table = pyarrow.csv.read_csv(
             io.BytesIO(content),
             pyarrow.csv.ReadOptions(use_threads=False),

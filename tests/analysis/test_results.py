@@ -134,6 +134,13 @@ def test_what_was_not_saved_is_named():
         load_results("nowhere")
 
 
+def test_a_table_that_a_spreadsheet_has_saved_with_empty_rows_is_the_same():
+    shutil.copytree(DATA / "release-0.3.0/run", "out")
+    whole, file = load_results("out").trips, Path("out/trips.csv")
+    file.write_bytes(b"\xef\xbb\xbf" + (file.read_bytes() + b",,,,,,,,,,,\n" * 2).replace(b"\n", b"\r\n"))
+    assert load_results("out").trips == whole
+
+
 def without_a_line(content):
     lines = gzip.decompress(content).splitlines(keepends=True)
     return gzip.compress(b"".join(lines[:5] + lines[6:]))
