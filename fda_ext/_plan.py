@@ -19,7 +19,11 @@ _PLANNERS_KEPT = 8
 
 
 class Status(enum.Enum):
-    """Why the solver stopped. The plan is feasible in every case."""
+    """Why the solver stopped. `STALLED` means that no step lowered the cost any more.
+
+    The controls keep to their bounds in every case. But from a state that is too close or too fast, a plan
+    can still reach the leader or cross an edge.
+    """
 
     CONVERGED = 0
     ITERATION_LIMIT = 1
@@ -28,7 +32,10 @@ class Status(enum.Enum):
 
 @dataclass(frozen=True)
 class Plan:
-    """K rows (ax, ay), and the K + 1 rows (x, y, vx, vy) that they lead through."""
+    """What `plan` returns: K rows (ax, ay) in `accelerations`, and K + 1 rows (x, y, vx, vy) in `states`.
+
+    It also has the `cost`, the solver's `status` and `iterations`, and the `kernel` that computed it.
+    """
 
     accelerations: Array
     states: Array
@@ -56,9 +63,11 @@ def plan(
     """Plan the ego's trajectory among the obstacles, on a straight road.
 
     `obstacles` are Vehicles, or rows of their first four or six numbers with `obstacle_accelerations`
-    beside them. `leader`, an index into them, and `corridor` add the paper's two emergency bounds.
+    beside them, which is much faster. `leader`, an index into them, and `corridor` add the paper's two
+    emergency bounds.
     `values` are what the `terms` read besides the state: each a number, or one per step.
-    Raises ValueError, naming the argument, for a wrong shape or an impossible value.
+    Raises ValueError, naming the argument, for a wrong shape or an impossible value. Threads may call it
+    at the same time.
     """
     settings = settings or _DEFAULT_SETTINGS
     planner = _kept.planner(settings, terms)

@@ -75,7 +75,10 @@ class SolverSettings(Section):
 
 
 class Settings(Section):
-    """One vehicle's optimal control problem, and how it is solved."""
+    """One vehicle's optimal control problem, and how it is solved.
+
+    Its arguments are the `controller` keys of a scenario that have these names. Give a section as a dict.
+    """
 
     step_s: Annotated[Number, Field(ge=0.001, le=2)] = 0.25
     horizon_s: Positive = 8.0

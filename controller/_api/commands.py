@@ -30,7 +30,10 @@ class Commands:
     _seat: Seat
 
     def apply_acceleration(self, vehicle: int, ax: float, ay: float) -> None:
-        """For the coming step. A vehicle that is given none gets zero on both axes."""
+        """Give a vehicle its acceleration along and across the road, in m/s², for the coming step.
+
+        A vehicle that is given none gets zero. It is cut so that no vehicle reverses or passes 100 m/s.
+        """
         world, seat, row = self._world, self._seat, self._world.row(vehicle)
         if not seat.commands_class[world.fleet.vehicle_class[row]]:
             return
@@ -41,7 +44,7 @@ class Commands:
         self.__accelerations().give(row, ax, ay)
 
     def apply_accelerations(self, ax: ArrayLike, ay: ArrayLike) -> None:
-        """For all vehicles: an array in the order of the fleet's rows, or one number, per axis."""
+        """Give all vehicles their accelerations. Each is an array in the order of `fleet`, or one number."""
         world, rows = self._world, self._seat.own_rows(self._world.fleet)
         both = np.array([self.__per_vehicle("ax", ax), self.__per_vehicle("ay", ay)])
         for row in np.flatnonzero(~np.isfinite(both).all(axis=0)):
@@ -49,9 +52,10 @@ class Commands:
         self.__accelerations().give(rows, *both[:, rows])
 
     def apply_control_bicycle_model(self, vehicle: int, acceleration: float, steering: float) -> None:
-        """In place of `apply_acceleration`: the pedal in m/s², and the front wheels' angle in rad.
+        """Give a bicycle its pedal in m/s², and its front wheels' angle in rad, for the coming step.
 
-        The wheels turn towards that angle, positive to the left, as fast and as far as the class allows.
+        This takes the place of `apply_acceleration`. The wheels turn towards that angle, positive to the
+        left, as fast and as far as the class allows.
         """
         row = bicycle_row(self._world, vehicle)
         if not self._seat.commands_class[self._world.fleet.vehicle_class[row]]:
@@ -63,7 +67,7 @@ class Commands:
         self.__accelerations().steer(row, acceleration, steering)
 
     def set_global_coordinate_control(self, vehicle: int, use_global_coordinates: bool) -> None:
-        """Whether `get_veh_orientation` gives this bicycle's heading in the world's frame."""
+        """Choose whether `get_veh_orientation` gives this bicycle's heading in the world's frame."""
         bicycle_row(self._world, vehicle)
         if use_global_coordinates:
             self._world.traffic.in_world_frame.add(vehicle)
@@ -71,7 +75,7 @@ class Commands:
             self._world.traffic.in_world_frame.discard(vehicle)
 
     def set_desired_speed(self, vehicle: int, speed: float) -> None:
-        """Takes effect at once, also for an inserted vehicle that has yet to enter."""
+        """Set a vehicle's desired speed in m/s at once, even if it was inserted and has yet to enter."""
         _check_speed(f"vehicle {vehicle}'s desired speed", speed)
         world = self._world
         for place, request in enumerate(world.traffic.requests):
@@ -83,7 +87,11 @@ class Commands:
             world.update(changed_in(world.fleet, world.fleet.ids == vehicle, desired_speed_mps=speed))
 
     def set_veh_type(self, vehicle: int, vehicle_class: str) -> None:
-        """Give it that class's size, engine and strategy at once. The shield refuses an unsafe size."""
+        """Give a vehicle that class's size, engine and strategy at once.
+
+        The shield refuses a size that would be unsafe. trips.csv keeps the class that it entered with.
+        A new length moves its front bumper, so a loop right there may count it twice, or miss it.
+        """
         world, index = self._world, class_index(self._world, vehicle_class)
         fleet, row, kind = world.fleet, world.row(vehicle), world.scenario.vehicles.classes[index]
         if self._seat.commands_class[fleet.vehicle_class[row]]:
@@ -93,7 +101,7 @@ class Commands:
             world.update(world.refit(changed_in(fleet, fleet.ids == vehicle, **new), row))
 
     def set_circular_movement(self, vehicle: int, circular: bool) -> None:
-        """On a ring all go round, and one that is set not to leaves at the end of its lap."""
+        """With False, a vehicle leaves the ring at the end of its lap. By default all go round."""
         world = self._world
         if circular and not world.road.is_ring:
             raise ValueError(
@@ -118,11 +126,13 @@ class Commands:
         theta: float = 0.0,
         use_global_coordinates: bool = False,
     ) -> int:
-        """Returns the id that the vehicle will have. It enters before the next `simulation_step`.
+        """Add a vehicle, and return its id. It enters before the next step, or once the shield allows.
 
-        Under the shield it waits until entering there is safe. Its desired speed is its class's, or the
-        middle of the range. The last two arguments are for a bicycle: its heading from the road's
-        direction, with which `speed_x` is its whole speed, and whether headings are in the world's frame.
+        `route` is "main", "exit" for the next off-ramp, an off-ramp's name, or a key of `demand.routes`.
+        The vehicle's desired speed is its class's, or else the middle of the scenario's range.
+
+        Only a bicycle can have a `theta`, which is its heading from the road's direction. `speed_x` is
+        then its whole speed. With `use_global_coordinates`, its headings are in the world's frame.
         """
         world, index = self._world, class_index(self._world, vehicle_class)
         kind = world.scenario.vehicles.classes[index]
@@ -166,12 +176,12 @@ class Commands:
         return vehicle
 
     def report_target_speeds(self, speeds: ArrayLike) -> None:
-        """The speeds aimed at in this step, to be recorded and drawn beside the desired ones."""
+        """Tell the results which speeds the vehicles aim at in this step. This is optional."""
         own = self._seat.own_rows(self._world.fleet)
         np.copyto(self._world.commands.target_speeds, self.__per_vehicle("speeds", speeds), where=own)
 
     def report_plans(self, times_us: ArrayLike, emergencies: int = 0) -> None:
-        """How long each plan of this step took, and how many were emergencies, for the summary."""
+        """Tell the summary how long each plan of this step took, and how many were emergencies."""
         times = np.array(times_us, float).ravel()
         if not np.isfinite(times).all():
             raise ValueError("times_us must be finite")

@@ -15,31 +15,32 @@ class DividerApi:
     _world: World
 
     def set_divider(self, widths: ArrayLike) -> None:
-        """For each section, from the first direction's start, the width that the first direction gets.
+        """Move the divider. `widths` has the first direction's width for each section, from its start.
 
-        The side that gives way is led out of the strip, and the other gets it once it is clear.
+        The side that gives way is led out of the strip, and the other gets the strip once it is clear.
         """
         self.__divider().share(widths)
 
     def get_divider(self) -> Array:
-        """As it stands: a row (first direction's width, opposite's) for each section, or one if fixed."""
+        """The widths as they stand: for each section, a row of the first direction's and the opposite's."""
         if self._world.directions and not self._world.divider:
             return np.array([[world.scenario.road.width_m for world in self._world.directions]])
         return self.__divider().standing()
 
     def set_epsilon_left_boundary(self, route: str, epsilons: ArrayLike) -> None:
-        """For each section along the route's direction, its width as a multiple of that at the start.
+        """Give one direction these multiples of its first width, by section along its route.
 
+        `route` is "main" for your own direction, or a key of either direction's `demand.routes`.
         The other direction gives way where it must, but widens only if it is told to.
         """
         self.__divider().scale(self.__world_of(route).scenario.direction, epsilons)
 
     def get_density_left_boundary_segments_only_highway(self, route: str) -> list[float]:
-        """In veh/km, for each section along the route's direction, of the vehicles on no ramp."""
+        """The density in veh/km of each section along the route, leaving out the vehicles on ramps."""
         return self.__densities(route, on_ramps=False)
 
     def get_density_left_boundary_segments_only_ramps(self, route: str) -> list[float]:
-        """Likewise of those on a ramp."""
+        """The density in veh/km of each section along the route, of the vehicles on ramps alone."""
         return self.__densities(route, on_ramps=True)
 
     def __densities(self, route: str, on_ramps: bool) -> list[float]:

@@ -18,11 +18,11 @@ class RoadQueries:
     _seat: Seat
 
     def get_all_edges(self) -> list[int]:
-        """The whole road is one edge. A ramp has an id too, but its vehicles are the road's."""
+        """The ids of the edges. The whole road is the one edge 0, although each ramp has an id too."""
         return [EDGE]
 
     def get_all_ids_in_edge(self, edge: int) -> list[int]:
-        """Sorted by x. For a ramp, those whose centres are on it."""
+        """The vehicles on that edge, sorted by x. For a ramp, they are those whose centres are on it."""
         fleet, ramp = self._world.fleet, self.__ramp(edge)
         rows = order_of(fleet).tolist()
         if ramp:
@@ -30,25 +30,29 @@ class RoadQueries:
         return list(fleet.ids[rows].tolist())
 
     def get_edge_name(self, edge: int) -> str:
-        """The ramp's, or else `road`."""
+        """The ramp's name, or `road` for edge 0."""
         return list(self._world.scenario.road.ramps)[edge - 1] if self.__ramp(edge) else "road"
 
     def get_edge_length(self, edge: int) -> float:
-        """In metres, without a ramp's tapers."""
+        """The length of the road, or of a ramp without its tapers, in metres."""
         return ramp.end_m - ramp.start_m if (ramp := self.__ramp(edge)) else self._world.road.length_m
 
     def get_edge_width(self, edge: int) -> float:
-        """The nominal width, without insets."""
+        """The nominal width of the road or of a ramp, in metres, without insets."""
         return (self.__ramp(edge) or self._world.scenario.road).width_m
 
     def get_road_boundaries(
         self, start: ArrayLike, end: ArrayLike, *, ramps: bool = True
     ) -> tuple[Array, Array]:
-        """The innermost y of the right and of the left edge, on each stretch from start to end."""
+        """The innermost y of the right and of the left edge, on each stretch from start to end.
+
+        It takes numbers or arrays, and answers for the road as it is now. Where the whole width is closed,
+        the edges meet.
+        """
         return self._world.road.open_over(start, end, ramps=ramps)
 
     def get_speed_limit(self, x: ArrayLike) -> Array | float:
-        """At a place, or at each of an array's. It is infinite where there is none."""
+        """The limit in m/s at a place, or at each place of an array. It is infinite where there is none."""
         limits = self._world.road.limits.at(x)
         return limits if limits.ndim else float(limits)
 
@@ -59,23 +63,23 @@ class RoadQueries:
         return self._world.traffic.queues.get(ramp, 0)
 
     def get_detectors_ids(self) -> list[int]:
-        """In order along the road."""
+        """The ids of the loops, in order along the road."""
         return list(range(len(self._world.traffic.crossings)))
 
     def get_detector_name(self, detector: int) -> str:
-        """As in detectors.csv."""
+        """The loop's name, as in detectors.csv."""
         return self._world.scenario.loops[self.__checked_detector(detector)].name
 
     def get_detector_value(self, detector: int) -> int:
-        """Front bumpers since this detector was last read. Reading resets it."""
+        """The front bumpers that have passed since you last read this loop. Reading changes no result."""
         return self.__read(detector, None)
 
     def get_detector_value_for_type(self, detector: int, vehicle_class: str) -> int:
-        """Likewise for one class, with a count of its own."""
+        """The front bumpers of one class that have passed since you last read this loop for that class."""
         return self.__read(detector, class_index(self._world, vehicle_class))
 
     def get_detectors_values(self) -> list[int]:
-        """Read, and so reset, every detector."""
+        """The result of `get_detector_value` for every loop."""
         return [self.get_detector_value(detector) for detector in self.get_detectors_ids()]
 
     def __read(self, detector: int, kind: int | None) -> int:

@@ -26,55 +26,55 @@ class SegmentQueries:
     _world: World
 
     def get_number_of_vehicles_on_segment_region_on_edge(self, edge: int, start: float, end: float) -> int:
-        """In [start, end)."""
+        """How many front bumpers lie from `start` up to, but not at, `end`. `edge` must be 0."""
         return int(self.__on_segment(edge, start, end).sum())
 
     def get_number_of_vehicles_on_segment_region_on_edge_only_highway(
         self, edge: int, start: float, end: float
     ) -> int:
-        """Those on no ramp."""
+        """How many vehicles are on the segment, leaving out those whose centres are on a ramp."""
         return int((self.__on_segment(edge, start, end) & (self._world.fleet.y_m >= 0)).sum())
 
     def get_number_of_vehicles_on_segment_region_on_edge_only_ramp(
         self, edge: int, start: float, end: float
     ) -> int:
-        """Those on a ramp."""
+        """How many vehicles on the segment have their centres on a ramp."""
         return int((self.__on_segment(edge, start, end) & (self._world.fleet.y_m < 0)).sum())
 
     def get_density_on_segment_region_on_edge(self, edge: int, start: float, end: float) -> float:
-        """In veh/km."""
+        """The segment's density, in veh/km."""
         return self.get_number_of_vehicles_on_segment_region_on_edge(edge, start, end) * 1000 / (end - start)
 
     def get_density_on_segment_region_on_edge_only_highway(
         self, edge: int, start: float, end: float
     ) -> float:
-        """In veh/km."""
+        """The segment's density in veh/km, leaving out the vehicles on ramps."""
         count = self.get_number_of_vehicles_on_segment_region_on_edge_only_highway(edge, start, end)
         return count * 1000 / (end - start)
 
     def get_density_on_segment_region_on_edge_only_ramp(self, edge: int, start: float, end: float) -> float:
-        """In veh/km."""
+        """The segment's density in veh/km, of the vehicles on ramps alone."""
         count = self.get_number_of_vehicles_on_segment_region_on_edge_only_ramp(edge, start, end)
         return count * 1000 / (end - start)
 
     def get_density_on_segment_region_on_edge_for_type(
         self, edge: int, start: float, end: float, vehicle_class: str
     ) -> float:
-        """In veh/km."""
+        """The segment's density in veh/km, of one class alone."""
         return int(self.__on_segment(edge, start, end, vehicle_class).sum()) * 1000 / (end - start)
 
     def get_average_speed_on_segment_region_on_edge(self, edge: int, start: float, end: float) -> float:
-        """In m/s; 0 for an empty segment."""
+        """The mean speed on the segment, in m/s. An empty segment has 0."""
         return self.__mean_speed(self.__on_segment(edge, start, end))
 
     def get_average_speed_on_segment_region_on_edge_for_type(
         self, edge: int, start: float, end: float, vehicle_class: str
     ) -> float:
-        """Likewise."""
+        """The mean speed of one class on the segment, in m/s. It is 0 if there is none of that class."""
         return self.__mean_speed(self.__on_segment(edge, start, end, vehicle_class))
 
     def get_density_per_segment_per_edge(self, edge: int, length: float) -> list[float]:
-        """In veh/km, for segments of this length from x = 0. The last may be shorter."""
+        """The densities in veh/km of segments of this length, from x = 0. The last may be shorter."""
         total, fronts = self._world.road.length_m, self.__front_bumpers(edge)
         if not length > 0:
             raise ValueError(f"a segment's length must be positive, not {length}")
@@ -82,7 +82,10 @@ class SegmentQueries:
         return list((np.histogram(fronts[fronts < total], limits)[0] * 1000 / np.diff(limits)).tolist())
 
     def get_stretch(self, name: str) -> StretchReading:
-        """For one of `detectors.stretches`. Those in its queue count as standing. Raises KeyError."""
+        """The `vehicles`, `density_veh_per_km` and `speed_mps` of one of `detectors.stretches`.
+
+        Vehicles in the stretch's queue count as standing. Raises KeyError for an unknown name.
+        """
         stretches = {stretch.name: stretch for stretch in self._world.scenario.detectors.stretches}
         if name not in stretches:
             hint = suggest(str(name), stretches) if stretches else "; detectors.stretches has none"

@@ -25,11 +25,11 @@ class Questions(VehicleQueries, RoadQueries, SegmentQueries):
 
     @property
     def parameters(self) -> Mapping[str, Any]:
-        """Those that the scenario gives this strategy or manager, filled up from `defaults`."""
+        """The parameters that the scenario gives this strategy or manager, filled up from `defaults`."""
         return self._seat.parameters
 
     def get_time_step_length(self) -> float:
-        """In seconds."""
+        """The length of a step, in seconds."""
         return self._world.scenario.step_s
 
     def get_current_time_step(self) -> int:
@@ -41,7 +41,7 @@ class Questions(VehicleQueries, RoadQueries, SegmentQueries):
         return self._world.stopwatch.last_step_s["strategy"]
 
     def get_last_step_app_time(self) -> float:
-        """The seconds that the rest of it took."""
+        """The seconds that everything but the strategies took in the last step."""
         return sum(self._world.stopwatch.last_step_s.values()) - self.get_last_step_time()
 
     def get_seed(self) -> int:
@@ -54,10 +54,11 @@ class Api(Questions, Commands, RoadCommands, DividerApi):
 
 
 class Strategy(Api):
-    """Override the callbacks, and call the rest on `self`, from `simulation_initialize` on.
+    """The base class of whatever drives vehicles. Override the callbacks that you need.
 
-    `defaults` declares the strategy's parameters. The scenario's `strategy.parameters` are then
-    checked against their names and types. Without it they are passed on as they are.
+    Call the questions and commands on `self`, from `simulation_initialize` on. The class attribute
+    `defaults` declares the strategy's parameters, and the scenario's `strategy.parameters` are checked
+    against their names and types. Without `defaults`, the parameters are passed on as they are.
     """
 
     defaults: ClassVar[Mapping[str, Any] | None] = None

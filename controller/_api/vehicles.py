@@ -19,34 +19,41 @@ class VehicleQueries:
 
     @property
     def fleet(self) -> Fleet:
-        """All vehicles at once, as read-only arrays: as sensed for a strategy, and true for a Simulation."""
+        """All vehicles at once, as a `Fleet` of read-only arrays.
+
+        Under sensor noise, a strategy gets sensed positions and speeds, here and from the questions about
+        one vehicle, and a Simulation gets the true ones. Neighbours, segments and detectors are exact.
+        """
         return self._world.fleet if self._seat.prevails else self._world.sensed
 
     @property
     def true_fleet(self) -> Fleet:
-        """Without noise: what each vehicle knows of itself."""
+        """The fleet without noise: what each vehicle knows of itself."""
         return self._world.fleet
 
     @property
     def sensed_fleet(self) -> Fleet:
-        """With the scenario's noise: what each vehicle knows of the others."""
+        """The fleet with the scenario's noise: what each vehicle knows of the others."""
         return self._world.sensed
 
     def get_all_ids(self) -> list[int]:
-        """The vehicles on the road, in the order of the fleet's rows."""
+        """The ids of the vehicles on the road, in the order of `fleet`."""
         return list(self._world.fleet.ids.tolist())
 
     def get_lane_free_ids(self) -> list[int]:
-        """The same as `get_all_ids`: no vehicle keeps to lanes."""
+        """The ids of all vehicles, as from `get_all_ids`, since none keeps to lanes."""
         return self.get_all_ids()
 
     def get_own_ids(self) -> list[int]:
-        """Those that this strategy commands: all, unless some classes have another."""
+        """The ids of the vehicles that this strategy commands: all, unless a class has another strategy."""
         fleet = self._world.fleet
         return list(fleet.ids[self._seat.own_rows(fleet)].tolist())
 
     def get_plan(self, vehicle: int) -> PublishedPlan | None:
-        """The rest of its latest plan, for a strategy the latest to have arrived. None if there is none."""
+        """The rest of the vehicle's latest plan, or None. A strategy gets the latest that has reached it.
+
+        A plan has `states`, with rows of x, y, vx and vy from now on, and `accelerations`.
+        """
         return self._world.plan(self._world.row(vehicle), received=not self._seat.prevails)
 
     def get_vehicle_name(self, vehicle: int) -> str:
@@ -63,15 +70,15 @@ class VehicleQueries:
         return self._world.scenario.vehicles.classes[self.get_veh_type_id(vehicle)].name
 
     def get_veh_length(self, vehicle: int) -> float:
-        """In metres."""
+        """The vehicle's length, in metres."""
         return self._world.fleet.length_m.item(self._world.row(vehicle))
 
     def get_veh_width(self, vehicle: int) -> float:
-        """In metres."""
+        """The vehicle's width, in metres."""
         return self._world.fleet.width_m.item(self._world.row(vehicle))
 
     def get_position_x(self, vehicle: int) -> float:
-        """The centre along the road, wrapped on a ring."""
+        """The x of the vehicle's centre along the road. On a ring it wraps round."""
         return self.fleet.x_m.item(self._world.row(vehicle))
 
     def get_position_y(self, vehicle: int) -> float:
@@ -79,11 +86,11 @@ class VehicleQueries:
         return self.fleet.y_m.item(self._world.row(vehicle))
 
     def get_speed_x(self, vehicle: int) -> float:
-        """In m/s, never negative."""
+        """The speed along the road, in m/s. It is never negative."""
         return self.fleet.vx_mps.item(self._world.row(vehicle))
 
     def get_speed_y(self, vehicle: int) -> float:
-        """In m/s, positive to the left."""
+        """The speed across the road, in m/s, positive to the left."""
         return self.fleet.vy_mps.item(self._world.row(vehicle))
 
     def get_speed_bicycle_model(self, vehicle: int) -> float:
@@ -91,7 +98,7 @@ class VehicleQueries:
         return self._world.fleet.wheel_speed_mps.item(bicycle_row(self._world, vehicle))
 
     def get_veh_orientation(self, vehicle: int) -> float:
-        """In rad from the road's direction, positive to the left. Only a bicycle is ever turned.
+        """The heading from the road's direction, in rad, positive to the left. Only a bicycle has one.
 
         After `set_global_coordinate_control`, it is the heading in the world's frame.
         """
@@ -102,28 +109,28 @@ class VehicleQueries:
         return turned_rad
 
     def get_desired_speed(self, vehicle: int) -> float:
-        """In m/s."""
+        """The vehicle's desired speed, in m/s."""
         return self._world.fleet.desired_speed_mps.item(self._world.row(vehicle))
 
     def get_edge_of_vehicle(self, vehicle: int) -> int:
-        """The whole road is one edge."""
+        """The id of the vehicle's edge. That is always 0, because the whole road is one edge."""
         self._world.row(vehicle)
         return EDGE
 
     def get_origin_edge_id(self, vehicle: int) -> int:
-        """Its on-ramp's, or else the road's."""
+        """The id of the vehicle's on-ramp, or 0 if it started on the road."""
         return int(self._world.fleet.origin[self._world.row(vehicle)])
 
     def get_destination_edge_id(self, vehicle: int) -> int:
-        """Its off-ramp's, or else the road's, as also once it has missed its exit."""
+        """The id of the vehicle's off-ramp, or 0 if it stays on the road or has missed its exit."""
         return int(self._world.fleet.destination[self._world.row(vehicle)])
 
     def get_previous_edge_id(self, vehicle: int) -> int:
-        """Its on-ramp's, or -1 if it started on the road."""
+        """The id of the vehicle's on-ramp, or -1 if it started on the road."""
         return self.get_origin_edge_id(vehicle) or -1
 
     def get_next_edge_id(self, vehicle: int) -> int:
-        """Its off-ramp's, or -1 if it stays on the road."""
+        """The id of the vehicle's off-ramp, or -1 if it stays on the road."""
         return self.get_destination_edge_id(vehicle) or -1
 
     def am_i_on_acceleration_lane(self, vehicle: int) -> bool:
@@ -132,15 +139,15 @@ class VehicleQueries:
         return any(lies_on(ramp, x, y - self.get_veh_width(vehicle) / 2) for ramp in ramps)
 
     def get_all_neighbor_ids_front(self, vehicle: int, distance: float, cross_edge: bool = True) -> list[int]:
-        """Those whose centres are up to `distance` ahead, at most half a ring, nearest first."""
+        """The vehicles whose centres are up to `distance` ahead, at most half a ring, nearest first."""
         return self._world.lineup.ids_within(self._world.row(vehicle), 1, distance)
 
     def get_all_neighbor_ids_back(self, vehicle: int, distance: float, cross_edge: bool = True) -> list[int]:
-        """Those whose centres are up to `distance` behind, at most half a ring, nearest first."""
+        """The vehicles whose centres are up to `distance` behind, at most half a ring, nearest first."""
         return self._world.lineup.ids_within(self._world.row(vehicle), -1, distance)
 
     def get_relative_distance_x(self, ego: int, other: int) -> float:
-        """Other's centre less the ego's; on a ring, the shorter way round."""
+        """The other's x less the ego's. On a ring it is taken the shorter way round."""
         ring_length_m = self._world.road.ring_length_m
         return signed_gap(self.__true_position(ego)[0], self.get_position_x(other), ring_length_m)
 
@@ -149,7 +156,7 @@ class VehicleQueries:
         return self.__true_position(ego)[0] + self.get_relative_distance_x(ego, other)
 
     def get_relative_distance_y(self, ego: int, other: int) -> float:
-        """Other's centre less the ego's."""
+        """The other's y less the ego's."""
         return self.get_position_y(other) - self.__true_position(ego)[1]
 
     def get_distance_to_road_boundaries_at(
@@ -172,11 +179,11 @@ class VehicleQueries:
         return left[1] - y, y - right[1], rate * (left[2] - left[0]), rate * (right[2] - right[0])
 
     def get_global_position_x(self, vehicle: int) -> float:
-        """Of the centre, where the road starts from its `origin_m` at its `heading_deg`."""
+        """The centre's x in the world, where the road starts at `road.origin_m`."""
         return self.__in_plane(self.get_position_x(vehicle), self.get_position_y(vehicle)).real
 
     def get_global_position_y(self, vehicle: int) -> float:
-        """Likewise."""
+        """The centre's y in the world, where the road starts at `road.origin_m`."""
         return self.__in_plane(self.get_position_x(vehicle), self.get_position_y(vehicle)).imag
 
     def get_global_position_of_road_boundaries_at(self, vehicle: int, dx: float = 0.0) -> tuple[float, float]:

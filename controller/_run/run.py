@@ -24,11 +24,15 @@ def run(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Summary:
-    """Run a scenario on SUMO, and save its results in the folder `out`, if given.
+    """Run a scenario to its end, and return its `Summary`. Nothing is saved unless `out` names a folder.
 
     `strategy` replaces the scenario's: a name, "FILE.py:CLASS", a Strategy class or an instance.
-    `progress` is called with the steps done and their total. Raises InputError or RunError.
-    A run that fails or is interrupted keeps what it has, marked as partial.
+    `backend` is "libsumo", "traci", or "builtin" for no SUMO. `gui` shows the run in sumo-gui.
+    `trajectories` saves every vehicle's motion, and `plans` saves the plans between a pair of times.
+    `threads` is by default the number of cores, and never changes a result.
+    `progress` is called with the steps done and their total.
+
+    Raises InputError or RunError. A run that fails or is interrupted keeps what it has, marked as partial.
     """
     simulation = Simulation(
         scenario,

@@ -8,7 +8,7 @@ import weakref
 from collections.abc import Iterator
 from pathlib import Path
 from time import perf_counter
-from typing import Self
+from typing import NoReturn, Self
 
 from controller._errors import InputError, RunError
 from controller._results.folder import SUMO, claim, write_scenario, write_summary, writing
@@ -27,10 +27,10 @@ from controller._strategies.loading import Choice
 
 
 class Simulation(DirectionView):
-    """Takes `run`'s arguments, and has every question and command of a strategy.
+    """A run that you step. It takes the arguments of `run`, and has every question and command.
 
-    A command holds for one step, in place of that vehicle's strategy. Raises InputError or RunError.
-    However it ends, SUMO is closed and `out` keeps what was finished.
+    An acceleration holds for one step, in place of that vehicle's strategy. Use it in a `with` block:
+    however that ends, SUMO is closed and `out` keeps what was finished. Raises InputError or RunError.
     """
 
     _summary: Summary | None  # once the run has ended
@@ -57,7 +57,7 @@ class Simulation(DirectionView):
         return self._ending is not None
 
     def step(self) -> None:
-        """Let the strategies drive those that have no command, and move on one step."""
+        """Move on one step. Vehicles without a command follow their strategies. Raises RunError if done."""
         with deferred_interrupts(), self._running("step"):
             self._world.stopwatch.run_step(self._loop.step)
             if self._world.step == self.scenario.steps:
@@ -65,7 +65,7 @@ class Simulation(DirectionView):
                 self._end(f"has reached its end at {self.time_s:g} s; reset() starts it again")
 
     def reset(self, seed: int | None = None) -> None:
-        """Start again on the same network, as a new Simulation would, with this seed or the last one."""
+        """Start again as a new Simulation would, with this seed or the last. Refused if `out` has results."""
         self._check_may_start_again("reset")
         scenario = load_scenario(self._setup.asked, {} if seed is None else {"seed": seed})
         setup = set_up(
@@ -84,7 +84,8 @@ class Simulation(DirectionView):
     def restore(self, snapshot: Snapshot) -> None:
         """Go on from a snapshot of this scenario, exactly as its run would have. Raises InputError.
 
-        It may be from another Simulation, process or backend. The files in `out` begin at its time.
+        It may be from another Simulation, process or backend. The files in `out` begin at its time,
+        while the summary and each trip count from the run's start.
         """
         self._check_may_start_again("restore")
         state = self._snapshots.read(snapshot)
@@ -107,6 +108,9 @@ class Simulation(DirectionView):
     def close(self) -> None:
         """Save the results and end SUMO. Closing again does nothing."""
         self._close(finalize=True)
+
+    def __reduce__(self) -> NoReturn:
+        raise InputError("a Simulation cannot be copied or pickled, but what its snapshot() returns can")
 
     def __enter__(self) -> Self:
         return self

@@ -20,12 +20,16 @@ class DirectionView(Api):
 
     @property
     def time_s(self) -> float:
-        """Since the start."""
+        """The simulated time since the start, in seconds."""
         return self._world.time_s
 
     @property
     def last_step(self) -> StepRecord | None:
-        """What was advised, asked and applied in it, and what happened. None before the first."""
+        """The record of the last step, or None before the first.
+
+        It has the fleets `before` and `after`, and the `events`. It also has a row (ax, ay) per vehicle of
+        what the strategy `advised`, what was `asked` after your commands, and what the shield `applied`.
+        """
         return self._direction.last_step
 
     def _show(self, direction: Direction) -> None:

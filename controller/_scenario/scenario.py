@@ -48,7 +48,10 @@ class SumoSettings(Section):
 
 
 class Scenario(Section):
-    """Everything that decides a run's results."""
+    """Everything that decides a run's results, with the keys of a scenario file as attributes.
+
+    It cannot be changed. `load_scenario` makes one, or a changed copy of one.
+    """
 
     format_version: Annotated[Whole, Field(ge=1, le=1)] = 1
     name: Annotated[str, Field(min_length=1, max_length=200)] = "paper"

@@ -34,7 +34,11 @@ class _Pair(NamedTuple):
 
 
 class PotentialLines(Driver):
-    """docs/scenarios.md says what each parameter is."""
+    """A strategy of force fields, which draws each vehicle to a line that its desired speed decides.
+
+    A subclass can override `target_speeds` and `lateral_target_speeds`, as one of `Mpc` can.
+    The manual's page "Scenarios" lists its parameters.
+    """
 
     defaults = {
         "look_ahead_m": Field(90.0, gt=0),

@@ -30,11 +30,13 @@ def sweep(
     progress: Progress | None = None,
     backend: str | None = None,
 ) -> list[SweepRun]:
-    """Run every combination of densities, varied keys and seeds, and save them in `out`, if given.
+    """Run every combination of densities, varied keys and seeds, and return a `SweepRun` for each.
 
-    Seeds count up from the scenario's. With neither `densities` nor `vary`, a ring gets the paper's
-    ten densities. What `out` already holds is not run again. Raises InputError before any run
-    starts, or RunError, naming the failed runs, after the others have finished.
+    `vary` maps dotted keys to lists of values. With neither `densities` nor `vary`, a ring gets the paper's
+    ten densities. Seeds count up from the scenario's. `jobs` runs go at once, here or on the Dask cluster at
+    `scheduler`. The runs are saved if `out` names a folder, and what that already holds is not run again.
+
+    Raises InputError before any run starts, or RunError, naming the failed runs, once the others are done.
     """
     grid = plan_grid(scenario, {}, densities, seeds, vary or {}, backend)
     with (
