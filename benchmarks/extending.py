@@ -28,8 +28,8 @@ def measure() -> list[bool]:
     )
     plain, with_terms = _plan_times()
     fifty = controller.load_scenario("paper", {"density_veh_per_km": 50})
-    new = _best(lambda: controller.Simulation(fifty).close())[0]
-    with controller.Simulation(fifty) as simulation:
+    new = _best(lambda: controller.Simulation(fifty, threads=1).close())[0]
+    with controller.Simulation(fifty, threads=1) as simulation:
         reset = _best(simulation.reset)[0]
     short = controller.load_scenario("paper", {"duration_s": 60})
     run, stepped = _best(lambda: controller.run(short), lambda: _step_through(short))
@@ -48,12 +48,12 @@ def measure() -> list[bool]:
     }
     table("Extending", ["", "µs"], [[name, f"{1e6 * seconds:,.1f}"] for name, seconds in rows.items()])
     return [
-        cost("fda_ext.plan over the compiled solve", call / solve, reached=10),
-        cost("a plan with two terms over one without", with_terms / plain, reached=2),
-        cost("a plan with a term over ten neighbours over one without", with_neighbours / ten, reached=5),
-        cost("reset over a new Simulation", reset / new, reached=0.5),
-        cost("a snapshot and a restore over a step", saved_and_restored / step, reached=5),
-        cost("a stepped Simulation over run", stepped / run, reached=1.05),
+        cost("fda_ext.plan over the compiled solve", call / solve, reached=8.2),
+        cost("a plan with two terms over one without", with_terms / plain, reached=1.4),
+        cost("a plan with a term over ten neighbours over one without", with_neighbours / ten, reached=3.8),
+        cost("reset over a new Simulation", reset / new, reached=0.15),
+        cost("a snapshot and a restore over a step", saved_and_restored / step, reached=4.6),
+        cost("a stepped Simulation over run", stepped / run, reached=1.0),
     ]
 
 

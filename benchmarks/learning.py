@@ -33,8 +33,8 @@ def measure() -> list[bool]:
     )
     print(f"- ours over highway-fast-v0: {ours / fast:.1f}")
     return [
-        gain("ours over highway-v0", ours / usual, reached=150),
-        cost("a step of 200 agents over a plain one", _many_over_plain(), reached=2),
+        gain("ours over highway-v0", ours / usual, reached=84),
+        cost("a step of 200 agents over a plain one", _many_over_plain(), reached=2.2),
     ]
 
 

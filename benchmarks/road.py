@@ -34,7 +34,7 @@ def measure() -> list[bool]:
     table("The road", ["run", "µs per vehicle-step"], [[name, f"{us[name]:.1f}"] for name in us])
     plain, changed, one, two = us.values()
     return [
-        cost("a vehicle-step with a change every 30 s over one without", changed / plain, reached=1.05),
+        cost("a vehicle-step with a change every 30 s over one without", changed / plain, reached=1.0),
         cost("a vehicle-step on a two-way road over one on a one-way road", two / one, reached=1.15),
     ]
 

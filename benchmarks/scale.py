@@ -41,7 +41,7 @@ def measure() -> list[bool]:
     long_over_short = us[_LONG] / us[_ON_SUMO]
     return [
         cost(
-            "a vehicle-step of 20,000 on two cores over one of 1,000 on SUMO", long_over_short, reached=0.35
+            "a vehicle-step of 20,000 on two cores over one of 1,000 on SUMO", long_over_short, reached=0.28
         ),
         gain("the speed of 10,000 vehicles on two cores over one", us[_ON_ONE] / us[_ON_TWO], reached=1.7),
         within("MB per 1,000 added vehicles", (mb[_LONG] - mb[_SHORT]) / 19.8, most=15),

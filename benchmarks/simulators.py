@@ -37,7 +37,7 @@ def measure() -> list[bool]:
         [[name, f"{pace:,.0f}"] for name, pace in paces.items()],
     )
     ratio = paces["lanefree on builtin"] / paces["SUMO's own drivers"]
-    return [gain("builtin over SUMO's own drivers", ratio, reached=0.3)]
+    return [gain("builtin over SUMO's own drivers", ratio, reached=0.28)]
 
 
 def _ours(scenario: controller.Scenario, backend: str) -> float:

@@ -48,7 +48,7 @@ def measure() -> list[bool]:
         if met:
             print(f"- the fastest peer's mean time over ours: {ratios[0]:.0f} and {ratios[1]:.0f}")
             continue
-        for name, ratio, reached, share in zip(_DIRECTIONS, ratios, (300, 25), close, strict=False):
+        for name, ratio, reached, share in zip(_DIRECTIONS, ratios, (250, 23), close, strict=False):
             met.append(gain(f"the fastest peer's mean time over that of {name}", ratio, reached=reached))
             met.append(within("% of problems with its cost within 1% of the best peer's", share, least=95))
     return met

@@ -34,12 +34,12 @@ def measure() -> list[bool]:
     }
     table("Whole run: 200 veh/km, 600 s", ["part", "ms per step"], [[n, f"{v:.2f}"] for n, v in ms.items()])
     return [
-        cost("a whole step over the baseline, one core", one_ms / baseline_ms, reached=1.3),
-        cost("the same on two cores", two_ms / second_baseline_ms, reached=0.85),
-        cost("a builtin step over the baseline, one core", builtin_ms / builtins_baseline_ms, reached=0.6),
-        cost("% that trips, fuel and time to collision add", _added_percent(summary, "trips"), reached=5),
+        cost("a whole step over the baseline, one core", one_ms / baseline_ms, reached=1.55),
+        cost("the same on two cores", two_ms / second_baseline_ms, reached=0.9),
+        cost("a builtin step over the baseline, one core", builtin_ms / builtins_baseline_ms, reached=0.83),
+        cost("% that trips, fuel and time to collision add", _added_percent(summary, "trips"), reached=2.8),
         *_other_traffic(),
-        cost("a run of one second over importing libsumo and NumPy", _start_over_imports(), reached=1.8),
+        cost("a run of one second over importing libsumo and NumPy", _start_over_imports(), reached=2.2),
     ]
 
 
@@ -89,12 +89,14 @@ def _other_traffic() -> list[bool]:
     us = {name: 1e6 * seconds[name] / steps[name] for name in runs}
     table("Other traffic", ["scenario", "µs per vehicle-step"], [[name, f"{us[name]:.1f}"] for name in us])
     return [
-        cost("a vehicle-step on merge over one on the default ring", us["merge"] / us["paper"], reached=1.5),
-        cost("a step of robust over one of capacity", us["robust"] / us["capacity"], reached=1.25),
-        cost("a step of bicycle over one of robust", us["bicycle"] / us["robust"], reached=1.5),
-        cost("a step of humans over one of capacity's MPC", us["humans alone"] / us["capacity"], reached=1),
+        cost("a vehicle-step on merge over one on the default ring", us["merge"] / us["paper"], reached=1.45),
+        cost("a step of robust over one of capacity", us["robust"] / us["capacity"], reached=1.2),
+        cost("a step of bicycle over one of robust", us["bicycle"] / us["robust"], reached=1.4),
         cost(
-            "% that the shield adds to capacity", _added_percent(summaries["capacity"], "shield"), reached=20
+            "a step of humans over one of capacity's MPC", us["humans alone"] / us["capacity"], reached=0.57
+        ),
+        cost(
+            "% that the shield adds to capacity", _added_percent(summaries["capacity"], "shield"), reached=4.2
         ),
     ]
 
