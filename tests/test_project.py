@@ -1,5 +1,6 @@
 """The rules of docs/architecture.md, and that the reference pages are complete."""
 
+import inspect
 import re
 
 import pytest
@@ -51,17 +52,24 @@ def documented(page):
     )
 
 
+def in_the_reference():
+    """The names whose docstrings docs/api.md shows."""
+    directives = re.findall(r"(?s)```{eval-rst}(.*?)```", (ROOT / "docs/api.md").read_text())
+    return set(re.findall(r"\w+", " ".join(directives)))
+
+
 @pytest.mark.parametrize("package", [controller, fda_ext])
 def test_every_public_name_is_meant_and_documented(package):
     assert {name for name in dir(package) if not name.startswith("_")} - {"envs"} == set(package.__all__)
-    assert set(package.__all__) <= documented("api.md")
+    for name in package.__all__:
+        assert name in in_the_reference() and getattr(package, name).__doc__, name
 
 
 @pytest.mark.parametrize("kind", ["Manager", "Mpc", "PotentialLines", "Simulation"])
 def test_the_whole_api_is_documented(kind):
-    assert {name for name in dir(getattr(controller, kind)) if not name.startswith("_")} <= documented(
-        "api.md"
-    )
+    for name, member in inspect.getmembers(getattr(controller, kind)):
+        if not name.startswith("_") and (callable(member) or isinstance(member, property)):
+            assert name in in_the_reference() and member.__doc__, name
 
 
 def test_every_figure_of_the_summary_is_documented():
