@@ -6,20 +6,34 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import LANEFREE, ROOT, python, summary, table
+from helpers import LANEFREE, ROOT, advanced, python, summary, table
+
+import controller
+
+PAGES = sorted(page.name for page in ROOT.glob("docs/*.md"))
 
 
 def blocks(page, language):
     return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / "docs" / page).read_text())
 
 
-def test_the_tutorial_does_what_it_says():
+def follow_commands(page):
+    """Returns what they print."""
     Path("examples").symlink_to(ROOT / "examples")
-    Path("centre.py").write_text(*blocks("tutorial.md", "python"))
-    path = f"{Path(LANEFREE).parent}:{os.environ['PATH']}"
-    script = "".join(blocks("tutorial.md", "sh"))
-    subprocess.run(["sh", "-ec", script], check=True, env=os.environ | {"PATH": path})
+    environment = os.environ | {"PATH": f"{Path(LANEFREE).parent}:{os.environ['PATH']}"}
+    script = "".join(blocks(page, "sh"))
+    done = subprocess.run(["sh", "-ec", script], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
+
+def follow_code(page):
+    return python("\n".join(blocks(page, "python")))
+
+
+def test_the_tutorial_does_what_it_says():
+    Path("centre.py").write_text(*blocks("tutorial.md", "python"))
+    follow_commands("tutorial.md")
     assert "Plans are shown from 0 to 39.75 s." in Path("results/centre/report.html").read_text()
     assert summary("results/centre")["collisions"] > 0
     assert (
@@ -28,13 +42,42 @@ def test_the_tutorial_does_what_it_says():
     free, _, pulled = table("results/pull/runs.csv")
     assert float(pulled["flow_veh_per_h"]) < float(free["flow_veh_per_h"])
     assert pulled["collisions"] == "0"
+
+
+def test_the_worked_study_finds_that_the_manager_saves_time():
+    Path("managed.yaml").write_text(*blocks("study.md", "yaml"))
+    printed = follow_commands("study.md")
+    assert "Time spent is lower" in printed
+    assert "Warning" not in printed
+    assert "flow_veh_per_h_max" in follow_code("study.md")
+
+
+def test_the_guide_to_importing_sets_lane_free_traffic_beside_lanes():
+    follow_commands("importing.md")
     assert summary("results/free")["throughput_veh_per_h"] > summary("results/lanes")["throughput_veh_per_h"]
     assert Path("results/both/report.html").read_text().count("to_port") >= 2
 
 
-@pytest.mark.parametrize("page", ["api.md", "learning.md", "managing.md", "two-way.md"])
-def test_the_reference_pages_code_runs(page):
-    assert python("\n".join(blocks(page, "python"))).strip()
+def test_the_guide_to_analysis_works():
+    assert "controller.nudging: true -> false" in follow_commands("analysis.md")
+    assert "density_veh_per_km" in follow_code("analysis.md")
+
+
+FOLLOWED_ABOVE = ("tutorial.md", "study.md", "analysis.md")
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python") and p not in FOLLOWED_ABOVE])
+def test_every_other_pages_code_runs(page):
+    assert follow_code(page).strip()
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "yaml") and p not in FOLLOWED_ABOVE])
+def test_every_other_pages_scenarios_start(page):
+    Path("gate.py").write_text(blocks("managing.md", "python")[1])
+    for text in blocks(page, "yaml"):
+        Path("mine.yaml").write_text(text)
+        with controller.Simulation("mine.yaml", threads=1) as simulation:
+            assert len(advanced(simulation, 12).fleet) > 0
 
 
 @pytest.mark.parametrize(
