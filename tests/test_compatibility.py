@@ -13,6 +13,7 @@ from pydantic import BaseModel
 import controller
 import controller.envs
 import fda_ext
+from controller._analysis.results import Results
 from controller._cli.app import app
 from controller._scenario.messages import _model_in
 
@@ -53,6 +54,7 @@ def public_today():
         for name in package.__all__:
             yield f"{package.__name__}.{name}"
             yield from parts(getattr(package, name), f"{package.__name__}.{name}")
+    yield from parts(Results, "load_results()")
     for command, details in typer.main.get_command(app).commands.items():
         yield from (f"lanefree {command} {flag}" for parameter in details.params for flag in parameter.opts)
     for variables in re.findall(r"call takes,([A-Z ]+)", (ROOT / "Makefile").read_text()):
@@ -60,7 +62,7 @@ def public_today():
     yield from (f"scenario {path.stem}" for path in (ROOT / "scenarios").iterdir())
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0"])
 def test_no_name_argument_flag_key_or_summary_field_of_a_release_has_gone(release):
     released = set((ROOT / f"tests/data/public-{release}.txt").read_text().splitlines())
     assert released - set(public_today()) == set()

@@ -18,6 +18,8 @@ from controller._results.journeys import tabulate_journeys
 from controller._results.sweeps import finished_runs, read_manifest
 from controller._results.table import gather
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 # Saved by the first release. They must open in every later one, so they are never made again.
 SAVED = ROOT / "tests/data/format-1"
 
@@ -39,6 +41,20 @@ def test_a_saved_run_gives_a_replay_and_every_figure():
 )
 def test_folders_of_the_second_release_open(kind, shown):
     assert shown in report(SAVED.with_name("release-0.2.0") / kind)
+
+
+@pytest.mark.parametrize(
+    ("kind", "shown"), [("run", "Opposite"), ("sweep", "alinea"), ("search", "acceleration_mps2")]
+)
+def test_folders_of_the_third_release_open(kind, shown):
+    assert shown in report(SAVED.with_name("release-0.3.0") / kind)
+
+
+def test_a_scenario_of_the_third_release_gives_its_trips():
+    saved = SAVED.with_name("release-0.3.0") / "run"
+    now, then = controller.run(saved / "scenario.yaml"), read_summary(saved)
+    assert now.vehicles_left == then.vehicles_left > 0
+    assert now.mean_speed_mps == pytest.approx(then.mean_speed_mps, rel=0.02)
 
 
 def test_a_scenario_of_the_second_release_gives_its_trips():
