@@ -7,6 +7,8 @@ from PIL import Image
 
 import controller
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 
 def test_one_trajectory_is_planned_past_the_slow_vehicle_and_drawn(monkeypatch):
     monkeypatch.setattr(sys, "argv", ["example", "picture.png"])

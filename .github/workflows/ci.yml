@@ -14,7 +14,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - name: make lint, make test, the wheel, and the bounds-checked build
+      - name: make lint, make docs, the wheel with bounds checks, and make test
         run: .ci/run
 
   platforms:

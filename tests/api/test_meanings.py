@@ -7,6 +7,8 @@ from helpers import staged
 
 from controller import RunError
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 RING = [(990, 2, 10, 0.5), (5, 8, 20), (30, 5, 30), (400, 5, 0), (600, 5, 0)]
 OPEN = {"road__kind": "open", "road__length_m": 1000}
 

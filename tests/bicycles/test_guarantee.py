@@ -10,6 +10,8 @@ from polygons import corners_during, deepest_overlap, depth
 
 from controller import Simulation
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 # The error of the polygons' own integration.
 ACCURACY_M = 5e-4
 STRATEGIES = [WildSteering, Random, SteerAtNeighbours, WildSteering, FullThrottle]

@@ -10,6 +10,8 @@ from scipy.integrate import solve_ivp
 import controller
 from controller import InputError, Simulation
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 CAR = {"name": "car", "length_m": 4.5, "width_m": 1.8, "model": "bicycle", "wheelbase_m": 2.6}
 SLIDING = {"name": "sliding", "length_m": 4.5, "width_m": 1.8}
 

@@ -3,12 +3,15 @@
 import contextlib
 
 import numpy as np
+import pytest
 from careless import FullThrottle, Random, SteerAtNeighbours, SuddenBraking
 from helpers import TRUCKS, scenario, table
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from controller import Simulation
+
+pytestmark = pytest.mark.usefixtures("without_sumo")
 
 LENGTH_M, WIDTH_M = 400, 10.2
 

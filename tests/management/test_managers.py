@@ -6,6 +6,8 @@ from helpers import ROOT, advanced, lanefree, scenario, table
 import controller
 from controller import InputError, RunError, Simulation
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 GATE = """
 import controller
 

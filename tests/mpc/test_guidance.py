@@ -10,6 +10,8 @@ from controller._mpc.scene import Customs, Scene
 from controller._road import Road
 from controller._road.fleet import new_fleet
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 RIGHT, LEFT = -1, 1
 CLASSES = [
     {"name": "car", "length_m": 4, "width_m": 2},

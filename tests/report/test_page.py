@@ -14,6 +14,8 @@ import controller
 from controller._report.animation import write_animation
 from controller._report.report import write_report
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 NAME = "</script><b>$x^$"
 
 

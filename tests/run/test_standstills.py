@@ -3,6 +3,8 @@ from helpers import scenario, staged
 
 import controller
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 
 def test_one_vehicle_that_stands_among_moving_ones_is_warned_of_with_place_and_time():
     def stop_the_first(api):

@@ -11,6 +11,8 @@ from controller._safety.checks import overlapping_pairs
 from controller._safety.shield import Shield
 from controller._vehicles import model_for
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 
 def packed(random):
     """Four files of five, with a few centimetres between any two."""

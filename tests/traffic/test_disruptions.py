@@ -7,6 +7,8 @@ from helpers import advanced, scenario, small, table, trajectories
 import controller
 from controller import InputError, Simulation
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 
 def test_a_vehicle_brakes_as_its_fallback_does_stands_for_the_duration_and_drives_on():
     incident = {"at_s": 40, "vehicle": 3, "duration_s": 10}

@@ -5,6 +5,8 @@ from helpers import advanced, scenario, small, state
 import controller
 from controller import Simulation
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 SHARE = "vehicles__classes__driver__share"
 
 

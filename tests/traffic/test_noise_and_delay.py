@@ -5,6 +5,8 @@ from helpers import advanced, scenario, small
 import controller
 from controller import Mpc, Simulation
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 
 def test_strategies_see_bounded_noise_and_the_results_the_truth():
     errors = []

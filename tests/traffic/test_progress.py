@@ -7,6 +7,8 @@ from mixes import faults_of, random_mix
 
 import controller
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 NOISE = {"position_noise_m": 0.1, "speed_noise_mps": 0.1}
 CLASSES = [
     {"name": "car", "length_m": 4, "width_m": 1.8},

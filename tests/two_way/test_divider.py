@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 import controller
 from controller import InputError, Simulation
 
+pytestmark = pytest.mark.usefixtures("without_sumo")
+
 
 def short(first=0, opposite=0, **keys):
     usual = {"road__length_m": 600, "divider__sections": 2, "managers": [], "warmup_s": 0}
