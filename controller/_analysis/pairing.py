@@ -1,5 +1,6 @@
 """Which runs of two sweeps belong together, and in what else they differ."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -106,7 +107,7 @@ def _changing(*sweeps: list[Settings] | list[Varied]) -> set[str]:
 def _shown(key: str, settings: Settings) -> str:
     """A list is shown by the names of its items."""
     value = settings.get(key, "not given")
-    if value.endswith((" item", " items")):
+    if count := re.fullmatch(r"(\d+) items?", value):
         items = [name for other, name in settings.items() if other == f"{key}.{name}.name"]
-        return f"[{', '.join(items)}]" if len(items) == int(value.split()[0]) else value
+        return f"[{', '.join(items)}]" if len(items) == int(count[1]) else value
     return value

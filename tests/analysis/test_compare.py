@@ -96,6 +96,13 @@ def test_sweeps_that_differ_in_more_than_one_thing_or_in_nothing_are_told():
     assert "more than one thing: controller.horizon_s and controller.nudging" in words("a", "d")
 
 
+def test_a_users_text_is_not_taken_for_the_length_of_a_list():
+    Path("idle.py").write_text("import controller\nclass Idle(controller.Strategy): pass")
+    for load in ("few", "many"):
+        swept(load, strategy={"name": "idle.py:Idle", "parameters": {"load": f"{load} items"}})
+    assert "strategy.parameters.load: few items -> many items" in words("few", "many")
+
+
 def test_a_varied_treatment_meets_the_one_baseline_and_a_varied_condition_only_its_own_value():
     (
         swept("a", 1),
