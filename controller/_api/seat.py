@@ -20,9 +20,8 @@ class Seat:
     prevails: bool = False  # over the vehicles' strategies
     crossings_read: dict[tuple[int, int | None], int] = field(default_factory=dict)
     driven_step: int = -1
-    memories: Memories = field(
-        default_factory=Memories
-    )  # a built-in driver's, where no subclass can overwrite it
+    # A built-in driver keeps its state here, where no subclass can overwrite it.
+    memories: Memories = field(default_factory=Memories)
 
     def own_rows(self, fleet: Fleet) -> NDArray[np.bool_]:
         """Marks the vehicles that it commands."""

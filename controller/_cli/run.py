@@ -40,7 +40,7 @@ def run(
     report: options.Report = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: a new folder in results.")] = None,
 ) -> None:
-    """Run one scenario on SUMO."""
+    """Run one scenario, and save its results."""
     changes = options.overrides(
         sets, strategy, density_veh_per_km=density, seed=seed, duration_s=duration, warmup_s=warmup
     )

@@ -28,9 +28,8 @@ def meter_settings(
         if logic.text("id") not in lights:
             raise logic.error("is for a traffic light that the network lacks")
         phases = [child for child in logic.children if child.tag == "phase"]
-        programmes[logic.name] = [(p.time_s("duration"), p.text("state")) for p in phases] or programmes[
-            logic.name
-        ]
+        if phases:
+            programmes[logic.name] = [(phase.time_s("duration"), phase.text("state")) for phase in phases]
 
     meters: list[dict[str, Any]] = []
     names = {START, *(ramp.name for ramp in ramps)}

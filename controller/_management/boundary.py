@@ -75,9 +75,8 @@ class Boundary(Shipped):
         file = own._file(0)
         speeds = np.maximum(fleet.vx_mps, _CRITICAL_SHARE * file.free_speed_mps)
         flows = 3600 * np.histogram(fleet.x_m, limits, weights=speeds)[0] / np.diff(limits)
-        for name, gate_m in (
-            {"start": 0.0} | {name: ramp.start_m for name, ramp in road.entries.items()}
-        ).items():
+        gates_m = {"start": 0.0} | {name: ramp.start_m for name, ramp in road.entries.items()}
+        for name, gate_m in gates_m.items():
             key, queue = (own.scenario.direction, name), own.get_ramp_queue(name)
             growth = max(queue - self._queues.get(key, 0), 0) / self.parameters["interval_s"]
             flows[limits[1:] > gate_m] += 3600 * (growth + queue / _CLEARING_S)

@@ -81,10 +81,8 @@ class Divider:
     def usable(self, direction: int) -> tuple[Array, Array]:
         """For each of that direction's sections: the y's between which no closure or inset lies."""
         half, starts, ends = self._halves[direction], self.sections.starts_m, self.sections.ends_m
-        right, left = (
-            half.world.road.edges_over(starts, ends, ramps=False)[0].copy(),
-            np.full(len(ends), FAR_M),
-        )
+        right = half.world.road.edges_over(starts, ends, ramps=False)[0].copy()
+        left = np.full(len(ends), FAR_M)
         for box in (closure.box for closure in half.world.road.closures if not closure.box.is_whole):
             beside = box.overlaps(starts, ends, np.inf)
             if box.left_m < FAR_M:

@@ -73,10 +73,10 @@ def _rounded(length_m: float, width_m: float) -> NDArray[np.complex128]:
     """The outline of a body around its centre, as along + i across."""
     radius_m = min(0.4, width_m / 2, length_m / 2)
     angles = (np.arange(4)[:, None] + np.linspace(0, 1, 4)) * np.pi / 2
-    centres = (length_m / 2 - radius_m) * np.array([1, -1, -1, 1]) + 1j * (width_m / 2 - radius_m) * np.array(
-        [1, 1, -1, -1]
-    )
-    return np.ravel(centres[:, None] + radius_m * np.exp(1j * angles))
+    along = (length_m / 2 - radius_m) * np.array([1, -1, -1, 1])
+    across = (width_m / 2 - radius_m) * np.array([1, 1, -1, -1])
+    corner_centres = along + 1j * across
+    return np.ravel(corner_centres[:, None] + radius_m * np.exp(1j * angles))
 
 
 class _Painter:

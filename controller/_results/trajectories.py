@@ -13,7 +13,7 @@ from controller._results.folder import reading
 from controller._road import Array
 from controller._scenario import Scenario
 
-_COLUMNS = (
+_IN_EVERY_RELEASE = (
     "time_s",
     "vehicle",
     "x_m",
@@ -27,11 +27,11 @@ _COLUMNS = (
     "desired_speed_mps",
     "target_speed_mps",
 )
-_SCHEMA = pa.schema([(name, pa.int64() if name == "vehicle" else pa.float64()) for name in _COLUMNS])
 _ASKED = ("asked_ax_mps2", "asked_ay_mps2")
-_SCHEMA = pa.schema([*_SCHEMA, ("vehicle_class", pa.string()), *((name, pa.float64()) for name in _ASKED)])
-_IN_THE_WORLD = [(name, pa.float64()) for name in ("global_x_m", "global_y_m", "heading_rad")]
-_SCHEMA = pa.schema([*_SCHEMA, ("direction", pa.int8()), *_IN_THE_WORLD, ("steering_rad", pa.float64())])
+_IN_THE_WORLD = ("global_x_m", "global_y_m", "heading_rad")
+_COLUMNS = (*_IN_EVERY_RELEASE, "vehicle_class", *_ASKED, "direction", *_IN_THE_WORLD, "steering_rad")
+_OTHER_TYPES = {"vehicle": pa.int64(), "vehicle_class": pa.string(), "direction": pa.int8()}
+_SCHEMA = pa.schema([(name, _OTHER_TYPES.get(name, pa.float64())) for name in _COLUMNS])
 _PATH = pa.list_(pa.float32())
 _PLAN_SCHEMA = pa.schema([("time_s", pa.float64()), ("vehicle", pa.int64()), ("x_m", _PATH), ("y_m", _PATH)])
 _REPEATING = ["time_s", "vehicle", "length_m", "width_m", "desired_speed_mps", "vehicle_class"]
@@ -172,7 +172,7 @@ def read_groups(path: Path, classes: list[str], start_s: float, end_s: float) ->
                     columns["vehicle_class"] = pc.index_in(table["vehicle_class"], pa.array(classes))
                 lacking = dict.fromkeys(("vehicle_class", *_ASKED), np.full(len(table), np.nan))
                 lacking["direction"] = np.zeros(len(table))
-                yield lacking | {name: columns[name].to_numpy() for name in {*_COLUMNS, *columns}}
+                yield lacking | {name: columns[name].to_numpy() for name in {*_IN_EVERY_RELEASE, *columns}}
 
 
 def read_plans(path: Path, most: int) -> tuple[dict[str, Array], int]:

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, atan2, cos, sin, sqrt
 
 from controller._road.seam cimport on_first_lap
+from controller._road.search cimport count_up_to
 
 import numpy as np
 
@@ -26,14 +27,7 @@ cdef class Bends:
 
     cdef Py_ssize_t piece_at(self, double x) noexcept nogil:
         """For an x on the first lap."""
-        cdef Py_ssize_t low = 0, high = self.curvatures.shape[0] - 1, middle
-        while low < high:
-            middle = (low + high + 1) // 2
-            if self.starts[middle] <= x:
-                low = middle
-            else:
-                high = middle - 1
-        return low
+        return count_up_to(&self.starts[1], self.curvatures.shape[0] - 1, x)
 
     cdef Py_ssize_t next_piece(self, Py_ssize_t piece, int way) noexcept nogil:
         """Round a ring. An open road's first and last pieces never end."""

@@ -111,12 +111,8 @@ def _with_counted(scenario: Scenario, kind: Indices, strips: int) -> Indices:
 
 def _count_strips(scenario: Scenario, road: Road, formation: Formation) -> int:
     right, left = road.through_m
-    most = max(
-        1,
-        math.floor(
-            (left - right) / (needed_width(scenario.road, scenario.present_classes)[0] + STANDING_SIDE_GAP_M)
-        ),
-    )
+    needed_m, _ = needed_width(scenario.road, scenario.present_classes)
+    most = max(1, math.floor((left - right) / (needed_m + STANDING_SIDE_GAP_M)))
     key, asked = formation.strips_asked()
     strips = asked or min(most, max(1, round((left - right) / _PAPER_STRIP_M)))
     if strips > most:

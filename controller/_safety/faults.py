@@ -30,10 +30,8 @@ class FaultFinder:
         """Between two states of one fleet."""
         if not self._bicycles:
             return self._of_aligned_bodies(road, before, after)
-        step, slides = (
-            TurnedStep(self._bicycles, before, after, self._step_s),
-            self._slides[before.vehicle_class],
-        )
+        step = TurnedStep(self._bicycles, before, after, self._step_s)
+        slides = self._slides[before.vehicle_class]
         contacts, departures = step.contacts(), step.off_road(road)
         if slides.any():
             aligned = self._of_aligned_bodies(road, before, after)

@@ -142,9 +142,8 @@ class Vehicles(Section):
     def usual_width_m(self) -> float:
         """The mean, by the classes' shares."""
         shares = self.shares
-        return sum(kind.width_m * share for kind, share in zip(self.classes, shares, strict=True)) / sum(
-            shares
-        )
+        weighted_m = sum(kind.width_m * share for kind, share in zip(self.classes, shares, strict=True))
+        return weighted_m / sum(shares)
 
     @property
     def lags_s(self) -> NDArray[np.float64]:

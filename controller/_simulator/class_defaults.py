@@ -67,9 +67,8 @@ def _ask(vehicle_classes: list[str]) -> dict[str, ClassDefaults]:
     routes = ElementTree.Element("routes")
     for name in vehicle_classes:
         ElementTree.SubElement(routes, "vType", id=name, vClass=name)
-    libsumo = start_on_one_lane(
-        routes, vehicle_classes
-    )  # Only a vehicle on the road tells its desired speed.
+    # Only a vehicle on the road tells its desired speed.
+    libsumo = start_on_one_lane(routes, vehicle_classes)
     types = libsumo.vehicletype
     return {
         name: ClassDefaults(

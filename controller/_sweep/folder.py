@@ -83,9 +83,8 @@ def _write_plan(folder: Path, grid: Grid) -> Manifest:
 def _difference(folder: Path, old: Manifest, grid: Grid) -> str | None:
     if old.varied != grid.varied:
         return f"it varies {', '.join(old.varied) or 'only density and seed'}"
-    if difference := first_difference(
-        *(s.model_dump(mode="json") for s in (read_scenario(folder), grid.base))
-    ):
+    saved, wanted = read_scenario(folder).model_dump(mode="json"), grid.base.model_dump(mode="json")
+    if difference := first_difference(saved, wanted):
         return difference
     for file, digest in grid.strategy_hashes.items():
         if old.strategy_hashes.get(file, digest) != digest:

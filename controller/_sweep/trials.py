@@ -114,9 +114,8 @@ class Judge:
         median = statistics.median(
             other.losses[stage] for other in self._earlier if len(other.losses) > stage
         )
-        final = (
-            best.losses[-1] if self._goal.flows else median
-        )  # A field's mean is not comparable between stages.
+        # A field's mean is not comparable between stages.
+        final = best.losses[-1] if self._goal.flows else median
         return attempt.losses[stage] > max(median, best.losses[stage], final)
 
     def _ranking(self, attempt: Attempt) -> float:

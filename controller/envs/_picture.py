@@ -14,7 +14,7 @@ _GROUND, _ROAD, _AGENT, _OTHER = "#f4f5f7", "#2b303a", "#e69f00", "#56b4e9"
 def picture(sim: Simulation, camera_m: float, agents: NDArray[np.int64]) -> NDArray[np.uint8]:
     """To scale, around this x. `agents` are ids."""
     road, fleet = sim.scenario.road, sim.fleet
-    bottom_m = -max((ramp.width_m for ramp in road.ramps.values()), default=0)
+    bottom_m = road.outermost_m[0]
     scale = min(_WIDTH_PX / _LEAST_VIEW_M, _HEIGHT_PX / (road.width_m - bottom_m + 2))
 
     def point(dx: float, y: float) -> tuple[float, float]:
