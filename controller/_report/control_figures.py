@@ -30,7 +30,7 @@ def controls(spans: list[Span], queues: dict[str, list[tuple[float, int]]], end_
         _draw(axes, _PANELS[kind], _lines([span for span in spans if span.kind == kind]))
     if queues:
         lines = {name: [*points, (end_s, points[-1][1])] for name, points in queues.items()}
-        _draw(panels[-1], "Queue (vehicles)", lines)
+        _draw(panels[-1], "Queue, every 5 s (veh)", lines)
     panels[-1].set(xlabel="Time (s)", xlim=(0, end_s))
     figure.align_ylabels()
     caption = "The road's controls while they were in force, and the queues." if kinds else "The queues."
@@ -43,7 +43,7 @@ def _lines(spans: list[Span]) -> dict[str, list[tuple[float, float]]]:
     for span in sorted(spans, key=lambda span: span.from_s):
         line = lines[span.name if span.kind == "ramp_rate" else f"{span.start_m:,.0f} to {span.end_m:,.0f} m"]
         if line and line[-1][0] != span.from_s:
-            line.append((span.from_s, float("nan")))
+            line.append((line[-1][0], float("nan")))
         line += [(span.from_s, span.value), (span.until_s, span.value)]
     return lines
 

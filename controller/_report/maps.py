@@ -15,6 +15,7 @@ from controller._analysis.fields import Field
 from controller._report.history import History
 from controller._report.spans import Span
 from controller._report.style import INK, SPEED_MAP, WIDTH_IN, Picture
+from controller._results.events import SavedEvent
 from controller._scenario import Scenario
 
 
@@ -38,14 +39,18 @@ _LABEL: dict[str, Any] = {"size": 7, "bbox": {"facecolor": "white", "alpha": 0.8
 _DIAGRAM_CELL = 100, 30  # in metres and seconds; smaller cells hold too few vehicles
 
 
-def congestion_map(field: Field, history: History) -> Picture:
+def congestion_map(field: Field, history: History, incidents: list[SavedEvent]) -> Picture:
     """Of one direction, in its own frame."""
     scenario, figure = history.scenario, Figure((WIDTH_IN, 4.4))
     axes = figure.add_subplot(xlabel="Time (s)", ylabel="Position (m)")
     image = draw_speeds(axes, field)
     image.set_clim(*_colour_limits(field, scenario))
     figure.colorbar(image, label="Speed (m/s)", pad=0.02, extend="both" if scenario.is_ring else "neither")
-    if keys := [*_mark_ramps(axes, scenario), *_mark_spans(axes, history, field.limits_s[-1])]:
+    keys = [*_mark_ramps(axes, scenario), *_mark_spans(axes, history, field.limits_s[-1])]
+    if incidents:
+        times_s, places_m = [event.time_s for event in incidents], [event.x_m for event in incidents]
+        keys += axes.plot(times_s, places_m, "X", color=INK, mec="white", ms=8, label="Incident")
+    if keys:
         figure.legend(handles=keys, loc="outside upper center", ncols=4, fontsize=8)
     caption = "Speed over space and time. Vehicles drive upwards, and a jam that grows moves downwards."
     return Picture("time_space", caption, figure)

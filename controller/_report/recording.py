@@ -11,6 +11,7 @@ from controller._analysis.fields import Field, has_field, recorded_field
 from controller._report.history import History
 from controller._report.spans import spans_of
 from controller._results.controls import read_controls
+from controller._results.events import SavedEvent, read_events
 from controller._results.folder import TRAJECTORIES
 from controller._results.summary import Summary
 from controller._results.trajectories import count_rows, read_groups
@@ -42,6 +43,12 @@ class Recording:
         """Of its own direction."""
         changes = read_controls(self.folder, self.scenario.direction)
         return History(self.scenario, spans_of(changes, self.summary.simulated_s))
+
+    @property
+    def incidents(self) -> list[SavedEvent]:
+        """Of its own direction."""
+        events = read_events(self.folder, self.scenario.direction)
+        return [event for event in events if event.kind == "incident"]
 
     @functools.cached_property
     def field(self) -> Field | None:

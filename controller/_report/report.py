@@ -91,7 +91,7 @@ def _of_run(folder: Path) -> Content:
 def _of_direction(own: Recording) -> Iterator[Picture]:
     folder, scenario, summary = own.folder, own.scenario, own.summary
     if own.field:
-        yield maps.congestion_map(own.field, own.history)
+        yield maps.congestion_map(own.field, own.history, own.incidents)
         if not scenario.is_ring:
             yield maps.fundamental_diagram(own.field)
     limits, flows = read_flows(folder / saved.DETECTORS, scenario, summary.simulated_s)
@@ -151,7 +151,7 @@ def _of_sweeps(folders: Sequence[Path]) -> Content:
         for own in recording.directions:
             tables += _journeys(folder, own.scenario, _named(f"{name}: trips", own))
             if own.field:
-                speeds[_named(name, own)] = maps.congestion_map(own.field, own.history)
+                speeds[_named(name, own)] = maps.congestion_map(own.field, own.history, own.incidents)
     pictures += maps.on_one_scale(speeds)
     runs = [run for points in curves.values() for point in points for run in point.runs]
     strategies = ", ".join(dict.fromkeys(run.summary.strategy for run in runs))

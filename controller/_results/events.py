@@ -68,12 +68,12 @@ class SavedEvent(NamedTuple):
     x_m: float
 
 
-def read_events(folder: Path) -> list[SavedEvent]:
-    """In order of time. The folders of release 0.1.0 have none."""
+def read_events(folder: Path, direction: int | None = None) -> list[SavedEvent]:
+    """Of one direction or of all, in order of time. The folders of release 0.1.0 have none."""
     events = []
     for path in filter(Path.exists, (folder / COLLISIONS, folder / EVENTS)):
         with reading(path):
-            for row in read_rows(path):
+            for row in read_rows(path, direction):
                 vehicles = tuple(int(row[name]) for name in ("vehicle", "other") if name in row)
                 events.append(
                     SavedEvent(
