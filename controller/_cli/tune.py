@@ -50,10 +50,9 @@ def tune(
     if not 1 <= trials <= MAX_RUNS:
         raise InputError(f"--trials is {trials}, but must be 1 to {MAX_RUNS:,}")
     changes = options.overrides(sets, strategy, duration_s=duration, warmup_s=warmup)
-    axes, goal = options.axes(vary, densities, changes), Goal.parse(match, maximize)
-    plan = plan_search(
-        base_scenario(source(scenario), changes, axes), axes, seeds, keys or [], goal, require or []
-    )
+    axes = options.axes(vary, densities, changes)
+    base = base_scenario(source(scenario), changes, axes)
+    plan = plan_search(base, axes, seeds, keys or [], Goal.parse(match, maximize, base), require or [])
     folder = out or default_folder("tune", plan.grid, plan.settings)
     try:
         with hired(jobs, scheduler, plan.grid.strategy_hashes) as workers, progress_bar("runs") as progress:

@@ -71,20 +71,33 @@ def finished_runs(folder: Path, manifest: Manifest, *, complete: bool = False) -
     return runs
 
 
+def names_by_class(scenario: Scenario) -> list[str]:
+    """Those of the figures that its runs give for each class, such as mean_speed_mps[car]."""
+    kinds = scenario.present_classes if scenario.has_kinds else []
+    return [f"{column}[{kind.name}]" for column in _BY_CLASS.values() for kind in kinds]
+
+
+def figure_of(summary: Summary, name: str) -> float | None:
+    """By its name in runs.csv."""
+    figure: float | None = vars(summary).get(name)
+    return _figures_by_class(summary).get(name, figure)
+
+
+def _figures_by_class(summary: Summary) -> dict[str, float]:
+    return {
+        f"{column}[{kind}]": value
+        for field, column in _BY_CLASS.items()
+        for kind, value in getattr(summary, field).items()
+    }
+
+
 def write_table(folder: Path, varied: list[str], runs: list[SweepRun]) -> None:
     """runs.csv."""
     text = io.StringIO()
     # The columns of earlier releases keep their places.
     later = SCALARS.index("backend") + 1
     latest = SCALARS.index("total_time_spent_veh_h")
-    class_rows = [
-        {
-            f"{column}[{kind}]": value
-            for field, column in _BY_CLASS.items()
-            for kind, value in getattr(run.summary, field).items()
-        }
-        for run in runs
-    ]
+    class_rows = [_figures_by_class(run.summary) for run in runs]
     columns = dict.fromkeys(
         [
             "run",

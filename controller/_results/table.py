@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from controller._results.published import paper_flow
 from controller._results.spreadsheet import label, number
-from controller._results.sweeps import SweepRun, Varied
+from controller._results.sweeps import SweepRun, Varied, figure_of
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Point:
 
     def values(self, figure: str) -> list[float]:
         """One of the summary's figures, for the seeds that have it."""
-        return [value for run in self.runs if (value := getattr(run.summary, figure)) is not None]
+        return [value for run in self.runs if (value := figure_of(run.summary, figure)) is not None]
 
     def mean(self, figure: str) -> float | None:
         """Over the seeds."""

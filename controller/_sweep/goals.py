@@ -12,6 +12,7 @@ from typing import Any, Self
 from controller._errors import InputError
 from controller._results.published import PAPER_FLOWS
 from controller._results.summary import Summary
+from controller._results.sweeps import figure_of, names_by_class
 from controller._scenario import Scenario
 from controller._scenario.messages import suggest
 from controller._scenario.overrides import value_at
@@ -46,18 +47,19 @@ class Goal:
     flows: dict[float, float]
 
     @classmethod
-    def parse(cls, match: str | None, maximize: str | None) -> Self:
+    def parse(cls, match: str | None, maximize: str | None, scenario: Scenario) -> Self:
         """From the two options."""
         if (match is None) == (maximize is None):
             raise InputError("give either --match paper, --match FILE.csv or --maximize FIELD")
         if match is None:
-            return cls(_field(maximize or "", "--maximize"), {})
+            return cls(_field(maximize or "", "--maximize", scenario), {})
         return cls("deviation_percent", PAPER_FLOWS if match == "paper" else _read_flows(Path(match)))
 
     def score(self, results: Results) -> float | None:
         """The mean absolute deviation of each density's mean flow, or the field's mean over the runs."""
-        values = [getattr(summary, "flow_veh_per_h" if self.flows else self.figure) for _, summary in results]
-        if None in values:
+        name = "flow_veh_per_h" if self.flows else self.figure
+        values = [value for _, summary in results if (value := figure_of(summary, name)) is not None]
+        if len(values) < len(results):
             return None
         if not self.flows:
             return statistics.fmean(values)
@@ -76,20 +78,20 @@ class Requirement:
     limit: float
 
     @classmethod
-    def parse(cls, text: str) -> Self:
+    def parse(cls, text: str, scenario: Scenario) -> Self:
         """From FIELD<=N."""
-        found = re.fullmatch(rf"\s*(\w+)\s*({'|'.join(_COMPARISONS)})(.*)", text)
+        found = re.fullmatch(rf"\s*(\w+(?:\[.*\])?)\s*({'|'.join(_COMPARISONS)})(.*)", text)
         if not found or (limit := _number(found[3])) is None:
             raise InputError(
                 f"--require {text}: write it as 'FIELD<=N' or 'FIELD>=N', in quotes, such as 'collisions<=0'"
             )
-        return cls(_field(found[1], "--require"), found[2], limit)
+        return cls(_field(found[1], "--require", scenario), found[2], limit)
 
     def breach(self, results: Results) -> tuple[float, str] | None:
         """The worst: how far it is off, relative to the limit, and in words."""
         breaches = []
         for scenario, summary in results:
-            value = getattr(summary, self.field)
+            value = figure_of(summary, self.field)
             if value is None or not _COMPARISONS[self.comparison](value, self.limit):
                 run = f"seed {scenario.seed}"
                 if scenario.is_placed:
@@ -146,9 +148,15 @@ class Range:
         return value if value == self.present else min(max(round(value, digits), self.low), self.high)
 
 
-def _field(name: str, option: str) -> str:
-    if name not in _FIELDS:
-        raise InputError(f"{option}: the summary has no number {name}{suggest(name, _FIELDS)}")
+def _field(name: str, option: str, scenario: Scenario) -> str:
+    if "[" in name and not scenario.has_kinds:
+        raise InputError(
+            f"{option} {name}: there are figures by class only where the classes differ in their strategy, "
+            "or one has priority, desired_speed_mps or count"
+        )
+    known = [*_FIELDS, *names_by_class(scenario)]
+    if name not in known:
+        raise InputError(f"{option}: the summary has no number {name}{suggest(name, known)}")
     return name
 
 

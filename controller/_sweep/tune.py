@@ -83,7 +83,8 @@ def plan_search(
     given = [*axes, *(r.key for r in ranges)]
     if twice := [key for key in given if given.count(key) > 1]:
         raise InputError(f"duplicate key {twice[0]}: the options give it twice")
-    return Plan(scenario, axes, seeds, grid, ranges, goal, list(map(Requirement.parse, required)))
+    requirements = [Requirement.parse(text, scenario) for text in required]
+    return Plan(scenario, axes, seeds, grid, ranges, goal, requirements)
 
 
 def tune(

@@ -1,5 +1,6 @@
 """What the figures of a run draw."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ def test_a_controls_line_has_a_gap_while_it_was_lifted(kind):
     spans = [Span(kind, "", 100, 400, 12, *times) for times in ((70, 130), (140, 220))]
     (picture,) = controls(spans, {}, 240)
     points = picture.figure.axes[0].lines[0].get_path().vertices
-    drawn = [(a[0], b[0]) for a, b in zip(points, points[1:], strict=False) if np.isfinite([a, b]).all()]
+    drawn = [(a[0], b[0]) for a, b in pairwise(points) if np.isfinite([a, b]).all()]
     assert [(start, end) for start, end in drawn if start < end] == [(70, 130), (140, 220)]
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from helpers import small
 
+import controller
 from controller import InputError
 from controller._sweep.expect import expected_flows
 from controller._sweep.goals import Goal
@@ -55,7 +56,7 @@ def test_flows_to_match_are_read_likewise():
     Path("flows.csv").write_text(
         "Our counts\nDensity (veh/km);Flow [veh/h]\n12,5;1.300\n50;5.334\n50;5.336\n"
     )
-    assert Goal.parse("flows.csv", None).flows == {12.5: 1300, 50: 5335}
+    assert Goal.parse("flows.csv", None, controller.Scenario()).flows == {12.5: 1300, 50: 5335}
     Path("flows.csv").write_text("density;flow\n50;5.334\n")
     with pytest.raises(InputError, match=r"could be 5\.334 or 5334"):
-        Goal.parse("flows.csv", None)
+        Goal.parse("flows.csv", None, controller.Scenario())

@@ -1,3 +1,4 @@
+import json
 import signal
 import sys
 from pathlib import Path
@@ -73,6 +74,22 @@ def test_refused_and_failed_trials_are_recorded_and_the_search_goes_on():
     )
 
 
+def test_a_figure_of_one_class_can_be_the_goal_or_required():
+    car = {"name": "car", "length_m": 4, "width_m": 1.8}
+    slow = car | {"name": "slow", "count": 1, "desired_speed_mps": 1}
+    Path("two.yaml").write_text(json.dumps({"vehicles": {"classes": [car, slow]}}))
+    search = [*BRIEF, *FASTEST[2:], "--trials", 1, "--maximize"]
+    lanefree(
+        "tune", "two.yaml", *search, "mean_speed_mps[car]", "--require", "mean_speed_mps[slow]<=1.5",
+        "--report", "--out", "out",
+    )  # fmt: skip
+    (summary,) = Path("out/trial-0").glob("*/summary.json")
+    speeds = json.loads(summary.read_text())["mean_speed_by_class_mps"]
+    assert float(table("out/trials.csv")[0]["mean_speed_mps[car]"]) == speeds["car"] != speeds["slow"]
+    assert "did you mean mean_speed_mps[car]?" in refused("tune", "two.yaml", *search, "mean_speed_mps[cat]")
+    assert "only where the classes differ" in refused("tune", *search, "mean_speed_mps[I]")
+
+
 def test_if_no_trial_meets_the_requirements_it_says_so():
     output = lanefree(
         "tune", *BRIEF, *FASTEST, "--require", "mean_speed_mps>=50", "--trials", 2, "--out", "out", status=1
@@ -95,10 +112,19 @@ def test_if_no_trial_meets_the_requirements_it_says_so():
 )
 def test_bad_options_are_refused(key, required, cause):
     with pytest.raises(InputError, match=cause):
-        plan_search(controller.load_scenario(), {}, 1, [key], Goal.parse("paper", None), required)
+        plan_search(
+            controller.load_scenario(),
+            {},
+            1,
+            [key],
+            Goal.parse("paper", None, controller.Scenario()),
+            required,
+        )
 
 
 def test_without_optuna_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "optuna", None)
     with pytest.raises(InputError, match=r"pip install '\.\[tune\]'"):
-        plan_search(controller.load_scenario(), {}, 1, [], Goal.parse("paper", None), [])
+        plan_search(
+            controller.load_scenario(), {}, 1, [], Goal.parse("paper", None, controller.Scenario()), []
+        )
