@@ -52,7 +52,7 @@ def measure() -> list[bool]:
         cost("a plan with two terms over one without", with_terms / plain, reached=1.4),
         cost("a plan with a term over ten neighbours over one without", with_neighbours / ten, reached=3.8),
         cost("reset over a new Simulation", reset / new, reached=0.15),
-        cost("a snapshot and a restore over a step", saved_and_restored / step, reached=4.6),
+        cost("a snapshot and a restore over a step", saved_and_restored / step, reached=2.8),
         cost("a stepped Simulation over run", stepped / run, reached=1.0),
     ]
 
