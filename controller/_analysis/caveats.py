@@ -39,7 +39,7 @@ def _of_seeds(pairs: list[Pair]) -> Iterator[str]:
 
 
 def _of_settings(pairs: list[Pair]) -> Iterator[str]:
-    by_pair = [list(dict.fromkeys(_thing(key) for key, _, _ in pair.differences())) for pair in pairs]
+    by_pair = [_things_changed(pair) for pair in pairs]
     things = max(by_pair, key=len)
     if len(things) > _MOST_NAMED:
         things = [*things[:_MOST_NAMED], f"{len(things) - _MOST_NAMED} more"]
@@ -51,6 +51,14 @@ def _of_settings(pairs: list[Pair]) -> Iterator[str]:
     sections = {section_of(thing) for of_pair in by_pair for thing in of_pair}
     if measuring := [section for section in MEASURING if section in sections]:
         yield f"They differ in {' and '.join(measuring)}, so their figures were not measured alike."
+
+
+def _things_changed(pair: Pair) -> list[str]:
+    """The strategy lanes switches the shield off by itself, which is no second change."""
+    things = dict.fromkeys(_thing(key) for key, _, _ in pair.differences())
+    if "lanes" in (pair.baseline.settings["strategy"], pair.other.settings["strategy"]):
+        things.pop("safety.shield", None)
+    return list(things)
 
 
 def _thing(key: str) -> str:

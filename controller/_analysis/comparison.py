@@ -69,7 +69,10 @@ class Comparison:
 def compare(folders: Sequence[Path]) -> list[Comparison]:
     """Each folder after the first, with the first. Raises InputError."""
     if len(folders) < 2:
-        raise InputError("compare needs two folders or more: the baseline, and what to compare with it")
+        raise InputError(
+            "compare needs two folders or more: the baseline, and what to compare with it. For a sweep that "
+            "varies a setting, sweep its baseline value alone with --set, and name that folder first"
+        )
     names = [folder.absolute().name for folder in folders]
     if len(set(names)) < len(names):
         names = [str(folder) for folder in folders]

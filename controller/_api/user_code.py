@@ -71,7 +71,12 @@ def checked_parameters(
     try:
         return model.model_validate(given).model_dump(mode="json")
     except ValidationError as invalid:
-        causes = [explain(error, model, (*key, "parameters")) for error in invalid.errors()]
+        causes = []
+        for error in invalid.errors():
+            cause = explain(error, model, (*key, "parameters"))
+            if error["type"] == "int_from_float":
+                cause += f", as its default is; to allow fractions, give the {noun}'s default a decimal point"
+            causes.append(cause)
         raise InputError("\n".join(causes)) from None
 
 

@@ -58,7 +58,7 @@ class Finding(Enum):
     METER = _APPROXIMATED, "traffic lights on ramps are meters, at the mean rate of their phases' durations"
     NO_DEPART_SPEED = (
         _APPROXIMATED,
-        "with no departSpeed in figures at our entrance, vehicles enter as fast as is safe",
+        "vehicles whose departSpeed is no number, or that start on a side road, enter as fast as is safe",
     )
     NO_END = _APPROXIMATED, "with no end given, the run lasts {duration_s:,} s, until all can have left"
     NO_STEP = _APPROXIMATED, "with no step-length given, the step is our usual 0.25 s"

@@ -73,7 +73,7 @@ def headlines(scenario: Scenario, summary: Summary) -> list[Headline]:
             Headline("Queue", f"{s.vehicles_queued:,}", f"longest {s.longest_queue:,}"),
         ]
     for name, own in zip(DIRECTIONS, s.by_direction, strict=False):
-        remark = f"{number(own.mean_speed_mps, '.1f')} m/s, queue {own.vehicles_queued:,}"
+        remark = f"throughput; {number(own.mean_speed_mps, '.1f')} m/s, queue {own.vehicles_queued:,}"
         rows.append(Headline(name, f"{number(own.throughput_veh_per_h)} veh/h", remark))
     if not scenario.is_ring and s.total_time_spent_veh_h is not None:
         rows.append(

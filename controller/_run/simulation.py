@@ -84,8 +84,8 @@ class Simulation(DirectionView):
     def restore(self, snapshot: Snapshot) -> None:
         """Go on from a snapshot of this scenario, exactly as its run would have. Raises InputError.
 
-        It may be from another Simulation, process or backend. The files in `out` begin at its time,
-        while the summary and each trip count from the run's start.
+        It may be from another Simulation, process or backend. The files in `out` begin at its time, or with
+        the interval that was then under way. The summary and each trip count from the run's start.
         """
         self._check_may_start_again("restore")
         state = self._snapshots.read(snapshot)

@@ -34,7 +34,7 @@ def explain(error: ErrorDetails, model: type[BaseModel], prefix: KeyPath = ()) -
     if value is None:
         return f"{key} has no value"
     cause = error["msg"].replace("Input should", "must").split(", unable to")[0]
-    if kind in ("float_parsing", "int_parsing"):
+    if kind in ("float_parsing", "int_parsing", "int_from_float"):
         cause = "must be a finite number" if kind == "float_parsing" else "must be a whole number"
         if re.fullmatch(r"[-+]?[\d.]*,\d+", str(value)):
             cause += ", written with a decimal point and no comma"

@@ -96,6 +96,13 @@ def test_sweeps_that_differ_in_more_than_one_thing_or_in_nothing_are_told():
     assert "more than one thing: controller.horizon_s and controller.nudging" in words("a", "d")
 
 
+def test_the_shield_that_lanes_switch_off_is_no_second_change():
+    swept("free", seeds=1, safety__shield=True)
+    controller.run(small(duration_s=6, safety__shield=True), "lanes", strategy="lanes")
+    told = words("lanes", "free")
+    assert "safety.shield: false -> true" in told and "more than one thing" not in told
+
+
 def test_a_users_text_is_not_taken_for_the_length_of_a_list():
     Path("idle.py").write_text("import controller\nclass Idle(controller.Strategy): pass")
     for load in ("few", "many"):

@@ -69,6 +69,7 @@ def test_a_sweep_reaches_a_managers_parameters():
         ),
         ("merge", {"name": "alinea", "parameters": {"interval_s": 0}}, "interval_s is 0"),
         ("merge", {"name": "alinea", "parameters": {"ramp": "b"}}, "managers.0 .alinea.: unknown ramp 'b'"),
+        ("merge", {"name": "alinea", "parameters": {"longest_queue": 2.5}}, "whole number, as its default"),
         ("highway", "alinea", "no on-ramp to meter"),
         ("capacity", "speed_control", "needs an open road"),
     ],
