@@ -15,6 +15,8 @@ from fda_ext import Settings, Term, plan
 _TERMS = (Term(lambda s: s.y_m - 1.5, 0.002), Term(lambda s: np.tanh(s.vx_mps / 20) * s.ax_mps2, 0.01))
 _NEIGHBOURS = Term(lambda s, o: np.exp(-(((s.x_m - o.x_m) / 20) ** 2)), 0.5, neighbours=True)
 _ROUNDS = 15
+# Resets and restores spend their time in taking memory, which varies more than arithmetic does.
+_ROUNDS_OF_STARTS = 60
 
 
 def measure() -> list[bool]:
@@ -27,10 +29,7 @@ def measure() -> list[bool]:
         axis=0,
     )
     plain, with_terms = _plan_times()
-    fifty = controller.load_scenario("paper", {"density_veh_per_km": 50})
-    new = _best(lambda: controller.Simulation(fifty, threads=1).close())[0]
-    with controller.Simulation(fifty, threads=1) as simulation:
-        reset = _best(simulation.reset)[0]
+    new, reset = _start_times()
     short = controller.load_scenario("paper", {"duration_s": 60})
     run, stepped = _best(lambda: controller.run(short), lambda: _step_through(short))
     step, saved_and_restored = _snapshot_times()
@@ -52,7 +51,7 @@ def measure() -> list[bool]:
         cost("a plan with two terms over one without", with_terms / plain, reached=1.4),
         cost("a plan with a term over ten neighbours over one without", with_neighbours / ten, reached=3.8),
         cost("reset over a new Simulation", reset / new, reached=0.15),
-        cost("a snapshot and a restore over a step", saved_and_restored / step, reached=2.8),
+        cost("a snapshot and a restore over a step", saved_and_restored / step, reached=2.7),
         cost("a stepped Simulation over run", stepped / run, reached=1.0),
     ]
 
@@ -90,20 +89,33 @@ def _plan_times() -> list[float]:
     return list(np.min(times, axis=0) / 1e6)
 
 
+def _start_times() -> list[float]:
+    """Of a new Simulation, and of its reset."""
+    fifty = controller.load_scenario("paper", {"density_veh_per_km": 50})
+    seconds = []
+    for _ in range(_ROUNDS_OF_STARTS):
+        start = perf_counter()
+        with controller.Simulation(fifty, threads=1) as simulation:
+            opened = perf_counter()
+            simulation.reset()
+            seconds.append((opened - start, perf_counter() - opened))
+    return list(np.min(seconds, axis=0))
+
+
 def _snapshot_times() -> list[float]:
-    """In the default run, once it is under way."""
-    seconds = np.zeros(2)
+    """In the default run, once it is under way. Steps differ in their work, so the medians count."""
+    seconds = []
     with controller.Simulation("paper", backend="builtin", threads=1) as simulation:
         while simulation.time_s < 100:
             simulation.step()
-        for _ in range(_ROUNDS):
+        for _ in range(_ROUNDS_OF_STARTS):
             start = perf_counter()
             for _ in range(20):
                 simulation.step()
             stepped = perf_counter()
             simulation.restore(simulation.snapshot())
-            seconds += (stepped - start) / 20, perf_counter() - stepped
-    return list(seconds / _ROUNDS)
+            seconds.append(((stepped - start) / 20, perf_counter() - stepped))
+    return list(np.median(seconds, axis=0))
 
 
 def _step_through(scenario: controller.Scenario) -> None:
