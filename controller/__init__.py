@@ -15,7 +15,7 @@ if _typing.TYPE_CHECKING:
     from controller._run import Simulation, run
     from controller._scenario import Scenario, load_scenario
     from controller._strategies.potential_lines import PotentialLines
-    from controller._sweep import sweep
+    from controller._sweep.sweep import sweep
 
 __all__ = [
     "Fleet",
@@ -51,7 +51,7 @@ _HOMES = {
     "load_results": "_analysis.results",
     "load_scenario": "_scenario",
     "run": "_run",
-    "sweep": "_sweep",
+    "sweep": "_sweep.sweep",
 }
 
 

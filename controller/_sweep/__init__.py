@@ -1,5 +1,1 @@
 """Many runs, each in a process of its own, on this machine or on a cluster."""
-
-from controller._sweep.sweep import sweep
-
-__all__ = ["sweep"]

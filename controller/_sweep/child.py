@@ -3,6 +3,7 @@
 It stops when its input closes, so it never outlives its parent, however that ends.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -24,6 +25,7 @@ def _stop_with_parent() -> None:
 
 
 def _main() -> str | None:
+    gc.freeze()  # Nothing that the imports made is garbage, so the run and its exit need not search it.
     scenario = Scenario.model_validate_json(sys.stdin.readline())
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     try:
