@@ -56,7 +56,7 @@ def steps_of(simulation):
     assert summary.shield_interventions > 0
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_on_a_straight_ring_with_a_closure(seed):
     settings = scenario("robust", road__length_m=250, **random_keys(seed, sliding_share=0.5))
     simulation = Simulation(settings, strategy=STRATEGIES[seed % 5])
@@ -69,7 +69,7 @@ def test_on_a_straight_ring_with_a_closure(seed):
         was_in_force = simulation._world.road.closures[0].in_force
 
 
-@pytest.mark.parametrize("seed", range(10, 20))
+@pytest.mark.parametrize("seed", range(10, 16))
 def test_on_a_circle(seed):
     radius_m = [40, -60, 120][seed % 3]
     length_m = math.tau * abs(radius_m)

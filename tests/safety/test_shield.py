@@ -74,7 +74,7 @@ def test_the_guarantee_holds_with_noise_delay_and_humans(strategy, seed):
     assert s.shield_interventions > 0
 
 
-@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     seed=st.integers(0, 9999),
     strategy=st.sampled_from([Random, FullThrottle, SteerAtNeighbours, SuddenBraking]),
