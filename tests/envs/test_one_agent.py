@@ -144,14 +144,15 @@ def test_the_video_wrapper_writes_a_film():
 def test_resets_leak_no_memory_file_or_process():
     process, sizes = psutil.Process(os.getpid()), []
     with ring(road__length_m=200) as env:
-        for _ in range(2):
+        for _ in range(4):
             for _ in range(150):
                 env.reset()
                 env.step([0, 0])
             gc.collect()
             sizes.append((process.memory_info().rss, process.num_fds(), len(process.children())))
-    assert sizes[1][1:] == sizes[0][1:]
-    assert sizes[1][0] - sizes[0][0] < 2_000_000
+    assert sizes[-1][1:] == sizes[0][1:]
+    # A leak shows in every round. The allocator, or paging, can make any single one jump.
+    assert np.median(np.diff([memory for memory, *_ in sizes])) < 2_000_000
 
 
 def test_gymnasium_is_imported_only_on_request_and_named_if_missing():
