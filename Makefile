@@ -1,6 +1,6 @@
 # make sim DENSITY=200 [SEED=1 DURATION=600 SCENARIO=paper STRATEGY=mpc BACKEND=builtin GUI=1 OUT=DIR]
 # make sweep [DENSITIES=50,100 SEEDS=5 DURATION=600 SCENARIO=paper STRATEGY=mpc BACKEND=builtin JOBS=2 OUT=DIR]
-# make test | lint | docs | bench | docker-sim | clean
+# make test | test-slow | lint | docs | bench | docker-sim | clean
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -19,7 +19,7 @@ RUN = run $(call option,DENSITY,--density) $(call option,SEED,--seed)
 # Refuses a variable that the target would ignore, such as a misspelt one.
 takes = $(foreach name,$(filter-out $(1) PYTHON,$(GIVEN)),$(error make $@ takes no $(name); it takes: $(1)))
 
-.PHONY: sim sweep test lint docs bench docker-sim clean
+.PHONY: sim sweep test test-slow lint docs bench docker-sim clean
 
 sim: .venv/installed
 	@$(call takes,DENSITY SEED DURATION SCENARIO STRATEGY BACKEND GUI OUT)
@@ -32,7 +32,10 @@ sweep: .venv/installed
 		$(call option,JOBS,--jobs) $(SHARED)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist worksteal -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -n auto --dist worksteal -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -24,6 +24,7 @@ def test_the_fitted_flows_are_the_recorded_ones():
 
 @pytest.mark.parametrize(("name", "rms", "planning"), [("paper", 0.12, 70), ("fitted", 0.08, 60)])
 @pytest.mark.usefixtures("without_sumo")
+@pytest.mark.slow
 def test_the_papers_traffic_is_calm_and_its_triggers_spare_plans(name, rms, planning):
     s = controller.run(scenario(name, seed=2))
     assert (s.acceleration_x_rms_mps2 < rms, s.planning_percent < planning, s.collisions) == (True, True, 0)
@@ -55,6 +56,7 @@ def test_the_flow_check_fails_when_a_cost_weight_changes():
 
 
 @pytest.mark.usefixtures("without_sumo")
+@pytest.mark.slow
 def test_no_jam_grows_in_a_full_run_of_congested_traffic():
     s = controller.run(scenario(density_veh_per_km=250))
     assert (s.collisions, s.emergency_percent) == (0, pytest.approx(0, abs=0.1))

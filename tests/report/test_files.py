@@ -85,6 +85,7 @@ def test_a_saved_scenario_still_runs():
     assert not controller.run(SAVED / "run/scenario.yaml").partial
 
 
+@pytest.mark.slow
 def test_sweeps_are_tabulated_and_overlaid_with_the_paper_only_for_its_experiment():
     controller.sweep("paper", "whole", densities=[50], seeds=1)
     assert "<td>5,334</td>" in report("whole")

@@ -89,6 +89,7 @@ class Crash(controller.Strategy):
             self.insert_new_vehicle("car", "main", "IV", *row)
 
 
+@pytest.mark.slow
 def test_an_event_leads_to_its_moment_where_every_step_is_kept_though_the_rest_is_cut(show, monkeypatch):
     monkeypatch.setattr("controller._report.replay._MOST_ROWS", 2000)
     settings = small(road__length_m=2000, vehicles__placement="none", duration_s=150)
@@ -110,6 +111,7 @@ def test_an_event_leads_to_its_moment_where_every_step_is_kept_though_the_rest_i
     expect(page.locator("#position")).to_have_text("1590 m")
 
 
+@pytest.mark.slow
 def test_a_found_vehicle_shows_what_the_shield_allowed_and_its_plan_on_a_phone(show):
     classes = [{"name": NAME, "length_m": 4, "width_m": 1.8}]
     with controller.Simulation(small("capacity", vehicles__classes=classes), "out", plans=(4, 5)) as sim:
@@ -132,6 +134,7 @@ def test_a_found_vehicle_shows_what_the_shield_allowed_and_its_plan_on_a_phone(s
     assert page.evaluate("document.documentElement.scrollWidth") == 375
 
 
+@pytest.mark.slow
 def test_thousands_of_collisions_leave_the_page_small_and_the_list_says_what_it_left_out(show):
     class Wild(controller.Strategy):
         def simulation_step(self):
@@ -157,6 +160,7 @@ def test_a_folder_of_the_first_release_plays(show):
     assert show("old").inner_text("#following").startswith("Following vehicle")
 
 
+@pytest.mark.slow
 def test_a_replay_of_the_end_alone_opens_on_a_vehicle_that_is_there(show, monkeypatch):
     monkeypatch.setattr("controller._report.replay._MOST_ROWS", 50)
     settings = small("highway", demand__veh_per_h=2000, road__length_m=300, duration_s=60, warmup_s=5)
@@ -185,6 +189,7 @@ def test_the_replay_shows_a_closure_and_a_limit_only_while_they_last(show):
     assert Path("out/figures/controls.png").exists()
 
 
+@pytest.mark.slow
 def test_the_replay_and_the_gif_show_both_directions_and_the_line_where_it_stands(show):
     keys = {
         "road__length_m": 240,

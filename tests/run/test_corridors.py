@@ -61,6 +61,7 @@ def test_a_flow_that_cannot_be_driven_is_refused(flow, cause):
         corridor(demand__flows=[flow])
 
 
+@pytest.mark.slow
 def test_with_weaving_few_miss_their_exit_in_dense_traffic():
     guidance = scenario("corridor").controller.guidance.model_dump()
     demand = {"veh_per_h": 20_000, "ramp_veh_per_h": 3000}

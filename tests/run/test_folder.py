@@ -38,6 +38,7 @@ def test_streamed_percentiles_are_within_their_bin_width():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.slow
 def test_recording_ten_times_as_long_takes_no_more_memory():
     program = (
         "import controller, re, sys\n"

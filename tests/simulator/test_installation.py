@@ -55,6 +55,7 @@ def test_without_a_display_the_gui_is_refused():
     assert not Path("results").exists()
 
 
+@pytest.mark.slow
 def test_sixteen_socket_runs_started_together_all_succeed():
     for process in [start("run", *BRIEF, "--backend", "traci") for _ in range(16)]:
         finish(process)

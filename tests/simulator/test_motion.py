@@ -46,6 +46,7 @@ def test_loops_count_each_front_bumper_once_even_at_a_crawl():
     step=st.sampled_from([0.1, 0.25, 1]),
     front=st.sampled_from([5, 10, 25]),
 )
+@pytest.mark.slow
 def test_loops_count_the_crossings_even_of_a_front_that_lands_on_them(length, loops, speed, step, front):
     keys = {"road__length_m": length, "detectors__count": loops, "controller__step_s": step, "duration_s": 60}
     slow = {"vehicles__desired_speed_mps": [1, 2], "vehicles__placement": "none"}

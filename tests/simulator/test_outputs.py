@@ -24,6 +24,7 @@ def classes(engine):
 
 
 @pytest.mark.parametrize("engine", [LORRY, "HBEFA3/HDV", "PHEMlight/PC_D_EU4"])
+@pytest.mark.slow
 def test_trips_agree_with_sumos_own(engine):
     road = {"length_m": 600, "left_inset_m": [[250, 0], [400, 4]]}
     keys = {"road": road, "demand__veh_per_h": 6000, "duration_s": 70, "warmup_s": 0}

@@ -57,6 +57,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_sweep_ends_with_its_client_survives_losing_a_worker_and_matches_a_local_one(cluster):
     address, doomed = cluster
     Path("mine.py").write_text(STALLING)

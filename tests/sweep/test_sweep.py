@@ -29,6 +29,7 @@ def modified(folder):
     return {path.parent.name: path.stat().st_mtime_ns for path in Path(folder).glob("*/summary.json")}
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_jobs_and_equal_single_runs():
     one, two = (controller.sweep(small(), densities=[50, 100], seeds=2, jobs=jobs) for jobs in (1, 2))
     assert [(run.summary.density_veh_per_km, run.summary.seed) for run in one] == [
@@ -82,6 +83,7 @@ def test_failed_and_killed_runs_are_reported_while_the_others_finish():
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.slow
 def test_an_interrupted_sweep_leaves_no_worker_and_resumes(number):
     Path("moody.py").write_text(MOODY)
     Path("dawdle").touch()
@@ -126,6 +128,7 @@ def test_editing_the_strategy_stops_the_sweep():
 
 
 @pytest.mark.parametrize(("command", "stuck"), [("run", "while True: pass"), ("sweep", "sum(range(10**15))")])
+@pytest.mark.slow
 def test_one_signal_stops_a_stuck_strategy(command, stuck):
     Path("moody.py").write_text(MOODY.replace("time.sleep(1)", stuck))
     Path("dawdle").touch()

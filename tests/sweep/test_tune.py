@@ -17,6 +17,7 @@ BRIEF = ["--set", "road.length_m=100", "--duration", 5, "--densities", 30]
 FASTEST = ["--maximize", "mean_speed_mps", "--key", "controller.bounds.acceleration_mps2=0.2:2"]
 
 
+@pytest.mark.slow
 def test_a_known_setting_is_recovered_from_its_flows():
     lanefree("sweep", *RING, "--set", f"{GAP}=0.8", "--densities", "200,260", "--seeds", 1, "--out", "known")
     options = ["--key", f"{GAP}=0.4:1.2", "--match", "known/runs.csv", "--trials", 24]
@@ -35,6 +36,7 @@ def test_a_known_setting_is_recovered_from_its_flows():
     )
 
 
+@pytest.mark.slow
 def test_a_search_repeats_from_its_seed_whatever_the_jobs_and_resumes_after_ctrl_c():
     options = ["tune", *BRIEF, *FASTEST, "--require", "acceleration_x_p99_mps2<=1.5", "--trials", 10]
     lanefree(*options, "--out", "whole")
