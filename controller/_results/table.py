@@ -81,8 +81,7 @@ def tabulate(points: list[Point]) -> tuple[list[str], list[list[str]]]:
 
 
 def _time_gap(name: str, point: Point) -> str:
-    gaps = [known[name] for run in point.runs if name in (known := run.summary.time_gap_by_class_s)]
-    return number(statistics.fmean(gaps) if gaps else None, ".2f")
+    return number(point.mean(f"time_gap_s[{name}]"), ".2f")
 
 
 def mean_deviation(points: list[Point]) -> str | None:
